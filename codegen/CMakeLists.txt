@@ -1,0 +1,1 @@
+firn_library(codegen firn_sql firn_storage)

@@ -1,0 +1,70 @@
+#include "common/types/row_buffer.hpp"
+
+#include <algorithm>
+
+namespace firn {
+
+void RowBuffer::reset(std::span<const Type> types) {
+  clear();
+  if (std::ranges::equal(types, types_)) return;
+  types_.assign(types.begin(), types.end());
+  varlen_columns_.clear();
+  for (uint32_t i = 0; i < types_.size(); ++i) {
+    if (physical_of(types_[i]) == Physical::Varlen) varlen_columns_.push_back(i);
+  }
+}
+
+void RowBuffer::clear() {
+  constexpr size_t kept_rows = 1024;
+  if (rows_.capacity() > kept_rows) rows_ = std::vector<const Value*>();
+  rows_.clear();
+  arena_.reset();
+}
+
+void RowBuffer::append(const Value* row) {
+  Value* copy = append_uninitialized();
+  std::copy_n(row, types_.size(), copy);
+  for (uint32_t i : varlen_columns_) {
+    if (!row[i].is_null) copy[i].datum = Text::copy(arena_, Text::view_of(row[i].datum)).datum();
+  }
+}
+
+Value* RowBuffer::append_uninitialized() {
+  auto* row = arena_.allocate_array<Value>(types_.size());
+  rows_.push_back(row);
+  return row;
+}
+
+void RowBuffer::splice(RowBuffer& other) {
+  rows_.insert(rows_.end(), other.rows_.begin(), other.rows_.end());
+  other.rows_.clear();
+  arena_.adopt(other.arena_);
+}
+
+void RowBuffer::write(ByteWriter& out) const {
+  out.put(static_cast<uint32_t>(types_.size()));
+  for (Type type : types_) out.put(type);
+  out.put(static_cast<uint64_t>(rows_.size()));
+  for (const Value* row : rows_) {
+    for (size_t i = 0; i < types_.size(); ++i) out.put(row[i]);
+    for (uint32_t i : varlen_columns_) {
+      if (!row[i].is_null && !Text::of(row[i].datum).is_inline()) out.put_string(Text::view_of(row[i].datum));
+    }
+  }
+}
+
+void RowBuffer::read(ByteReader& in) {
+  std::vector<Type> types(in.get<uint32_t>());
+  for (Type& type : types) type = in.get<Type>();
+  reset(types);
+  for (auto left = in.get<uint64_t>(); left > 0; --left) {
+    Value* row = append_uninitialized();
+    for (size_t i = 0; i < types_.size(); ++i) row[i] = in.get<Value>();
+    for (uint32_t i : varlen_columns_) {
+      if (row[i].is_null || Text::of(row[i].datum).is_inline()) continue;
+      row[i].datum = Text::copy(arena_, in.get_string()).datum();
+    }
+  }
+}
+
+}  // namespace firn

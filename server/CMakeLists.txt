@@ -1,0 +1,1 @@
+firn_library(server firn_engine)

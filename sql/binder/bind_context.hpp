@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "common/types/format_settings.hpp"
+#include "sql/catalog/catalog.hpp"
+
+namespace firn::sql {
+
+// All that the meaning of a statement depends on, besides its text.
+struct BindContext {
+  const Catalog& catalog;
+  std::span<const SystemViewDef> system_views;
+  std::span<const std::string> search_path;
+  std::string_view database_name;
+  const FormatSettings& format;  // For literals.
+};
+
+}  // namespace firn::sql

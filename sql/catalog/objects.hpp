@@ -1,0 +1,135 @@
+// The objects of a catalog. Each is immutable and shared between catalog versions: DDL replaces an object with a
+// changed copy. Expressions, queries and routine bodies are kept as SQL text, so that stored data does not depend on a
+// plan format.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/ids.hpp"
+#include "common/types/type.hpp"
+#include "sql/functions/function.hpp"
+
+namespace firn::sql {
+
+struct SchemaDef {
+  ObjectId id;
+  std::string name;
+};
+
+struct ColumnDef {
+  enum class Generation : uint8_t { None, IdentityAlways, IdentityByDefault, Stored };
+
+  std::string name;
+  Type type;
+  bool not_null = false;
+  std::string default_sql;  // Empty if there is none. Of a Stored column: its expression.
+  Generation generation = Generation::None;
+};
+
+struct IndexDef {
+  enum class Role : uint8_t { Plain, UniqueConstraint, PrimaryKey };
+
+  ObjectId id;
+  StorageId storage;
+  std::string name;
+  // Keys are stored ascending with NULLs last whatever the definition says; a scan can run either way.
+  std::vector<ColumnPosition> columns;
+  bool unique = false;
+  Role role = Role::Plain;
+};
+
+struct CheckDef {
+  std::string name;
+  std::string sql;
+};
+
+struct ForeignKeyDef {
+  enum class Action : uint8_t { NoAction, Restrict, Cascade, SetNull, SetDefault };
+
+  std::string name;
+  std::vector<ColumnPosition> columns;
+  ObjectId parent;
+  std::vector<ColumnPosition> parent_columns;
+  Action on_update = Action::NoAction;
+  Action on_delete = Action::NoAction;
+  bool match_full = false;
+  bool deferrable = false;
+  bool initially_deferred = false;
+};
+
+struct TableDef {
+  ObjectId id;
+  ObjectId schema;
+  StorageId storage;
+  std::string name;
+  std::vector<ColumnDef> columns;
+  std::vector<IndexDef> indexes;
+  std::vector<CheckDef> checks;
+  std::vector<ForeignKeyDef> foreign_keys;
+  std::optional<ColumnPosition> partition_key;  // Without one the table lives in the shared partition.
+  std::vector<uint16_t> column_groups;          // Each column's group; empty for one group per column.
+};
+
+struct ViewDef {
+  ObjectId id;
+  ObjectId schema;
+  std::string name;
+  std::vector<ColumnDef> columns;
+  std::string sql;
+  std::vector<std::string> search_path;  // In force when the view was made.
+  std::vector<ObjectId> dependencies;
+};
+
+struct SequenceDef {
+  ObjectId id;
+  ObjectId schema;
+  StorageId storage;
+  std::string name;
+  TypeId type = TypeId::Int8;
+  int64_t start = 1;
+  int64_t increment = 1;
+  int64_t minimum = 1;
+  int64_t maximum = INT64_MAX;
+  bool cycle = false;
+  ObjectId owner_table = ObjectId::None;
+  ColumnPosition owner_column = 0;
+};
+
+struct RoutineDef {
+  enum class Language : uint8_t { PlPgSql, Sql };
+  enum class Mode : uint8_t { In, Out, InOut };
+  struct Parameter {
+    std::string name;
+    Type type;
+    Mode mode = Mode::In;
+    std::string default_sql;
+  };
+
+  ObjectId id;
+  ObjectId schema;
+  std::string name;
+  bool is_procedure = false;
+  Language language = Language::PlPgSql;
+  std::vector<Parameter> parameters;
+  // What a call yields: the OUT parameters, the columns of the returned table, or else one column named like the
+  // function. A procedure without OUT parameters yields none.
+  std::vector<ColumnDef> outputs;
+  bool returns_set = false;
+  bool strict = false;
+  Volatility volatility = Volatility::Volatile;
+  std::string body;
+};
+
+// A relation in pg_catalog whose rows the engine supplies when it is read.
+struct SystemViewDef {
+  std::string name;
+  std::vector<ColumnDef> columns;
+};
+
+using TableRef = std::shared_ptr<const TableDef>;
+using RoutineRef = std::shared_ptr<const RoutineDef>;
+
+}  // namespace firn::sql

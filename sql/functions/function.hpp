@@ -1,0 +1,142 @@
+// The built-in functions, operators, casts and aggregates. Each has one C++ body, which generated code calls and the
+// optimizer uses to fold constants. Everything here is immutable and lives as long as the process.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/types/format_settings.hpp"
+#include "common/types/type.hpp"
+#include "common/types/value.hpp"
+
+namespace firn::sql {
+
+// The session on whose behalf a function runs. Workers of a parallel query call the const members at the same time; a
+// function that calls any other has to be Volatile.
+class Environment {
+ public:
+  virtual const FormatSettings& format() const = 0;
+  virtual int64_t statement_start() const = 0;
+  virtual std::string database_name() const = 0;
+  virtual std::string user_name() const = 0;
+  virtual std::vector<std::string> existing_search_path() const = 0;
+  virtual int32_t backend_pid() const = 0;
+  virtual std::optional<std::string> setting(std::string_view name) const = 0;
+  // Throws if the statement has to stop. Call it every few milliseconds in a long loop.
+  virtual void check_interrupts() const = 0;
+
+  virtual void set_setting(std::string_view name, std::string_view value, bool local) = 0;
+  virtual int64_t next_value(std::string_view sequence) = 0;
+  virtual int64_t current_value(std::optional<std::string_view> sequence) = 0;  // Without a name: lastval().
+  virtual void set_value(std::string_view sequence, int64_t value, bool called) = 0;
+
+ protected:
+  ~Environment() = default;
+};
+
+struct Argument {
+  Datum datum;
+  bool is_null;
+  TypeId type;  // The actual type, for polymorphic functions.
+};
+
+// A result may refer to the arena, to static data, or to the out-of-line bytes of an argument.
+struct Call {
+  Arena& arena;
+  Environment& environment;
+  std::span<const Argument> arguments;
+};
+
+// Receives the rows of a set-returning function, and copies them.
+class RowSink {
+ public:
+  virtual void emit(const Value* row) = 0;
+
+ protected:
+  ~RowSink() = default;
+};
+
+// The rows of one group, already filtered, made distinct and ordered as the query asks. NULLs are still among them.
+struct AggregateCall {
+  Arena& arena;
+  Environment& environment;
+  std::span<const TypeId> types;
+  std::span<const Value* const> rows;
+};
+
+enum class Volatility : uint8_t { Immutable, Stable, Volatile };
+
+// Marks a function whose common case generated code computes inline; the body still serves the rest and raises the
+// errors. The optimizer recognises functions by this mark too, never by name.
+enum class Intrinsic : uint8_t {
+  None,
+  // On integers, floats or numerics, with all arguments of the result's kind.
+  Add,
+  Subtract,
+  Multiply,
+  Divide,
+  Modulo,
+  Negate,
+  Convert,  // A cast among integers, floats and numeric.
+  Like,     // (string, pattern), case-sensitive, with backslash as the escape.
+  // Aggregates. Sum and Average only over integers, floats and numerics.
+  CountRows,
+  Count,
+  Sum,
+  Average,
+  Minimum,  // Also bool_and.
+  Maximum,  // Also bool_or.
+  // Window functions, which have no body.
+  RowNumber,
+  Rank,
+  DenseRank,
+  PercentRank,
+  CumeDist,
+  Ntile,
+  Lag,
+  Lead,
+  FirstValue,
+  LastValue,
+  NthValue,
+};
+
+struct Function {
+  enum class Kind : uint8_t { Scalar, SetReturning, Aggregate, Window };
+  struct Output {
+    std::string_view name;
+    TypeId type;
+  };
+
+  std::string_view name;  // An operator is a function named by its symbol; a prefix operator has one parameter.
+  Kind kind = Kind::Scalar;
+  std::vector<TypeId> parameters;
+  TypeId result = TypeId::Invalid;  // Record if `outputs` lists several columns.
+  std::vector<Output> outputs;
+  bool variadic = false;         // The last parameter stands for one or more arguments.
+  bool strict = true;            // NULL in, NULL out (or no rows), without calling the body.
+  bool may_return_null = false;  // Even when no argument is NULL.
+  Volatility volatility = Volatility::Immutable;
+  Intrinsic intrinsic = Intrinsic::None;
+
+  Value (*scalar)(const Call&) = nullptr;
+  void (*set_returning)(const Call&, RowSink&) = nullptr;
+  Value (*aggregate)(const AggregateCall&) = nullptr;
+};
+
+// All overloads of a name or operator symbol. The six comparisons are not among them: they exist for every ordered
+// type.
+std::span<const Function* const> find_functions(std::string_view name);
+
+struct CastRule {
+  enum class Context : uint8_t { Implicit, Assignment, Explicit };
+  Context context;
+  const Function* function;  // Null if the Datum stays as it is.
+};
+
+// As in pg_cast. Casts through text, between arrays and of unknown literals follow general rules and are not listed.
+const CastRule* find_cast(TypeId from, TypeId to);
+
+}  // namespace firn::sql

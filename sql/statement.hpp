@@ -1,0 +1,135 @@
+// The way into sql/: turns a parsed statement into what the engine has to do. Binding changes nothing.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "sql/binder/bind_context.hpp"
+#include "sql/copy_options.hpp"
+#include "sql/parser/parser.hpp"
+#include "sql/plan/routine.hpp"
+
+namespace firn::sql {
+
+enum class IsolationLevel : uint8_t { ReadUncommitted, ReadCommitted, RepeatableRead, Serializable };
+
+struct TransactionModes {
+  std::optional<IsolationLevel> isolation;
+  std::optional<bool> read_only;
+  std::optional<bool> deferrable;
+};
+
+namespace statement {
+
+struct Transaction {
+  enum class Action : uint8_t {
+    Begin,
+    Start,
+    Commit,
+    Rollback,
+    Savepoint,
+    Release,
+    RollbackTo,
+    SetModes,
+    SetDefaultModes
+  };
+  Action action;
+  TransactionModes modes;
+  std::string savepoint;
+  bool chain = false;
+};
+struct Set {
+  std::string name;                  // Empty for RESET ALL.
+  std::optional<std::string> value;  // Nothing for DEFAULT and RESET. A list is joined as SHOW prints it.
+  bool local = false;
+  bool is_reset = false;
+};
+struct Show {
+  std::string name;
+};
+struct Explain {
+  Query query;
+  bool analyze = false;
+  bool costs = true;
+  bool code = false;  // EXPLAIN (CODE): print the IR too.
+};
+// `query` inserts SuppliedRows with the listed columns.
+struct CopyFrom {
+  Query query;
+  std::string table_name;
+  std::vector<OutputColumn> columns;
+  CopyOptions options;
+};
+struct CopyTo {
+  Query query;
+  CopyOptions options;
+};
+// Run it with apply_ddl().
+struct Ddl {};
+struct Do {
+  RoutineRef routine;  // A procedure that is in no catalog.
+};
+struct Vacuum {
+  std::vector<TableRef> tables;  // All of them if the statement names none.
+  bool vacuum = true;            // Else ANALYZE alone.
+  bool freeze = false;
+  bool analyze = false;
+};
+struct Checkpoint {};
+struct CreateDatabase {
+  std::string name;
+};
+struct DropDatabase {
+  std::string name;
+  bool if_exists = false;
+  bool force = false;
+};
+struct LockTables {
+  std::vector<TableRef> tables;
+  uint8_t mode;  // PostgreSQL's, from 1 (ACCESS SHARE) to 8 (ACCESS EXCLUSIVE).
+  bool no_wait = false;
+};
+struct Prepare {
+  std::string name;
+  std::vector<Type> parameters;
+  ParsedStatement statement;
+};
+// Bind the arguments with bind_arguments().
+struct Execute {
+  std::string name;
+};
+struct Deallocate {
+  std::string name;  // Empty for ALL.
+};
+struct Discard {
+  bool all;  // PLANS, SEQUENCES and TEMP otherwise.
+  std::string tag;
+};
+
+}  // namespace statement
+
+using StatementBody =
+    std::variant<Query, statement::Transaction, statement::Set, statement::Show, statement::Explain,
+                 statement::CopyFrom, statement::CopyTo, statement::Ddl, statement::Do, statement::Vacuum,
+                 statement::Checkpoint, statement::CreateDatabase, statement::DropDatabase, statement::LockTables,
+                 statement::Prepare, statement::Execute, statement::Deallocate, statement::Discard>;
+
+struct BoundStatement {
+  StatementBody body;
+  ColumnTable columns;
+  std::vector<Type> parameters;  // As declared, or inferred where Unknown or missing.
+  bool reads_clock = false;      // A literal such as 'now' was evaluated, so the result must not be cached.
+};
+
+BoundStatement bind_statement(const ParsedStatement& parsed, std::span<const Type> declared_parameters,
+                              const BindContext& context);
+
+// For EXECUTE: a Query that yields the one row of arguments, cast to `types`.
+BoundStatement bind_arguments(const ParsedStatement& execute, std::span<const Type> types, const BindContext& context);
+
+// A statement in the body that does not bind becomes a step that raises its error when it is reached.
+Routine bind_routine(const RoutineRef& definition, const BindContext& context);
+
+}  // namespace firn::sql

@@ -1,0 +1,1 @@
+firn_library(storage firn_common spdlog::spdlog hwy)
