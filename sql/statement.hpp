@@ -8,12 +8,11 @@
 
 #include "sql/binder/bind_context.hpp"
 #include "sql/copy_options.hpp"
+#include "sql/isolation_level.hpp"
 #include "sql/parser/parser.hpp"
 #include "sql/plan/routine.hpp"
 
 namespace firn::sql {
-
-enum class IsolationLevel : uint8_t { ReadUncommitted, ReadCommitted, RepeatableRead, Serializable };
 
 struct TransactionModes {
   std::optional<IsolationLevel> isolation;

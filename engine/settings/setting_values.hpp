@@ -1,0 +1,63 @@
+// The settings that have an effect, parsed, so that hot paths read a field and never look up a name. The defaults are
+// in definitions.cpp; a SettingValues comes from Settings.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "common/error.hpp"
+#include "common/types/format_settings.hpp"
+#include "sql/isolation_level.hpp"
+
+namespace firn::engine {
+
+struct Encoding;
+
+enum class ExecutionMode : uint8_t { Adaptive, Vm, Llvm };
+enum class SnapshotMode : uint8_t { Auto, Fork, Live };
+
+// A timeout of 0 is none.
+struct SettingValues {
+  FormatSettings format;
+  std::vector<std::string> search_path;       // "$user" is kept as it is.
+  const Encoding* client_encoding = nullptr;  // Null if the client's bytes are taken as UTF-8.
+  Severity client_min_messages{};
+  bool check_function_bodies{};
+
+  sql::IsolationLevel default_transaction_isolation{};
+  sql::IsolationLevel transaction_isolation{};
+  bool default_transaction_read_only{};
+  bool transaction_read_only{};
+  bool default_transaction_deferrable{};
+  bool transaction_deferrable{};
+  bool synchronous_commit{};
+  int64_t statement_timeout_ms{};
+  int64_t lock_timeout_ms{};
+  int64_t idle_in_transaction_session_timeout_ms{};
+  int64_t idle_session_timeout_ms{};
+
+  ExecutionMode execution{};
+  SnapshotMode snapshot{};
+  int64_t snapshot_max_age_ms{};
+  bool optimizer{};
+  int64_t analytic_cost{};  // Estimated nanoseconds from which a statement leaves the partition's thread.
+
+  // The rest is fixed when the server starts.
+  std::vector<std::string> listen_addresses;
+  std::vector<std::string> unix_socket_directories;
+  int64_t port{};
+  int64_t max_connections{};
+  int64_t authentication_timeout_ms{};
+  int64_t max_message_bytes{};
+  Severity log_min_messages{};
+  int64_t partitions{};  // 0: one per core.
+  int64_t workers{};     // 0: one per core.
+  int64_t chunk_rows{};
+  int64_t max_snapshots{};
+  int64_t memory_limit_bytes{};  // 0: from the machine.
+  int64_t max_wal_size_bytes{};
+  bool freeze_on_commit{};
+};
+
+}  // namespace firn::engine

@@ -1,0 +1,187 @@
+#include "engine/settings/settings.hpp"
+
+#include <functional>
+
+#include "engine/settings/definitions.hpp"
+#include "engine/settings/value_syntax.hpp"
+
+namespace firn::engine {
+namespace {
+
+using setting::Scope;
+
+constexpr std::string_view user_setting = "session_authorization";
+
+bool is_free_form(std::string_view name) {
+  const size_t dot = name.find('.');
+  return dot != std::string_view::npos && dot > 0 && !name.ends_with('.') && lower_case(name.substr(0, dot)) != "firn";
+}
+
+// Checks that someone who may set everything from `widest` on may set `name`. Null for a free-form name.
+const SettingDefinition* require_settable(std::string_view name, Scope widest) {
+  const SettingDefinition* definition = find_setting(name);
+  if (definition == nullptr) {
+    if (is_free_form(name)) return nullptr;
+    throw SqlError(SqlState::UndefinedObject, "unrecognized configuration parameter \"{}\"", name);
+  }
+  if (definition->scope < widest) {
+    throw SqlError(SqlState::CantChangeRuntimeParam, "parameter \"{}\" cannot be changed{}", definition->name,
+                   definition->scope == Scope::Server ? " without restarting the server" : "");
+  }
+  return definition;
+}
+
+std::string show_transaction_field(const SettingDefinition& definition, const SettingValues& values) {
+  if (const auto* flag = std::get_if<setting::Boolean>(&definition.kind)) return values.*flag->field ? "on" : "off";
+  const auto& levels = std::get<setting::Choice>(definition.kind).options;
+  return std::string(levels[static_cast<size_t>(values.transaction_isolation)]);
+}
+
+}  // namespace
+
+Settings::Settings() {
+  for (const SettingDefinition& definition : setting_definitions()) {
+    store_setting(definition, definition.default_value, values_);
+  }
+  update_plan_fingerprint();
+}
+
+void Settings::configure(std::string_view name, std::string_view value) {
+  require_settable(name, Scope::Server);
+  const std::string canonical = canonical_name(name);
+  reset_targets_[canonical] = assign(canonical, value);
+}
+
+void Settings::set_default(std::string_view name, std::string_view value) {
+  require_settable(name, Scope::Session);
+  configure(name, value);
+}
+
+void Settings::set_user(std::string_view user) {
+  current_[std::string(user_setting)] = reset_targets_[std::string(user_setting)] = user;
+}
+
+void Settings::set(std::string_view name, std::optional<std::string_view> value, bool local) {
+  const SettingDefinition* definition = require_settable(name, Scope::Session);
+  const std::string canonical = canonical_name(name);
+  if (definition != nullptr && definition->scope == Scope::Transaction) {
+    store_setting(*definition, value ? *value : text_in(current_, "default_" + canonical), values_);
+    return;
+  }
+  std::string before = text_in(current_, canonical);
+  std::string after = assign(canonical, value ? *value : text_in(reset_targets_, canonical));
+  changes_.push_back({canonical, std::move(before), std::move(after), local});
+}
+
+void Settings::reset_all() {
+  for (const auto& [name, value] : Texts(current_)) {
+    if (value != text_in(reset_targets_, name)) set(name, std::nullopt, false);
+  }
+}
+
+std::optional<std::string> Settings::show(std::string_view name) const {
+  const SettingDefinition* definition = find_setting(name);
+  if (definition != nullptr && definition->scope == Scope::Transaction) {
+    return show_transaction_field(*definition, values_);
+  }
+  const std::string canonical = canonical_name(name);
+  if (definition == nullptr && !current_.contains(canonical)) return std::nullopt;
+  return text_in(current_, canonical);
+}
+
+std::string Settings::canonical_name(std::string_view name) const {
+  const SettingDefinition* definition = find_setting(name);
+  return definition != nullptr ? std::string(definition->name) : lower_case(name);
+}
+
+std::vector<Settings::Row> Settings::show_all() const {
+  std::vector<Row> rows;
+  for (const SettingDefinition& definition : setting_definitions()) {
+    rows.push_back(
+        {std::string(definition.name), show(definition.name).value_or(""), std::string(definition.description)});
+  }
+  return rows;
+}
+
+void Settings::rollback_to(size_t mark) {
+  for (; changes_.size() > mark; changes_.pop_back()) assign(changes_.back().name, changes_.back().before);
+}
+
+// A commit keeps the last SET of each name and forgets every SET LOCAL.
+void Settings::settle_changes(bool committed) {
+  const std::vector<Change> changes = changes_;
+  rollback_to(0);
+  for (const Change& change : changes) {
+    if (committed && !change.local) assign(change.name, change.after);
+  }
+}
+
+std::vector<std::pair<std::string, std::string>> Settings::take_changed_reports() {
+  std::vector<std::pair<std::string, std::string>> changed;
+  if (!std::exchange(reports_stale_, false)) return changed;
+  for (const SettingDefinition& definition : setting_definitions()) {
+    if ((definition.flags & setting::Reported) == 0) continue;
+    const std::string value = text_in(current_, definition.name);
+    const auto [last, is_first] = reported_.try_emplace(std::string(definition.name));
+    if (std::exchange(last->second, value) != value || is_first) changed.emplace_back(definition.name, value);
+  }
+  return changed;
+}
+
+void Settings::write(ByteWriter& out) const {
+  out.put(static_cast<uint32_t>(current_.size()));
+  for (const auto& [name, value] : current_) {
+    out.put_string(name);
+    out.put_string(value);
+  }
+  out.put(values_.format.now);
+  out.put(values_.transaction_isolation);
+  out.put(values_.transaction_read_only);
+  out.put(values_.transaction_deferrable);
+}
+
+void Settings::read(ByteReader& in) {
+  Texts wanted;
+  for (auto left = in.get<uint32_t>(); left > 0; --left) {
+    const std::string_view name = in.get_string();
+    wanted.emplace(name, in.get_string());
+  }
+  for (const auto& [name, value] : Texts(current_)) {
+    if (!wanted.contains(name)) assign(name, text_in(wanted, name));
+  }
+  for (const auto& [name, value] : wanted) {
+    if (name != user_setting && value != text_in(current_, name)) assign(name, value);
+  }
+  current_ = std::move(wanted);
+  values_.format.now = in.get<int64_t>();
+  values_.transaction_isolation = in.get<sql::IsolationLevel>();
+  values_.transaction_read_only = in.get<bool>();
+  values_.transaction_deferrable = in.get<bool>();
+}
+
+std::string Settings::assign(const std::string& name, std::string_view value) {
+  const SettingDefinition* definition = find_setting(name);
+  if (definition == nullptr) return current_[name] = value;
+  if (name == user_setting && value == text_in(current_, name)) return std::string(value);
+  std::string text = store_setting(*definition, value, values_);
+  if (definition->scope != Scope::Transaction) current_[name] = text;
+  if ((definition->flags & setting::Reported) != 0) reports_stale_ = true;
+  if ((definition->flags & setting::ShapesPlans) != 0) update_plan_fingerprint();
+  return text;
+}
+
+std::string Settings::text_in(const Texts& texts, std::string_view name) {
+  if (const auto found = texts.find(name); found != texts.end()) return found->second;
+  const SettingDefinition* definition = find_setting(name);
+  return std::string(definition != nullptr ? definition->default_value : "");
+}
+
+void Settings::update_plan_fingerprint() {
+  std::string key;
+  for (const SettingDefinition& definition : setting_definitions()) {
+    if ((definition.flags & setting::ShapesPlans) != 0) key.append(text_in(current_, definition.name)).push_back('\0');
+  }
+  plan_fingerprint_ = std::hash<std::string>{}(key);
+}
+
+}  // namespace firn::engine

@@ -1,0 +1,89 @@
+// The settings of the server or of one session. A session starts with a copy of the server's, whose values are its
+// RESET targets. Names ignore case; one with a dot outside "firn." is free-form and holds any text. A Settings belongs
+// to one thread at a time, and a call that throws changes nothing.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "common/bytes.hpp"
+#include "engine/settings/setting_values.hpp"
+
+namespace firn::engine {
+
+class Settings {
+ public:
+  Settings();
+
+  const SettingValues& values() const { return values_; }
+  const FormatSettings& format() const { return values_.format; }
+  // For the engine, which writes format.now and the three transaction_* fields itself.
+  SettingValues& transaction_values() { return values_; }
+
+  // From the configuration file or the command line: any scope.
+  void configure(std::string_view name, std::string_view value);
+  // From the start-up packet.
+  void set_default(std::string_view name, std::string_view value);
+  void set_user(std::string_view user);
+
+  // No value means RESET. Setting a transaction_* field writes it at once; the caller checks that it may still change.
+  void set(std::string_view name, std::optional<std::string_view> value, bool local);
+  void reset_all();
+
+  // Nothing if there is no such setting.
+  std::optional<std::string> show(std::string_view name) const;
+  std::string canonical_name(std::string_view name) const;
+  struct Row {
+    std::string name;
+    std::string value;
+    std::string description;
+  };
+  std::vector<Row> show_all() const;
+
+  // SET is transactional.
+  size_t mark() const { return changes_.size(); }
+  void rollback_to(size_t mark);
+  void end_transaction(bool committed) {
+    if (!changes_.empty()) settle_changes(committed);
+  }
+
+  // A hash of the settings that change how a statement binds or is planned.
+  uint64_t plan_fingerprint() const { return plan_fingerprint_; }
+
+  // What ParameterStatus has to tell the client: at first every reported setting, later those that changed.
+  bool may_have_changed_reports() const { return reports_stale_; }
+  std::vector<std::pair<std::string, std::string>> take_changed_reports();
+
+  // The session's current values, for its snapshot process.
+  void write(ByteWriter& out) const;
+  void read(ByteReader& in);
+
+ private:
+  // Values as SHOW prints them, by canonical name. Built-in defaults are left out.
+  using Texts = std::map<std::string, std::string, std::less<>>;
+  struct Change {
+    std::string name;
+    std::string before;
+    std::string after;
+    bool local;
+  };
+
+  std::string assign(const std::string& name, std::string_view value);
+  static std::string text_in(const Texts& texts, std::string_view name);
+  void settle_changes(bool committed);
+  void update_plan_fingerprint();
+
+  SettingValues values_;
+  Texts current_;
+  Texts reset_targets_;
+  Texts reported_;
+  std::vector<Change> changes_;
+  uint64_t plan_fingerprint_ = 0;
+  bool reports_stale_ = true;
+};
+
+}  // namespace firn::engine
