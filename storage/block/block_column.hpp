@@ -1,0 +1,57 @@
+// A BlockColumn reads one column of a DataBlock, whatever its encoding. The bytes of long values stay in the block, so
+// results are valid as long as it is.
+#pragma once
+
+#include "common/types/value.hpp"
+#include "storage/block/block_format.hpp"
+#include "storage/block/selection.hpp"
+
+namespace firn::storage {
+
+class BlockColumn {
+ public:
+  BlockColumn(const char* block, const ColumnHeader& header, uint32_t rows);
+
+  Type type() const { return header_->type; }
+  Encoding encoding() const { return encoding_; }
+  uint32_t null_count() const { return header_->null_count; }
+  bool has_nulls() const { return nulls_ != nullptr; }
+  const DistinctSketch& sketch() const { return header_->sketch; }
+  // NULL if all rows are, or if the type has no order.
+  const Value& minimum() const { return minimum_; }
+  const Value& maximum() const { return maximum_; }
+
+  Value read(uint32_t row) const;
+  // Writes the rows of a finished selection densely, at width_bytes() each; a NULL's value is zero. Returns whether it
+  // wrote `nulls`, one byte a row: it leaves them alone if it knows that no row is NULL.
+  bool unpack(const Selection& selection, void* values, uint8_t* nulls) const;
+
+ private:
+  friend class BlockFilter;
+
+  uint64_t code(uint32_t row) const;
+  Datum entry(const char* entries, size_t index) const;
+  Datum string(uint32_t row) const;
+  void unpack_values(const Selection& selection, void* values) const;
+  void unpack_strings(const Selection& selection, Datum* values) const;
+
+  // All that a point read needs comes first, in one cache line.
+  Encoding encoding_;
+  Physical physical_;
+  uint8_t code_bytes_;
+  uint8_t scale_ = 0;
+  uint32_t string_bytes_ = 0;  // Of each, if they are equally long.
+  int64_t base_ = 0;           // What code 0 means when truncated.
+  const uint64_t* nulls_ = nullptr;
+  const char* codes_;
+  const char* entries_;
+  const char* strings_;
+
+  const ColumnHeader* header_;
+  std::span<const LookupEntry> lookup_;
+  uint32_t rows_;
+  Value minimum_ = Value::null();
+  Value maximum_ = Value::null();
+};
+
+}  // namespace firn::storage
