@@ -4,9 +4,11 @@
 
 #include <map>
 #include <memory>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <variant>
 #include <vector>
 
@@ -14,8 +16,12 @@
 
 namespace firn::sql {
 
-using CatalogObject = std::variant<std::shared_ptr<const SchemaDef>, TableRef, std::shared_ptr<const ViewDef>,
-                                   std::shared_ptr<const SequenceDef>, RoutineRef>;
+using CatalogObject = std::variant<std::shared_ptr<const SchemaDef>, TableRef, ViewRef, SequenceRef, RoutineRef>;
+
+ObjectId id_of(const CatalogObject& object);
+const std::string& name_of(const CatalogObject& object);
+// None for a schema.
+ObjectId schema_of(const CatalogObject& object);
 
 // The schemas pg_catalog and public, with PostgreSQL's oids.
 inline constexpr ObjectId system_schema{11};
@@ -33,27 +39,56 @@ class Catalog {
 
   // Two versions hold the same pointer for an object that has not changed.
   const std::map<ObjectId, CatalogObject>& objects() const { return objects_; }
-  // Adds the object or replaces the one with its id.
+  // Adds the object or replaces the one with its id. Objects may arrive in any order.
   void put(CatalogObject object);
   void erase(ObjectId id);
+  // Higher than any id that this version has held.
   ObjectId new_id();
 
   // Each returns null, or nothing, if there is no such object.
   const SchemaDef* find_schema(std::string_view name) const;
   const CatalogObject* find(ObjectId id) const;
+  template <class Def>
+  std::shared_ptr<const Def> get(ObjectId id) const {
+    const auto* held = std::get_if<std::shared_ptr<const Def>>(find(id));
+    return held ? *held : nullptr;
+  }
   // A table, view or sequence.
   const CatalogObject* find_relation(const QualifiedName& name, std::span<const std::string> search_path) const;
+  // The table that has an index of this name.
+  TableRef find_indexed_table(const QualifiedName& index, std::span<const std::string> search_path) const;
+  // All overloads, but not those that one with the same inputs hides from earlier in the path.
   std::vector<RoutineRef> find_routines(const QualifiedName& name, std::span<const std::string> search_path) const;
+  // The tables with a foreign key to `parent`, which may be among them.
+  std::vector<TableRef> find_referencing_tables(ObjectId parent) const;
+
+  // Tables, views, sequences and indexes share their schema's names.
+  bool has_relation_named(ObjectId schema, std::string_view name) const;
 
  private:
+  enum class Namespace : uint8_t { Schema, Relation, Index, Routine };
+  // The name points into the object, which every version that holds the entry shares.
+  using NameEntry = std::tuple<Namespace, ObjectId /* schema */, std::string_view, ObjectId /* object */>;
+
+  static std::vector<NameEntry> names_of(const CatalogObject& object);
+  const CatalogObject* find_named(Namespace space, ObjectId schema, std::string_view name) const;
+  const CatalogObject* search(Namespace space, const QualifiedName& name, std::span<const std::string> path) const;
+
+  // PostgreSQL's first oid for users' objects; clients take lower ones to be built in.
+  uint32_t next_id_ = 16384;
   std::map<ObjectId, CatalogObject> objects_;
+  std::set<NameEntry> names_;
+  std::set<std::pair<ObjectId /* parent */, ObjectId /* child */>> references_;
 };
 
 // The stored form of an object. It carries a format version; decoding refuses an unknown one.
 std::string encode(const CatalogObject& object);
 CatalogObject decode_object(std::string_view bytes);
 
-// Splits and case-folds text such as `public."Seq"`.
+// Splits and case-folds text such as `public."Seq"`. Throws 42602 if it is no name.
 QualifiedName parse_qualified_name(std::string_view text);
+
+// The types of the IN and INOUT parameters, which tell overloads apart.
+std::vector<TypeId> input_types(const RoutineDef& routine);
 
 }  // namespace firn::sql

@@ -17,6 +17,7 @@ namespace firn::sql {
 struct SchemaDef {
   ObjectId id;
   std::string name;
+  std::string comment;
 };
 
 struct ColumnDef {
@@ -27,6 +28,7 @@ struct ColumnDef {
   bool not_null = false;
   std::string default_sql;  // Empty if there is none. Of a Stored column: its expression.
   Generation generation = Generation::None;
+  std::string comment;
 };
 
 struct IndexDef {
@@ -39,6 +41,7 @@ struct IndexDef {
   std::vector<ColumnPosition> columns;
   bool unique = false;
   Role role = Role::Plain;
+  std::string comment;
 };
 
 struct CheckDef {
@@ -71,6 +74,9 @@ struct TableDef {
   std::vector<ForeignKeyDef> foreign_keys;
   std::optional<ColumnPosition> partition_key;  // Without one the table lives in the shared partition.
   std::vector<uint16_t> column_groups;          // Each column's group; empty for one group per column.
+  // Non-unique indexes on expressions or of other access methods. They have a name but no storage; no plan uses them.
+  std::vector<IndexDef> unbuilt_indexes;
+  std::string comment;
 };
 
 struct ViewDef {
@@ -81,6 +87,7 @@ struct ViewDef {
   std::string sql;
   std::vector<std::string> search_path;  // In force when the view was made.
   std::vector<ObjectId> dependencies;
+  std::string comment;
 };
 
 struct SequenceDef {
@@ -96,6 +103,7 @@ struct SequenceDef {
   bool cycle = false;
   ObjectId owner_table = ObjectId::None;
   ColumnPosition owner_column = 0;
+  std::string comment;
 };
 
 struct RoutineDef {
@@ -121,6 +129,7 @@ struct RoutineDef {
   bool strict = false;
   Volatility volatility = Volatility::Volatile;
   std::string body;
+  std::string comment;
 };
 
 // A relation in pg_catalog whose rows the engine supplies when it is read.
@@ -130,6 +139,8 @@ struct SystemViewDef {
 };
 
 using TableRef = std::shared_ptr<const TableDef>;
+using ViewRef = std::shared_ptr<const ViewDef>;
+using SequenceRef = std::shared_ptr<const SequenceDef>;
 using RoutineRef = std::shared_ptr<const RoutineDef>;
 
 }  // namespace firn::sql

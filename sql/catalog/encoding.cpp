@@ -1,0 +1,227 @@
+// The stored form of a catalog object: a format version, the kind of object, and a record. A record is a list of
+// numbered fields, each with its size. A field that is missing keeps its default, so a later release can add fields and
+// still read what this one wrote. A field that is unknown is refused, since ignoring it could drop a constraint.
+//
+// Field numbers, the values of the enums and the order of CatalogObject's alternatives are part of the format.
+#include <concepts>
+
+#include "common/bytes.hpp"
+#include "common/error.hpp"
+#include "sql/catalog/catalog.hpp"
+
+namespace firn::sql {
+
+namespace {
+
+constexpr uint16_t format_version = 1;
+
+using FieldNumber = uint8_t;
+
+// Each describe() lists a record's fields once, for both directions.
+template <class T, class Def>
+concept Is = std::same_as<std::remove_const_t<T>, Def>;
+
+void describe(Is<Type> auto& type, auto& field) {
+  field(1, type.id);
+  field(2, type.modifier);
+}
+
+void describe(Is<SchemaDef> auto& schema, auto& field) {
+  field(1, schema.id);
+  field(2, schema.name);
+  field(3, schema.comment);
+}
+
+void describe(Is<ColumnDef> auto& column, auto& field) {
+  field(1, column.name);
+  field(2, column.type);
+  field(3, column.not_null);
+  field(4, column.default_sql);
+  field(5, column.generation);
+  field(6, column.comment);
+}
+
+void describe(Is<IndexDef> auto& index, auto& field) {
+  field(1, index.id);
+  field(2, index.storage);
+  field(3, index.name);
+  field(4, index.columns);
+  field(5, index.unique);
+  field(6, index.role);
+  field(7, index.comment);
+}
+
+void describe(Is<CheckDef> auto& check, auto& field) {
+  field(1, check.name);
+  field(2, check.sql);
+}
+
+void describe(Is<ForeignKeyDef> auto& key, auto& field) {
+  field(1, key.name);
+  field(2, key.columns);
+  field(3, key.parent);
+  field(4, key.parent_columns);
+  field(5, key.on_update);
+  field(6, key.on_delete);
+  field(7, key.match_full);
+  field(8, key.deferrable);
+  field(9, key.initially_deferred);
+}
+
+void describe_schema_member(auto& object, auto& field) {
+  field(1, object.id);
+  field(2, object.schema);
+  field(3, object.name);
+  field(4, object.comment);
+}
+
+void describe(Is<TableDef> auto& table, auto& field) {
+  describe_schema_member(table, field);
+  field(5, table.storage);
+  field(6, table.columns);
+  field(7, table.indexes);
+  field(8, table.checks);
+  field(9, table.foreign_keys);
+  field(10, table.partition_key);
+  field(11, table.column_groups);
+  field(12, table.unbuilt_indexes);
+}
+
+void describe(Is<ViewDef> auto& view, auto& field) {
+  describe_schema_member(view, field);
+  field(5, view.columns);
+  field(6, view.sql);
+  field(7, view.search_path);
+  field(8, view.dependencies);
+}
+
+void describe(Is<SequenceDef> auto& sequence, auto& field) {
+  describe_schema_member(sequence, field);
+  field(5, sequence.storage);
+  field(6, sequence.type);
+  field(7, sequence.start);
+  field(8, sequence.increment);
+  field(9, sequence.minimum);
+  field(10, sequence.maximum);
+  field(11, sequence.cycle);
+  field(12, sequence.owner_table);
+  field(13, sequence.owner_column);
+}
+
+void describe(Is<RoutineDef::Parameter> auto& parameter, auto& field) {
+  field(1, parameter.name);
+  field(2, parameter.type);
+  field(3, parameter.mode);
+  field(4, parameter.default_sql);
+}
+
+void describe(Is<RoutineDef> auto& routine, auto& field) {
+  describe_schema_member(routine, field);
+  field(5, routine.is_procedure);
+  field(6, routine.language);
+  field(7, routine.parameters);
+  field(8, routine.outputs);
+  field(9, routine.returns_set);
+  field(10, routine.strict);
+  field(11, routine.volatility);
+  field(12, routine.body);
+}
+
+template <class T>
+concept List = Is<T, std::vector<typename T::value_type>>;
+template <class T>
+concept Optional = Is<T, std::optional<typename T::value_type>>;
+
+template <class T>
+std::string encode_value(const T& value) {
+  std::string bytes;
+  ByteWriter out(bytes);
+  if constexpr (std::is_scalar_v<T>) {
+    out.put(value);
+  } else if constexpr (Is<T, std::string>) {
+    bytes = value;
+  } else if constexpr (Optional<T>) {
+    if (value) out.put(*value);
+  } else if constexpr (List<T>) {
+    for (const auto& element : value) out.put_string(encode_value(element));
+  } else {
+    const auto put_field = [&](FieldNumber number, const auto& member) {
+      out.put(number);
+      out.put_string(encode_value(member));
+    };
+    describe(value, put_field);
+  }
+  return bytes;
+}
+
+template <class T>
+void decode_value(std::string_view bytes, T& value);
+
+template <class T>
+void decode_field(ByteReader& in, T& record) {
+  const auto stored_number = in.get<FieldNumber>();
+  bool known = false;
+  const auto get_field = [&](FieldNumber number, auto& member) {
+    if (number != stored_number) return;
+    decode_value(in.get_string(), member);
+    known = true;
+  };
+  describe(record, get_field);
+  if (!known) {
+    throw SqlError(SqlState::DataCorrupted, "catalog object has unknown field {}", stored_number)
+        .hint("A later release of firn may have written it.");
+  }
+}
+
+template <class T>
+void decode_value(std::string_view bytes, T& value) {
+  ByteReader in(bytes);
+  if constexpr (Is<T, bool>) {
+    value = in.get<uint8_t>() != 0;
+  } else if constexpr (std::is_scalar_v<T>) {
+    value = in.get<T>();
+  } else if constexpr (Is<T, std::string>) {
+    value = bytes;
+  } else if constexpr (Optional<T>) {
+    if (!in.at_end()) value = in.get<typename T::value_type>();
+  } else if constexpr (List<T>) {
+    while (!in.at_end()) decode_value(in.get_string(), value.emplace_back());
+  } else {
+    while (!in.at_end()) decode_field(in, value);
+  }
+}
+
+template <size_t Kind = 0>
+CatalogObject decode_kind(uint8_t kind, std::string_view record) {
+  if constexpr (Kind == std::variant_size_v<CatalogObject>) {
+    throw SqlError(SqlState::DataCorrupted, "catalog object is of unknown kind {}", kind);
+  } else {
+    if (kind != Kind) return decode_kind<Kind + 1>(kind, record);
+    using Def = std::remove_const_t<typename std::variant_alternative_t<Kind, CatalogObject>::element_type>;
+    Def def{};
+    decode_value(record, def);
+    return std::make_shared<const Def>(std::move(def));
+  }
+}
+
+}  // namespace
+
+std::string encode(const CatalogObject& object) {
+  std::string bytes;
+  ByteWriter out(bytes);
+  out.put(format_version);
+  out.put(static_cast<uint8_t>(object.index()));
+  out.put_string(std::visit([](const auto& def) { return encode_value(*def); }, object));
+  return bytes;
+}
+
+CatalogObject decode_object(std::string_view bytes) {
+  ByteReader in(bytes);
+  if (const auto version = in.get<uint16_t>(); version != format_version) {
+    throw SqlError(SqlState::DataCorrupted, "catalog object has unknown format version {}", version);
+  }
+  const auto kind = in.get<uint8_t>();
+  return decode_kind(kind, in.get_string());
+}
+
+}  // namespace firn::sql
