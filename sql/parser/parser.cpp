@@ -96,7 +96,8 @@ std::vector<Token> scan_tokens(std::string_view text) {
 
 std::vector<ParsedStatement> parse(std::string_view text) {
   check_nesting(text);
-  auto tree = std::make_shared<Tree>(Tree{.source = std::string(text)});
+  auto tree = std::make_shared<Tree>();
+  tree->source = text;
   Owned<PgQueryProtobufParseResult, pg_query_free_protobuf_parse_result> result(
       pg_query_parse_protobuf(tree->source.c_str()));
   check(result.error, text);
