@@ -1,0 +1,93 @@
+// A Table is one Fragment for each partition, or a single one if it is shared. Rows are read through TableScan,
+// IndexCursor and find_row(), and written through a Transaction.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "common/statistics.hpp"
+#include "storage/table/layout.hpp"
+#include "storage/table/partitioning.hpp"
+#include "storage/table/schema.hpp"
+#include "storage/transaction/reader.hpp"
+#include "storage/transaction/retry.hpp"
+
+namespace firn::storage {
+
+class Domains;
+class Fragment;
+class Index;
+class Timeline;
+
+struct MemoryUse {
+  uint64_t hot_bytes = 0;
+  uint64_t frozen_bytes = 0;
+  uint64_t index_bytes = 0;
+  uint64_t hot_chunks = 0;  // Thawed ones count as both.
+  uint64_t frozen_chunks = 0;
+};
+
+// Read under any of the table's tokens, and written under all of them.
+struct TableState {
+  TransactionId lock_owner = TransactionId::None;
+  bool blocks_readers = false;
+  bool dropped = false;    // For the lock's owner, and once that has committed for everyone.
+  bool committed = false;  // Whether it belongs in a checkpoint.
+
+  bool is_guarded() const { return lock_owner != TransactionId::None || dropped; }
+};
+
+class Table : public std::enable_shared_from_this<Table> {
+ public:
+  Table(StorageId id, TableSchema schema, uint32_t chunk_rows, std::shared_ptr<Domains> domains, Timeline& timeline);
+  ~Table();
+
+  StorageId id() const { return id_; }
+  const TableSchema& schema() const { return schema_; }
+  // Takes no lock, and counts uncommitted rows too.
+  uint64_t approximate_rows() const;
+  // Cached, and redone when about a fifth of the rows have changed. A reader that holds tokens never waits for others,
+  // and falls back on what it has.
+  std::shared_ptr<const TableStatistics> statistics(const Reader& reader, bool refresh = false);
+  // The caller holds no token.
+  MemoryUse memory_use() const;
+
+  // The rest is for storage itself.
+  const Layout& layout() const { return layout_; }
+  TableState& state() { return state_; }
+  const TableState& state() const { return state_; }
+  std::span<const std::unique_ptr<Fragment>> fragments() const { return fragments_; }
+  // Of a partitioned table.
+  Fragment& fragment_for_key(const Value& key) const {
+    return *fragments_[raw(partition_of(layout_.columns[*schema_.partition_key], key, fragments_.size()))];
+  }
+  Fragment& fragment_for_row(const Value* row) const {
+    return schema_.partition_key ? fragment_for_key(row[*schema_.partition_key]) : *fragments_.front();
+  }
+
+  // The indexes that it has ever had, newest first along Index::older(). The list only grows, so that a lookup can
+  // choose its fragment before it has a token.
+  Index* newest_index() const { return newest_index_.load(std::memory_order_acquire); }
+  Index* find_index(StorageId id) const;
+  // The caller holds all tokens, and fills the index.
+  Index& add_index(StorageId id, IndexSchema schema);
+
+ private:
+  const StorageId id_;
+  const TableSchema schema_;
+  const Layout layout_;
+  TableState state_;
+  std::vector<std::unique_ptr<Fragment>> fragments_;
+  std::atomic<Index*> newest_index_ = nullptr;
+  std::vector<std::unique_ptr<Index>> indexes_;
+  const std::shared_ptr<Domains> domains_;  // The engine may keep a table for longer than the store.
+
+  std::mutex statistics_mutex_;
+  std::shared_ptr<const TableStatistics> statistics_;
+  uint64_t changes_at_statistics_ = 0;
+};
+
+}  // namespace firn::storage

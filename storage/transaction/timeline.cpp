@@ -1,0 +1,72 @@
+#include "storage/transaction/timeline.hpp"
+
+namespace firn::storage {
+
+void Timeline::open_snapshot(Snapshot& snapshot) {
+  std::lock_guard lock(mutex_);
+  // The horizon is lowered before the clock is read, while a commit advances the clock before it reads the horizon. So
+  // either the snapshot includes the commit, or the commit keeps its versions.
+  if (newest_snapshot_ == nullptr) horizon_.store(Stamp{clock_.load()});
+  snapshot = {.stamp = Stamp{clock_.load()}, .older = newest_snapshot_};
+  if (newest_snapshot_ != nullptr) newest_snapshot_->newer = &snapshot;
+  newest_snapshot_ = &snapshot;
+}
+
+void Timeline::close_snapshot(Snapshot& snapshot) {
+  std::lock_guard lock(mutex_);
+  (snapshot.newer != nullptr ? snapshot.newer->older : newest_snapshot_) = snapshot.older;
+  if (snapshot.older != nullptr) {
+    snapshot.older->newer = snapshot.newer;
+  } else {
+    horizon_.store(snapshot.newer != nullptr ? snapshot.newer->stamp : Stamp::Latest);
+  }
+  snapshot = {};
+}
+
+void Timeline::note_synchronous_commit(Lsn lsn) {
+  Lsn newest = newest_synchronous_commit_.load(std::memory_order_relaxed);
+  while (newest < lsn && !newest_synchronous_commit_.compare_exchange_weak(newest, lsn)) {
+  }
+}
+
+TransactionId Timeline::open_transaction() {
+  std::lock_guard lock(mutex_);
+  const TransactionId id{++last_transaction_};
+  has_blocked_.emplace(id, false);
+  return id;
+}
+
+void Timeline::close_transaction(TransactionId id) {
+  std::unique_lock lock(mutex_);
+  if (has_blocked_.extract(id).mapped()) announce(id, lock);
+}
+
+bool Timeline::is_open(TransactionId id) const {
+  std::lock_guard lock(mutex_);
+  return has_blocked_.contains(id);
+}
+
+void Timeline::throw_blocked_by(TransactionId blocker) {
+  std::lock_guard lock(mutex_);
+  has_blocked_.at(blocker) = true;
+  throw Retry{Retry::Reason::Blocked, blocker};
+}
+
+void Timeline::announce_rollback(TransactionId id) {
+  std::unique_lock lock(mutex_);
+  if (has_blocked_.at(id)) announce(id, lock);
+}
+
+void Timeline::set_listener(std::function<void(TransactionId)> listener) {
+  std::lock_guard lock(mutex_);
+  listener_ = std::move(listener);
+}
+
+// The listener may well ask is_open().
+void Timeline::announce(TransactionId id, std::unique_lock<std::mutex>& lock) {
+  const std::function<void(TransactionId)> listener = listener_;
+  lock.unlock();
+  if (listener) listener(id);
+}
+
+}  // namespace firn::storage

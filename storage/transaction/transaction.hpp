@@ -1,0 +1,176 @@
+// A Transaction reads and writes tables in place, under tokens. There is one object for each connection, reused from
+// begin() to begin() and used by one thread at a time, not always the same. A call that throws may leave part of its
+// work behind: roll back to a mark, or abort.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "storage/durability/redo_buffer.hpp"
+#include "storage/index/key.hpp"
+#include "storage/table/schema.hpp"
+#include "storage/transaction/reader.hpp"
+#include "storage/transaction/retry.hpp"
+#include "storage/transaction/timeline.hpp"
+#include "storage/transaction/token_set.hpp"
+#include "storage/transaction/undo_buffer.hpp"
+
+namespace firn::storage {
+
+class Index;
+class ReadSet;
+class Store;
+class Table;
+struct RowPlace;
+struct StoreState;
+
+enum class Isolation : uint8_t { ReadCommitted, RepeatableRead, Serializable };
+
+// A row that already has the key, in this unique index.
+struct Conflict {
+  StorageId index = StorageId::None;
+  RowId row = RowId::None;
+
+  explicit operator bool() const { return row != RowId::None; }
+};
+
+class Transaction {
+ public:
+  struct Mark {
+    size_t undo_size = 0;
+    size_t redo_size = 0;
+    size_t schema_changes = 0;
+  };
+  enum class Outcome : uint8_t { Done, Gone /* this transaction has deleted or moved it */, Duplicate };
+
+  explicit Transaction(Store& store);
+  // Aborts.
+  ~Transaction();
+
+  // Takes no lock and allocates nothing. May be called again, to change the level, until the first read or write.
+  void begin(Isolation isolation) {
+    isolation_ = isolation;
+    tokens_.begin();
+  }
+  // Given out on the first call, which takes a lock.
+  TransactionId id();
+
+  // Without a snapshot, reads see the latest committed state, which is consistent because tokens are kept to the
+  // statement's end. With one they see the state at this moment, and writing a row that has changed since is 40001.
+  // Taking another replaces it.
+  void take_snapshot();
+  void drop_snapshot();
+  bool has_snapshot() const { return view_.snapshot != Stamp::Latest; }
+
+  // How long to wait for a token before throwing Retry. Zero is unlimited.
+  void set_patience(std::chrono::microseconds patience) {
+    tokens_.set_patience(patience.count() == 0 ? Token::forever : patience);
+  }
+  // Tokens are taken on first touch and kept until release_tokens(), commit() or abort(). These three take them ahead,
+  // in order. A table stands for all of its partitions.
+  void predict(PartitionId partition);
+  void predict(Table& table, bool write);
+  void take_tokens() { tokens_.take_predicted(); }
+  // The transaction stays open: its undo records become row versions that others can see.
+  void release_tokens();
+  bool holds_tokens() const { return !tokens_.held().empty(); }
+  // The first that it touched since begin(); still valid after the commit.
+  std::optional<PartitionId> first_partition() const { return tokens_.first_partition(); }
+
+  Mark mark() { return {undo_.seal(), redo_.size(), schema_changes_.size()}; }
+  // Takes and keeps the tokens that it needs, and never throws Retry. Bytes that undone rows referred to stay valid
+  // until the transaction ends.
+  void rollback_to(const Mark& mark);
+  bool has_written() const { return redo_.size() > 0; }
+
+  // Call it just before commit(), with the snapshot still open. Throws 40001 if a serializable transaction that wrote
+  // has read something that a concurrent commit changed. May throw Retry: release_tokens(), take_tokens(), call again.
+  void validate() {
+    if (reads_ != nullptr) validate_reads();
+  }
+  // Runs `publish` after the log append, before tokens and table locks are released, and returns visible_lsn(). Never
+  // throws Retry. If the log refuses the record, it aborts and throws SqlError.
+  Lsn commit(bool synchronous, const std::function<void()>& publish = {});
+  void abort();
+  // The log has to be durable up to here before a reply leaves: the newest synchronous commit in anything that it
+  // read, or its own.
+  Lsn visible_lsn() const { return tokens_.visible_lsn(); }
+  Reader reader() { return {this, Reader::Mode::Holding}; }
+
+  // Values fit their columns, and their bytes are copied. A Conflict is a committed or own row with the same unique
+  // key, and nothing was changed; another's uncommitted one throws Retry.
+  Conflict insert(Table& table, const Value* row);
+  Outcome update(Table& table, RowId row, std::span<const ColumnPosition> columns, const Value* values,
+                 Conflict& conflict);
+  // The id of the row that the last successful insert() or update() wrote.
+  RowId last_written_row() const { return last_written_row_; }
+  // False: already gone.
+  bool remove(Table& table, RowId row);
+  // False, only without `wait`: another holds it.
+  bool lock(Table& table, RowId row, bool exclusive, bool wait);
+  // The newest version, of a row that it has locked.
+  void read(Table& table, RowId row, std::span<const ColumnPosition> columns, Value* out);
+
+  // DDL is undone by a rollback like any change. These lock the table against other transactions until the end, after
+  // waiting (Retry) for those that have written it.
+  std::shared_ptr<Table> create_table(StorageId id, TableSchema schema);
+  void drop_table(Table& table);
+  Conflict create_index(Table& table, StorageId id, IndexSchema schema);
+  void drop_index(Table& table, StorageId id);
+  void lock_table(Table& table, bool blocks_readers);
+
+  void drop_sequence(StorageId id);
+  void put_metadata(std::string key, std::string value);
+  void erase_metadata(std::string key);
+
+ private:
+  friend class ReadAccess;
+
+  // Anything but a change to rows. It has been made already, as far as this transaction can tell.
+  struct SchemaChange {
+    std::function<void()> undo;
+    std::function<void(Stamp)> commit;
+    size_t undo_size = 0;
+  };
+
+  void enter(const Table& table, Fragment& fragment, Access access);
+  void check_table_lock(const Table& table, Access access);
+  RowPlace enter_row(Table& table, RowId row, Access access);
+  TransactionId find_holder(const Version* newest, bool exclusive) const;
+  bool claim(const RowPlace& place);
+  Conflict find_conflict(Table& table, Fragment& home, const Value* row, RowId replaced);
+  RowId find_live_row(Fragment& fragment, const Index& index, std::string_view key, RowId replaced);
+  void add_row(Table& table, Fragment& fragment, const Value* row);
+  void delete_row(Table& table, const RowPlace& place, RowId row);
+  Outcome move_row(Table& table, const RowPlace& place, RowId row, std::span<const ColumnPosition> columns,
+                   const Value* values, Conflict& conflict);
+
+  void record(std::string_view redo_entry, SchemaChange change);
+  void validate_reads();
+  void link_versions();
+  void take_written_tokens();
+  void undo_to(const Mark& mark);
+  void apply_commit(Lsn lsn, bool synchronous) noexcept;
+  void finish() noexcept;
+
+  StoreState& store_;
+  TokenSet tokens_;
+  View view_;
+  UndoBuffer undo_;
+  RedoBuffer redo_;
+  Isolation isolation_ = Isolation::ReadCommitted;
+  RowId last_written_row_ = RowId::None;
+  Timeline::Snapshot snapshot_;
+  std::vector<SchemaChange> schema_changes_;
+  std::vector<std::shared_ptr<Table>> created_tables_;  // Kept to the end, even if undone.
+  std::unique_ptr<ReadSet> reads_;                      // Only while serializable and with a snapshot.
+  std::vector<Key> keys_;                               // Of the row being added, one for each index.
+  std::vector<Value> moved_row_;
+};
+
+}  // namespace firn::storage
