@@ -1,0 +1,193 @@
+#include "sql/explain/explain.hpp"
+
+#include <fmt/core.h>
+
+#include "common/overloaded.hpp"
+#include "sql/explain/expr_printer.hpp"
+
+namespace firn::sql {
+namespace {
+
+void append_item(std::string& list, std::string_view item, std::string_view separator = ", ") {
+  list.append(list.empty() ? "" : separator).append(item);
+}
+
+// Each call returns an operator's heading and adds its details.
+class Describer {
+ public:
+  Describer(ExprPrinter& printer, std::vector<std::string>& details) : printer_(printer), details_(details) {}
+
+  std::string operator()(const Scan& scan) {
+    const std::string& name = scan.table->name;
+    const std::string target = scan.alias.empty() || scan.alias == name ? name : name + " " + scan.alias;
+    std::string restrictions;
+    for (const Restriction& restriction : scan.restrictions)
+      append_item(restrictions, print(scan, restriction), " AND ");
+    detail("Restriction", restrictions);
+    if (!scan.index) return "Scan on " + target;
+    detail("Index Cond", print(*scan.table, *scan.index));
+    return fmt::format("Index Scan{} using {} on {}", scan.index->backward ? " Backward" : "",
+                       scan.table->indexes[scan.index->index].name, target);
+  }
+  std::string operator()(const Values& values) { return values.columns.empty() ? "Result" : "Values"; }
+  std::string operator()(const FunctionScan& scan) {
+    detail("Arguments", printer_.print(scan.arguments));
+    return std::visit(Overloaded{[](FunctionScan::SuppliedRows) { return std::string("Supplied Rows"); },
+                                 [](const auto& source) { return fmt::format("Function Scan on {}", source->name); }},
+                      scan.source);
+  }
+  std::string operator()(const Filter& filter) {
+    detail("Condition", filter.condition);
+    return "Filter";
+  }
+  std::string operator()(const Map& map) {
+    for (const auto& [column, expr] : map.definitions) detail(printer_.print(column), expr);
+    return "Map";
+  }
+  std::string operator()(const Join& join) {
+    constexpr std::string_view kinds[] = {"", "Left ", "Full ", "Semi ", "Anti ", "Single ", "Mark "};
+    std::string keys;
+    for (const Join::Key& key : join.keys) {
+      const std::string_view symbol = key.nulls_equal ? " IS NOT DISTINCT FROM " : " = ";
+      append_item(keys, printer_.print(std::vector{key.left, key.right}, symbol), " AND ");
+    }
+    detail(join.null_aware ? "Null-Aware Key" : "Keys", keys);
+    detail("Condition", join.condition);
+    detail("Mark", join.mark_test);
+    if (join.method == Join::Method::NestedLoop) return fmt::format("Nested Loop {}Join", kinds[raw(join.kind)]);
+    return fmt::format("Hash {}Join, building {}", kinds[raw(join.kind)],
+                       join.method == Join::Method::HashLeft ? "left" : "right");
+  }
+  std::string operator()(const Aggregate& aggregate) {
+    detail("Group Key", printer_.print(aggregate.keys));
+    detail("Carried", printer_.print(aggregate.carried));
+    std::string terms;
+    for (const AggregateTerm& term : aggregate.terms) {
+      append_item(terms, fmt::format("{}({}{})", term.function->name, term.distinct ? "DISTINCT " : "",
+                                     term.arguments.empty() ? "*" : printer_.print(term.arguments)));
+      if (term.filter) terms += " FILTER " + printer_.print(term.filter);
+    }
+    detail("Terms", terms);
+    return "Aggregate";
+  }
+  std::string operator()(const Window& window) {
+    detail("Partition Key", printer_.print(window.partition));
+    detail("Sort Key", print(window.order));
+    std::string terms;
+    for (const Window::Term& term : window.terms) {
+      append_item(terms, fmt::format("{}({})", term.function->name, printer_.print(term.arguments)));
+    }
+    detail("Terms", terms);
+    return "Window";
+  }
+  std::string operator()(const Sort& sort) {
+    detail("Sort Key", print(sort.keys));
+    detail("Distinct On", print(std::span(sort.keys).first(sort.distinct_keys)));
+    detail("Top", sort.top);
+    return "Sort";
+  }
+  std::string operator()(const Limit& limit) {
+    detail("Count", limit.count);
+    detail("Offset", limit.offset);
+    return "Limit";
+  }
+  std::string operator()(const UnionAll&) { return "Union All"; }
+  std::string operator()(const Spool& spool) { return fmt::format("Spool {}", raw(spool.id)); }
+  std::string operator()(const SpoolScan& scan) { return fmt::format("Scan on spool {}", raw(scan.id)); }
+  std::string operator()(const RecursiveUnion& recursion) {
+    return fmt::format("Recursive Union{} into spool {}", recursion.distinct ? "" : " All", raw(recursion.id));
+  }
+  std::string operator()(const LockRows& lock) { return "Lock Rows of " + lock.table->name; }
+  std::string operator()(const Insert& insert) {
+    if (insert.on_conflict) detail("On Conflict", insert.on_conflict->update ? "update" : "do nothing");
+    return "Insert on " + insert.table->name;
+  }
+  std::string operator()(const Update& update) {
+    for (const auto& [column, value] : update.assignments) detail("Set " + update.table->columns[column].name, value);
+    return "Update on " + update.table->name;
+  }
+  std::string operator()(const Delete& removal) { return "Delete on " + removal.table->name; }
+
+ private:
+  void detail(std::string_view label, std::string_view text) {
+    if (!text.empty()) details_.push_back(fmt::format("{}: {}", label, text));
+  }
+  void detail(std::string_view label, const ExprPtr& expr) {
+    if (expr) detail(label, printer_.print(expr));
+  }
+
+  std::string print(std::span<const SortKey> keys) const {
+    std::string text;
+    for (const SortKey& key : keys) {
+      append_item(text, printer_.print(key.column) + (key.descending ? " DESC" : ""));
+      if (key.nulls_first != key.descending) text += key.nulls_first ? " NULLS FIRST" : " NULLS LAST";
+    }
+    return text;
+  }
+
+  std::string print(const Scan& scan, const Restriction& restriction) {
+    const std::string& name = scan.table->columns[restriction.column].name;
+    const std::string operands = printer_.print(restriction.operands);
+    if (restriction.kind == Restriction::Kind::IsNull) return name + " IS NULL";
+    if (restriction.kind == Restriction::Kind::IsNotNull) return name + " IS NOT NULL";
+    if (restriction.kind == Restriction::Kind::In) return fmt::format("{} IN ({})", name, operands);
+    return fmt::format("{} {} {}", name, symbol_of(restriction.comparison), operands);
+  }
+
+  std::string print(const TableDef& table, const IndexAccess& access) {
+    std::string text;
+    const auto add = [&](size_t part, std::string_view symbol, const ExprPtr& operand) {
+      const std::string& name = table.columns[table.indexes[access.index].columns[part]].name;
+      append_item(text, fmt::format("{} {} {}", name, symbol, printer_.print(operand)), " AND ");
+    };
+    for (size_t i = 0; i < access.prefix.size(); ++i) add(i, "=", access.prefix[i]);
+    if (access.lower) add(access.prefix.size(), access.lower_inclusive ? ">=" : ">", access.lower);
+    if (access.upper) add(access.prefix.size(), access.upper_inclusive ? "<=" : "<", access.upper);
+    return text;
+  }
+
+  ExprPrinter& printer_;
+  std::vector<std::string>& details_;
+};
+
+struct PlanPrinter {
+  // `depth` is the column at which the heading starts.
+  void add(const Operator& op, size_t depth) {
+    constexpr std::string_view arrow = "->  ";
+    std::vector<std::string> details;
+    std::string heading = std::visit(Describer(exprs, details), op.node);
+    if (costs) {
+      const std::string cost = depth == 0 ? fmt::format("cost={:.0f} ", query.estimated_cost) : "";
+      heading += fmt::format("  ({}rows={:.0f})", cost, op.estimated_rows);
+    }
+    if (const auto rows = actual_rows ? actual_rows(op) : std::nullopt)
+      heading += fmt::format(" (actual rows={})", *rows);
+    lines.push_back(depth == 0 ? heading : std::string(depth - arrow.size(), ' ').append(arrow).append(heading));
+
+    const std::string margin(depth + 2, ' ');
+    const std::vector<ExprPrinter::SubPlan> subplans = exprs.take_subplans();
+    for (const std::string& detail : details) lines.push_back(margin + detail);
+    for (const OperatorPtr& input : op.inputs) add(*input, margin.size() + arrow.size());
+    for (const auto& [number, plan] : subplans) {
+      lines.push_back(fmt::format("{}SubPlan {}", margin, number));
+      add(*plan, margin.size() + 2 + arrow.size());
+    }
+  }
+
+  const Query& query;
+  ExprPrinter exprs;
+  bool costs;
+  const ActualRows& actual_rows;
+  std::vector<std::string> lines;
+};
+
+}  // namespace
+
+std::vector<std::string> explain(const Query& query, const ColumnTable& columns, bool costs,
+                                 const ActualRows& actual_rows) {
+  PlanPrinter printer{query, ExprPrinter(columns), costs, actual_rows};
+  printer.add(*query.root, 0);
+  return std::move(printer.lines);
+}
+
+}  // namespace firn::sql

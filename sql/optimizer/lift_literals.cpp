@@ -1,0 +1,100 @@
+#include "sql/optimizer/lift_literals.hpp"
+
+#include <map>
+
+#include "sql/plan/rewrite.hpp"
+#include "sql/plan/traverse.hpp"
+
+namespace firn::sql {
+namespace {
+
+enum class Place : uint8_t {
+  Fixed,
+  Condition,  // Evaluated for many rows, so the arguments of functions are worth specialising on.
+  Value,
+};
+
+Place place_of_argument(const Expr& parent, size_t index, Place place) {
+  if (parent.as<RoutineCall>()) return Place::Value;
+  const auto* call = parent.as<FunctionCall>();
+  if (!call || place != Place::Condition) return place;
+  switch (call->function->intrinsic) {
+    case Intrinsic::Add:
+    case Intrinsic::Subtract:
+    case Intrinsic::Negate:
+      return place;
+    case Intrinsic::Like:
+      return index == 0 ? place : Place::Fixed;
+    default:
+      return used_columns(parent).empty() ? place : Place::Fixed;
+  }
+}
+
+class LiteralFinder {
+ public:
+  struct Literal {
+    const Expr* expr;
+    bool liftable = true;
+    uint32_t parameter = 0;
+  };
+
+  explicit LiteralFinder(const Query& query) : inserts_(query.command == Query::Command::Insert) { visit(*query.root); }
+
+  std::map<int32_t, Literal> literals;  // By offset.
+
+ private:
+  void visit(const Operator& op) {
+    // The binder matches the expressions of a select list with those of GROUP BY, ORDER BY and DISTINCT.
+    merges_exprs_ |= op.as<Aggregate>() || op.as<Sort>() || op.as<Window>();
+    for (const OperatorPtr& input : op.inputs) visit(*input);
+    const Place place = place_in(op);
+    for_each_expr(op, [&](const ExprPtr& expr) { visit(*expr, place); });
+  }
+
+  Place place_in(const Operator& op) const {
+    if (op.as<Filter>() || op.as<Join>()) return Place::Condition;
+    if (op.as<Values>() || op.as<FunctionScan>() || modification_of(op)) return Place::Value;
+    return op.as<Map>() && inserts_ && !merges_exprs_ ? Place::Value : Place::Fixed;
+  }
+
+  void visit(const Expr& expr, Place place) {
+    if (const auto* constant = expr.as<Constant>(); constant && constant->literal_offset >= 0) {
+      Literal& literal = literals.try_emplace(constant->literal_offset, Literal{&expr}).first->second;
+      literal.liftable &= place != Place::Fixed && !constant->value.is_null && !expr.type.has_modifier() &&
+                          expr.type == literal.expr->type;
+    } else if (const auto* subquery = expr.as<Subquery>()) {
+      visit(*subquery->plan);
+      if (subquery->result) visit(*subquery->result, place);
+    }
+    const bool pinned = place == Place::Fixed && merges_exprs_;
+    for (size_t i = 0; i < expr.arguments.size(); ++i) {
+      visit(*expr.arguments[i], pinned ? place : place_of_argument(expr, i, place));
+    }
+  }
+
+  bool inserts_;
+  bool merges_exprs_ = false;
+};
+
+}  // namespace
+
+std::vector<LiftedLiteral> lift_literals(Query& query, uint32_t first_parameter,
+                                         const std::function<bool(int32_t offset)>& may_lift) {
+  auto literals = std::move(LiteralFinder(query).literals);
+  std::erase_if(literals, [&](const auto& entry) { return !entry.second.liftable || !may_lift(entry.first); });
+  std::vector<LiftedLiteral> lifted;
+  for (auto& [offset, literal] : literals) {
+    const Constant& constant = *literal.expr->as<Constant>();
+    literal.parameter = first_parameter + static_cast<uint32_t>(lifted.size());
+    lifted.push_back({offset, literal.expr->type, constant.value, constant.bytes});
+  }
+  if (lifted.empty()) return lifted;
+  rewrite_nodes(*query.root, [&](const ExprPtr& expr) {
+    const auto* constant = expr->as<Constant>();
+    const auto found = constant ? literals.find(constant->literal_offset) : literals.end();
+    return found == literals.end() ? expr : make_expr(Parameter{found->second.parameter}, expr->type);
+  });
+  return lifted;
+}
+
+}  // namespace firn::sql
