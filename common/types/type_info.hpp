@@ -40,6 +40,9 @@ int32_t make_modifier(TypeId id, std::span<const int32_t> arguments);
 
 // Results never refer to the input's bytes. Text is taken to be valid UTF-8: see check_utf8().
 Datum parse_text(TypeId id, std::string_view text, const FormatSettings& format, Arena& arena);
+// Like parse_text(), but the fields of an interval type give a bare number its unit: INTERVAL '3' MONTH. The result
+// still has to be fitted to the modifier.
+Datum parse_literal(Type type, std::string_view text, const FormatSettings& format, Arena& arena);
 Datum parse_binary(TypeId id, std::string_view bytes, Arena& arena);
 void append_text(TypeId id, Datum datum, const FormatSettings& format, std::string& out);
 void append_binary(TypeId id, Datum datum, std::string& out);

@@ -1,0 +1,167 @@
+#include "common/types/datetime/time_zone.hpp"
+
+#include <charconv>
+#include <cmath>
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include <cctz/time_zone.h>
+#include <dirent.h>
+
+#include "common/types/ascii.hpp"
+#include "common/types/datetime/datetime_text.hpp"
+
+namespace firn {
+
+class TimeZone {
+ public:
+  std::string name;
+  std::optional<cctz::time_zone> rules;
+  // For a zone without rules.
+  int32_t fixed_seconds_east = 0;
+  std::string fixed_abbreviation;
+};
+
+namespace {
+
+constexpr std::string_view database_directory = "/usr/share/zoneinfo";
+constexpr int64_t max_offset_seconds = 7 * seconds_per_day;
+constexpr size_t max_zone_name_bytes = 255;
+// Zones are never freed, and clients can make up any number of POSIX names.
+constexpr size_t max_zones = 100'000;
+
+// Spells a path in the tz database as its files do. Going by directory entries also keeps a name from leaving it.
+std::optional<std::string> database_spelling(std::string_view name) {
+  std::string spelled;
+  do {
+    const std::string_view part = ascii::take_while(name, [](char c) { return c != '/'; });
+    const std::string parent = fmt::format("{}{}", database_directory, spelled);
+    const std::unique_ptr<DIR, int (*)(DIR*)> directory(opendir(parent.c_str()), closedir);
+    if (!directory || part.starts_with('.')) return {};
+    const dirent* entry = readdir(directory.get());
+    while (entry != nullptr && !ascii::equal_ignoring_case(entry->d_name, part)) entry = readdir(directory.get());
+    if (entry == nullptr) return {};
+    spelled.append(1, '/').append(entry->d_name);
+  } while (ascii::take(name, '/'));
+  return spelled.substr(1);
+}
+
+// NAME[+-]hh[:mm[:ss]] or <NAME>..., where a positive offset is west of Greenwich.
+std::optional<TimeZone> parse_posix_zone(std::string_view name) {
+  std::string_view rest = name;
+  const bool quoted = ascii::take(rest, '<');
+  const std::string_view abbreviation =
+      ascii::take_while(rest, [&](char c) { return quoted ? c != '>' : ascii::is_letter(c); });
+  if (quoted && !ascii::take(rest, '>')) return {};
+  const bool east = ascii::take_sign(rest);
+  int64_t seconds = 0;
+  for (int32_t unit = 3600; unit > 0 && (unit == 3600 || ascii::take(rest, ':')); unit /= 60) {
+    const std::string_view digits = ascii::take_while(rest, ascii::is_digit);
+    uint8_t count = 0;
+    if (std::from_chars(digits.begin(), digits.end(), count).ec != std::errc() || (unit < 3600 && count > 59))
+      return {};
+    seconds += int64_t{count} * unit;
+  }
+  if (!rest.empty() || seconds >= max_offset_seconds) return {};
+  return TimeZone{
+      ascii::uppered(name), {}, static_cast<int32_t>(east ? seconds : -seconds), ascii::uppered(abbreviation)};
+}
+
+std::optional<TimeZone> load_zone(std::string_view name) {
+  if (ascii::equal_ignoring_case(name, "utc")) return TimeZone{"UTC", {}, 0, "UTC"};
+  const std::optional<std::string> spelled = database_spelling(name);
+  cctz::time_zone rules;
+  if (spelled && cctz::load_time_zone(fmt::format("{}/{}", database_directory, *spelled), &rules)) {
+    return TimeZone{*spelled, rules};
+  }
+  return parse_posix_zone(name);
+}
+
+int64_t unix_seconds(int64_t micros) { return floor_divide(micros, micros_per_second) + unix_seconds_of_epoch; }
+
+// SET TIME ZONE also takes hours east of Greenwich, as a number or as INTERVAL '...'.
+std::optional<int64_t> parse_offset_setting(std::string_view text) {
+  constexpr std::string_view keyword = "interval";
+  if (ascii::equal_ignoring_case(text.substr(0, keyword.size()), keyword)) {
+    const Interval interval = parse_interval(text.substr(keyword.size()), IntervalStyle::Postgres);
+    if (interval.months != 0 || interval.days != 0) return {};
+    return interval.micros / micros_per_second;
+  }
+  ascii::take(text, '+');
+  double hours = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), hours);
+  if (error != std::errc() || end != text.end() || !(std::abs(hours) < max_offset_seconds)) return {};
+  return static_cast<int64_t>(hours * 3600);
+}
+
+}  // namespace
+
+const TimeZone* find_named_zone(std::string_view name) {
+  static std::mutex mutex;
+  static std::map<std::string, TimeZone> zones;
+  if (name.size() > max_zone_name_bytes) return nullptr;
+  std::string key = ascii::lowered(name);
+  const std::lock_guard lock(mutex);
+  if (const auto found = zones.find(key); found != zones.end()) return &found->second;
+  std::optional<TimeZone> zone = load_zone(name);
+  if (!zone || zones.size() >= max_zones) return nullptr;
+  return &zones.emplace(std::move(key), std::move(*zone)).first->second;
+}
+
+const TimeZone* fixed_zone(int64_t seconds_east) {
+  if (std::abs(seconds_east) >= max_offset_seconds) return nullptr;
+  std::string offset;
+  append_zone_offset(static_cast<int32_t>(seconds_east), offset);
+  return find_named_zone(fmt::format("<{}>{}{}", offset, seconds_east < 0 ? '+' : '-', offset.substr(1)));
+}
+
+const TimeZone* find_time_zone(std::string_view name) {
+  const std::optional<int64_t> seconds_east = parse_offset_setting(name);
+  return seconds_east ? fixed_zone(*seconds_east) : find_named_zone(name);
+}
+
+const TimeZone* require_zone(std::string_view name) {
+  if (const TimeZone* zone = find_zone_abbreviation(name)) return zone;
+  if (const TimeZone* zone = find_named_zone(name)) return zone;
+  throw SqlError(SqlState::InvalidParameterValue, "time zone \"{}\" not recognized", name);
+}
+
+std::string_view time_zone_name(const TimeZone* zone) { return zone == nullptr ? "UTC" : std::string_view(zone->name); }
+
+ZoneOffset offset_at(const TimeZone* zone, TimestampTz instant) {
+  if (zone == nullptr) return {0, "UTC"};
+  if (!zone->rules) return {zone->fixed_seconds_east, zone->fixed_abbreviation};
+  const cctz::seconds since_1970(unix_seconds(static_cast<int64_t>(instant)));
+  const auto found = zone->rules->lookup(cctz::time_point<cctz::seconds>(since_1970));
+  return {found.offset, found.abbr};
+}
+
+int32_t offset_of_local(const TimeZone* zone, Timestamp local) {
+  if (zone == nullptr) return 0;
+  if (!zone->rules) return zone->fixed_seconds_east;
+  const int64_t seconds = unix_seconds(static_cast<int64_t>(local));
+  const auto found = zone->rules->lookup(cctz::civil_second() + seconds);
+  return static_cast<int32_t>(seconds - std::max(found.pre, found.post).time_since_epoch().count());
+}
+
+Timestamp to_local(const TimeZone* zone, TimestampTz instant) {
+  if (!is_finite(instant)) return same_infinity<Timestamp>(instant);
+  return static_cast<Timestamp>(static_cast<int64_t>(instant) + offset_at(zone, instant).seconds * micros_per_second);
+}
+
+TimestampTz from_local(const TimeZone* zone, Timestamp local) {
+  if (!is_finite(local)) return same_infinity<TimestampTz>(local);
+  const __int128 micros = static_cast<int64_t>(local);
+  return static_cast<TimestampTz>(checked_timestamp(micros - offset_of_local(zone, local) * micros_per_second));
+}
+
+void append_zone_offset(int32_t seconds_east, std::string& out) {
+  const ClockTime offset(std::abs(seconds_east) * micros_per_second);
+  out.push_back(seconds_east < 0 ? '-' : '+');
+  append_padded(offset.hours, 2, out);
+  if (offset.minutes != 0 || offset.seconds != 0) append_padded(offset.minutes, 2, out.append(1, ':'));
+  if (offset.seconds != 0) append_padded(offset.seconds, 2, out.append(1, ':'));
+}
+
+}  // namespace firn

@@ -1,0 +1,37 @@
+// Time zones, from the system's tz database through cctz. Wherever a zone is passed, null means UTC.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "common/types/datetime/datetime.hpp"
+#include "common/types/format_settings.hpp"
+
+namespace firn {
+
+struct ZoneOffset {
+  int32_t seconds = 0;  // East of Greenwich.
+  std::string_view abbreviation;
+};
+
+ZoneOffset offset_at(const TimeZone* zone, TimestampTz instant);
+// A local time that occurs twice is the later instant, and one that is skipped gets the offset from before the gap.
+int32_t offset_of_local(const TimeZone* zone, Timestamp local);
+
+// The infinities stay as they are. The local time may lie just outside the range of timestamps.
+Timestamp to_local(const TimeZone* zone, TimestampTz instant);
+TimestampTz from_local(const TimeZone* zone, Timestamp local);
+
+// A name from the tz database in any case, or a POSIX specification without daylight saving. Null if it is neither.
+const TimeZone* find_named_zone(std::string_view name);
+// For abbreviations such as PST and CEST, in any case. Null if there is no such one.
+const TimeZone* find_zone_abbreviation(std::string_view abbreviation);
+// An abbreviation or a name, as AT TIME ZONE takes it. Throws 22023.
+const TimeZone* require_zone(std::string_view name);
+// Null if the offset is beyond a week.
+const TimeZone* fixed_zone(int64_t seconds_east);
+
+// +05, +05:30 or +05:30:15.
+void append_zone_offset(int32_t seconds_east, std::string& out);
+
+}  // namespace firn

@@ -1,0 +1,102 @@
+#include "common/ids.hpp"
+#include "common/types/array.hpp"
+#include "common/types/datetime/datetime_text.hpp"
+#include "common/types/numeric/numeric.hpp"
+#include "common/types/scalar_text.hpp"
+#include "common/types/type_info.hpp"
+#include "common/types/utf8.hpp"
+
+namespace firn {
+
+Datum parse_text(TypeId id, std::string_view text, const FormatSettings& format, Arena& arena) {
+  switch (id) {
+    case TypeId::Bool:
+      return {parse_bool(text)};
+    case TypeId::Int2:
+    case TypeId::Int4:
+    case TypeId::Int8:
+    case TypeId::Oid:
+      return {parse_integer(id, text)};
+    case TypeId::Float4:
+    case TypeId::Float8:
+      return Datum::of_double(parse_float(id, text));
+    case TypeId::Numeric:
+      return numeric::parse(arena, text).datum();
+    case TypeId::Text:
+    case TypeId::Varchar:
+    case TypeId::Char:
+    case TypeId::Unknown:
+      return Text::copy(arena, text).datum();
+    case TypeId::Name:
+      return Text::copy(arena, utf8::clip(text, max_name_bytes)).datum();
+    case TypeId::InternalChar:
+      return {parse_internal_char(text)};
+    case TypeId::Bytea:
+      return Text::copy(arena, parse_bytea(text)).datum();
+    case TypeId::Uuid:
+      return parse_uuid(text);
+    case TypeId::Date:
+      return {raw(parse_date(text, format))};
+    case TypeId::Time:
+      return {raw(parse_time(text, format))};
+    case TypeId::Timestamp:
+      return {raw(parse_timestamp(text, format))};
+    case TypeId::TimestampTz:
+      return {raw(parse_timestamptz(text, format))};
+    case TypeId::Interval:
+      return parse_interval(text, format.interval_style).datum();
+    case TypeId::Void:
+      return {};
+    default:
+      break;
+  }
+  const TypeInfo& type = type_info(id);
+  if (type.element == TypeId::Invalid) throw not_supported(fmt::format("input of type {}", type.sql_name));
+  return parse_array(type.element, text, format, arena).datum();
+}
+
+Datum parse_literal(Type type, std::string_view text, const FormatSettings& format, Arena& arena) {
+  if (type.id != TypeId::Interval) return parse_text(type.id, text, format, arena);
+  return parse_interval(text, format.interval_style, IntervalModifier::decode(type.modifier)).datum();
+}
+
+void append_text(TypeId id, Datum datum, const FormatSettings& format, std::string& out) {
+  switch (id) {
+    case TypeId::Bool:
+      return out.push_back(datum.low != 0 ? 't' : 'f');
+    case TypeId::Int2:
+    case TypeId::Int4:
+    case TypeId::Int8:
+    case TypeId::Oid:
+      return append_integer(datum.low, out);
+    case TypeId::Float4:
+    case TypeId::Float8:
+      return append_float(id, datum.as_double(), format.extra_float_digits, out);
+    case TypeId::Numeric:
+      return numeric::append_text(Numeric(datum), out);
+    case TypeId::InternalChar:
+      return append_internal_char(static_cast<int8_t>(datum.low), out);
+    case TypeId::Bytea:
+      if (format.bytea_escape) return append_escaped(Text::view_of(datum), true, out);
+      return append_hex(Text::view_of(datum), out += "\\x");
+    case TypeId::Uuid:
+      return append_uuid(datum, out);
+    case TypeId::Date:
+      return append_date(static_cast<Date>(datum.low), format, out);
+    case TypeId::Time:
+      return append_time(static_cast<Time>(datum.low), out);
+    case TypeId::Timestamp:
+      return append_timestamp(static_cast<Timestamp>(datum.low), format, out);
+    case TypeId::TimestampTz:
+      return append_timestamptz(static_cast<TimestampTz>(datum.low), format, out);
+    case TypeId::Interval:
+      return append_interval(Interval::of(datum), format.interval_style, out);
+    case TypeId::Void:
+      return;
+    default:
+      if (type_info(id).element != TypeId::Invalid) return append_array_text(Array(datum), format, out);
+      out += Text::view_of(datum);
+  }
+}
+
+}  // namespace firn
