@@ -11,7 +11,7 @@ RUN apt-get update \
 COPY . .
 RUN cmake -S . -B build -G Ninja -DCMAKE_BUILD_TYPE=Release && cmake --build build --parallel "$(nproc)"
 # The packages of the libraries that the two programs load.
-RUN ldd build/firn build/firn-chbench | awk '/=>/ { print "*/" $1 }' | xargs dpkg-query --search \
+RUN ldd build/firn build/firn-chbench | awk '/=>/ { print "*-linux-gnu/" $1 }' | xargs dpkg-query --search \
     | cut -d: -f1 | grep -v -e '-dev$' | sort -u > runtime-packages.txt
 
 FROM debian:12-slim
