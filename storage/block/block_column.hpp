@@ -14,6 +14,7 @@ class BlockColumn {
 
   Type type() const { return header_->type; }
   Encoding encoding() const { return encoding_; }
+  uint32_t rows() const { return rows_; }
   uint32_t null_count() const { return header_->null_count; }
   bool has_nulls() const { return nulls_ != nullptr; }
   const DistinctSketch& sketch() const { return header_->sketch; }
@@ -29,10 +30,14 @@ class BlockColumn {
  private:
   friend class BlockFilter;
 
+  const char* codes_at(size_t row) const { return codes_ + row * code_bytes_; }
+  ColumnData plain_values() const { return {type(), entries_, width_bytes(physical_)}; }
   uint64_t code(uint32_t row) const;
   Datum entry(const char* entries, size_t index) const;
   Datum string(uint32_t row) const;
   void unpack_values(const Selection& selection, void* values) const;
+  void unpack_single(uint32_t count, void* values) const;
+  void unpack_dictionary(const Selection& selection, void* values) const;
   void unpack_strings(const Selection& selection, Datum* values) const;
 
   // All that a point read needs comes first, in one cache line.

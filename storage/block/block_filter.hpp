@@ -25,11 +25,9 @@ class BlockFilter {
   Method choose_method();
   Method translate_truncated();
   Method translate_dictionary();
-  Method mark_dictionary_entries();
-  Method codes_between(uint32_t begin, uint32_t end, uint32_t code_count);
-  bool range_covers_column() const;
+  Method codes_between(uint64_t begin, uint64_t end, uint64_t code_count);
+  Method mark_listed_codes();
   void narrow(RowRange& range) const;
-  void apply_bitmap(Selection& selection) const;
   void apply_decoded(Selection& selection) const;
 
   const ColumnFilter* filter_ = nullptr;
@@ -37,7 +35,9 @@ class BlockFilter {
   Method method_ = Method::RejectAll;
   uint32_t low_code_ = 0;  // Both inclusive.
   uint32_t high_code_ = 0;
-  KeyBitmap bitmap_;  // Over codes.
+  const uint64_t* words_ = nullptr;
+  uint32_t first_bit_ = 0;  // The bit of low_code_.
+  std::vector<uint32_t> listed_codes_;
   std::vector<uint64_t> own_words_;
 };
 

@@ -56,6 +56,8 @@ struct ColumnHeader {
   DistinctSketch sketch;
 };
 
+constexpr size_t null_bitmap_bytes(uint32_t rows) { return (rows + 63) / 64 * sizeof(uint64_t); }
+
 // Where the codes of one slot occur, in units of Selection::word_rows. `end` is zero if they do not.
 struct LookupEntry {
   uint16_t begin = 0;

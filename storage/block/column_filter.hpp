@@ -45,11 +45,16 @@ class ColumnFilter {
   // Takes on the test of `other` too, if both are ranges of one column.
   bool absorb(const ColumnFilter& other);
 
+  // The lowest key that is not less than, or with `strictly` is above, the operand. It may be out of range.
+  __int128_t first_key_from(const Datum& operand, bool strictly) const;
+  void set_key_range(__int128_t low, __int128_t high);
+
   int compare_to(const Datum& left, const Datum& right) const;
   bool is_below_range(const Datum& datum) const;
   bool is_above_range(const Datum& datum) const;
   bool matches_key(int64_t key) const;
   bool matches_datum(const Datum& datum) const;
+  bool apply_with_simd(const ColumnData& column, Selection& selection) const;
   void apply_to_values(const ColumnData& column, Selection& selection) const;
 
   Kind kind_ = Kind::Nothing;
@@ -58,7 +63,7 @@ class ColumnFilter {
   Physical physical_;
   bool bytewise_;
 
-  // For types with an order_key(). NotEqual leaves out low_; for the other kinds all matches lie in this range.
+  // For types with an order_key(). All matches lie in the range. NotEqual leaves out its one key.
   int64_t low_ = INT64_MIN;
   int64_t high_ = INT64_MAX;
   std::vector<int64_t> keys_;  // Ascending.

@@ -29,6 +29,7 @@ class Selection {
 
   // Bit i stands for row first() + i. Callers may clear bits, and set those below rows().
   std::span<uint64_t> mask() { return {mask_.data(), (rows_ + word_rows - 1) / word_rows}; }
+  std::span<const uint64_t> mask() const { return {mask_.data(), (rows_ + word_rows - 1) / word_rows}; }
   bool contains(uint32_t offset) const { return (mask_[offset / word_rows] >> offset % word_rows & 1) != 0; }
   void add(uint32_t offset) { mask_[offset / word_rows] |= uint64_t{1} << offset % word_rows; }
   void remove(uint32_t offset) { mask_[offset / word_rows] &= ~(uint64_t{1} << offset % word_rows); }

@@ -98,7 +98,7 @@ class KeyTree {
   void find_path(const KeyProbe& probe, Path& path) const;
   uint32_t locate_for_write(const KeyProbe& probe);
   bool add(const KeyProbe& probe, bool only_if_absent);
-  bool has_key_beside(const KeyTreeNode& leaf, uint32_t position, std::string_view key) const;
+  bool has_key_beside(const KeyTreeNode& leaf, uint32_t position, const KeyProbe& probe) const;
   void make_room(const KeyProbe& probe);
   bool split(const Path& path, uint32_t depth);
   void remove_empty_leaf(const KeyProbe& probe) noexcept;

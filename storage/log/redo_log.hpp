@@ -67,6 +67,7 @@ class RedoLog {
   std::atomic<Lsn> appended_;
   std::atomic<Lsn> requested_;
   std::atomic<Lsn> durable_;
+  bool urgent_ = false;
   bool stopping_ = false;
 
   std::mutex listener_mutex_;

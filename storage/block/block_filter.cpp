@@ -1,0 +1,192 @@
+#include "storage/block/block_filter.hpp"
+
+#include <algorithm>
+
+#include "storage/block/kernels.hpp"
+#include "storage/block/stored_value.hpp"
+
+namespace firn::storage {
+namespace {
+
+// A list whose codes are further apart is searched, since clearing its bitmap would cost more.
+constexpr uint32_t max_marked_codes = 1 << 20;
+
+// The first code in [begin, end) for which `is_before` is false.
+template <class Test>
+uint32_t partition_codes(uint32_t begin, uint32_t end, Test is_before) {
+  while (begin < end) {
+    const uint32_t middle = begin + (end - begin) / 2;
+    if (is_before(middle)) {
+      begin = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  return begin;
+}
+
+}  // namespace
+
+Matches BlockFilter::prepare(const ColumnFilter& filter, const BlockColumn& column, RowRange& range) {
+  filter_ = &filter;
+  column_ = &column;
+  method_ = Method::RejectAll;
+  if (!filter.may_match(column)) return Matches::None;
+  if (filter.kind_ == ColumnFilter::Kind::IsNull) {
+    return column.null_count() == column.rows() ? Matches::All : Matches::Some;
+  }
+  method_ = choose_method();
+  if (method_ == Method::RejectAll) return Matches::None;
+  if (method_ == Method::AcceptAll && !column.has_nulls()) return Matches::All;
+  if (method_ == Method::CodesInside || method_ == Method::CodesInBitmap) narrow(range);
+  return range.empty() ? Matches::None : Matches::Some;
+}
+
+BlockFilter::Method BlockFilter::choose_method() {
+  if (filter_->kind_ == ColumnFilter::Kind::IsNotNull || column_->encoding() == Encoding::Single) {
+    return Method::AcceptAll;
+  }
+  if (filter_->kind_ == ColumnFilter::Kind::Between && filter_->matches(column_->minimum()) &&
+      filter_->matches(column_->maximum())) {
+    return Method::AcceptAll;
+  }
+  if (column_->encoding() == Encoding::Truncated) return translate_truncated();
+  return column_->encoding() == Encoding::Dictionary ? translate_dictionary() : Method::Decode;
+}
+
+BlockFilter::Method BlockFilter::codes_between(uint64_t begin, uint64_t end, uint64_t code_count) {
+  const bool inside = filter_->kind_ != ColumnFilter::Kind::NotEqual;
+  if (begin >= end) return inside ? Method::RejectAll : Method::AcceptAll;
+  if (end - begin == code_count) return inside ? Method::AcceptAll : Method::RejectAll;
+  low_code_ = begin;
+  high_code_ = end - 1;
+  return inside ? Method::CodesInside : Method::CodesOutside;
+}
+
+BlockFilter::Method BlockFilter::translate_truncated() {
+  const ColumnFilter& filter = *filter_;
+  const int64_t minimum = column_->base_;
+  const int64_t maximum = order_key(column_->physical_, column_->maximum().datum);
+  const bool excludes = filter.kind_ == ColumnFilter::Kind::NotEqual;
+  const int64_t low = std::max(minimum, excludes ? filter.keys_[0] : filter.low_);
+  const int64_t high = std::min(maximum, excludes ? filter.keys_[0] : filter.high_);
+  if (low > high) return excludes ? Method::AcceptAll : Method::RejectAll;
+
+  if (filter.kind_ == ColumnFilter::Kind::InBitmap) {
+    if (filter.bitmap_.size > kernels::max_bitmap_bits) return Method::Decode;
+    low_code_ = low - minimum;
+    high_code_ = high - minimum;
+    words_ = filter.bitmap_.words;
+    first_bit_ = low - filter.bitmap_.first;
+    return Method::CodesInBitmap;
+  }
+  if (filter.kind_ == ColumnFilter::Kind::In) {
+    listed_codes_.clear();
+    const auto end = std::ranges::upper_bound(filter.keys_, high);
+    for (auto key = std::ranges::lower_bound(filter.keys_, low); key != end; ++key) {
+      listed_codes_.push_back(*key - minimum);
+    }
+    return mark_listed_codes();
+  }
+  return codes_between(low - minimum, high - minimum + 1, maximum - minimum + 1);
+}
+
+BlockFilter::Method BlockFilter::translate_dictionary() {
+  const ColumnFilter& filter = *filter_;
+  const Physical physical = column_->physical_;
+  const uint32_t count = column_->header_->entries.size_bytes / width_bytes(physical);
+  const auto entry = [&](uint32_t code) { return column_->entry(column_->entries_, code); };
+  // How an entry compares with the filter's operand of that index.
+  const auto order = [&](uint32_t code, size_t operand) {
+    return has_order_key(physical) ? order_key(physical, entry(code)) <=> filter.keys_[operand]
+                                   : filter.compare_to(entry(code), filter.datums_[operand]) <=> 0;
+  };
+  const auto codes_equal_to = [&](size_t operand) {
+    const uint32_t first = partition_codes(0, count, [&](uint32_t code) { return order(code, operand) < 0; });
+    return std::pair(first, partition_codes(first, count, [&](uint32_t code) { return order(code, operand) == 0; }));
+  };
+  if (filter.kind_ == ColumnFilter::Kind::NotEqual) {
+    const auto [first, end] = codes_equal_to(0);
+    return codes_between(first, end, count);
+  }
+
+  const uint32_t begin = partition_codes(0, count, [&](uint32_t code) { return filter.is_below_range(entry(code)); });
+  const uint32_t end =
+      partition_codes(begin, count, [&](uint32_t code) { return !filter.is_above_range(entry(code)); });
+  if (filter.kind_ == ColumnFilter::Kind::Between) return codes_between(begin, end, count);
+
+  listed_codes_.clear();
+  const size_t operands = std::max(filter.keys_.size(), filter.datums_.size());
+  const bool searching_is_cheaper = operands > 0 && operands * std::bit_width(count) < end - begin;
+  if (searching_is_cheaper) {
+    for (size_t operand = 0; operand < operands; ++operand) {
+      for (auto [code, past] = codes_equal_to(operand); code < past; ++code) {
+        if (listed_codes_.empty() || listed_codes_.back() < code) listed_codes_.push_back(code);
+      }
+    }
+  } else {
+    for (uint32_t code = begin; code < end; ++code) {
+      if (filter.matches_datum(entry(code))) listed_codes_.push_back(code);
+    }
+  }
+  return mark_listed_codes();
+}
+
+BlockFilter::Method BlockFilter::mark_listed_codes() {
+  if (listed_codes_.empty()) return Method::RejectAll;
+  low_code_ = listed_codes_.front();
+  high_code_ = listed_codes_.back();
+  const uint32_t extent = high_code_ - low_code_;
+  if (extent == listed_codes_.size() - 1) return Method::CodesInside;
+  if (extent >= max_marked_codes) return Method::Decode;
+  own_words_.assign(extent / 64 + 1, 0);
+  for (uint32_t code : listed_codes_) own_words_[(code - low_code_) / 64] |= uint64_t{1} << (code - low_code_) % 64;
+  words_ = own_words_.data();
+  first_bit_ = 0;
+  return Method::CodesInBitmap;
+}
+
+void BlockFilter::narrow(RowRange& range) const {
+  if (column_->lookup_.empty()) return;
+  uint32_t begin = UINT16_MAX;
+  uint32_t end = 0;
+  for (uint32_t slot = lookup_slot(low_code_); slot <= lookup_slot(high_code_); ++slot) {
+    const LookupEntry entry = column_->lookup_[slot];
+    if (entry.end == 0) continue;
+    begin = std::min<uint32_t>(begin, entry.begin);
+    end = std::max<uint32_t>(end, entry.end);
+  }
+  range.begin = std::max(range.begin, begin * Selection::word_rows);
+  range.end = std::min(range.end, end * Selection::word_rows);
+}
+
+void BlockFilter::apply(Selection& selection) const {
+  if (column_->has_nulls()) {
+    if (filter_->kind_ == ColumnFilter::Kind::IsNull) return selection.keep_marked(column_->nulls_);
+    selection.remove_marked(column_->nulls_);
+  }
+  const kernels::Integers codes{column_->codes_at(selection.first()), column_->code_bytes_};
+  const kernels::Interval interval{low_code_, high_code_ - low_code_};
+  switch (method_) {
+    case Method::RejectAll:
+      return selection.clear();
+    case Method::AcceptAll:
+      return;
+    case Method::CodesInside:
+      return kernels::keep_inside(codes, interval, selection);
+    case Method::CodesOutside:
+      return kernels::keep_outside(codes, interval, selection);
+    case Method::CodesInBitmap:
+      return kernels::keep_in_bitmap(codes, interval, words_, first_bit_, selection);
+    case Method::Decode:
+      return apply_decoded(selection);
+  }
+}
+
+void BlockFilter::apply_decoded(Selection& selection) const {
+  if (column_->encoding() == Encoding::Plain) return filter_->apply(column_->plain_values(), selection);
+  const uint32_t first = selection.first();
+  selection.keep_if([&](uint32_t offset) { return filter_->matches_datum(column_->read(first + offset).datum); });
+}
+
+}  // namespace firn::storage

@@ -1,0 +1,154 @@
+#include "storage/block/data_block.hpp"
+
+#include <algorithm>
+
+#include <xxhash.h>
+
+#include "common/assert.hpp"
+#include "common/error.hpp"
+#include "common/types/type_info.hpp"
+#include "storage/block/column_encoder.hpp"
+#include "storage/block/stored_value.hpp"
+
+namespace firn::storage {
+namespace {
+
+static_assert(std::has_unique_object_representations_v<BlockHeader> &&
+              std::has_unique_object_representations_v<ColumnHeader>);
+
+class PrivateBytes final : public MappedFile {
+ public:
+  explicit PrivateBytes(std::string bytes) : bytes_(std::move(bytes)) {}
+  std::string_view bytes() const override { return bytes_; }
+
+ private:
+  std::string bytes_;
+};
+
+uint64_t checksum_of(std::string_view block) {
+  block.remove_prefix(offsetof(BlockHeader, checksum) + sizeof(uint64_t));
+  return XXH3_64bits(block.data(), block.size());
+}
+
+constexpr size_t column_header_offset(size_t index) { return sizeof(BlockHeader) + index * sizeof(ColumnHeader); }
+
+// Growing the block by doubling would touch twice the memory. Reserved pages that stay unused cost nothing.
+size_t likely_size_bytes(std::span<const ColumnData> columns, uint32_t rows) {
+  size_t size_bytes = 0;
+  for (const ColumnData& column : columns) {
+    const Physical physical = physical_of(column.type);
+    size_bytes += size_t{rows} * width_bytes(physical) + 2 * sizeof(ColumnHeader);
+    if (physical != Physical::Varlen) continue;
+    for (uint32_t row = 0; row < rows; ++row) {
+      if (!column.is_null(row)) size_bytes += load_unaligned<Text>(column.at(row)).size();
+    }
+  }
+  constexpr size_t largest_guess_bytes = 256 << 20;
+  return std::min(size_bytes, largest_guess_bytes);
+}
+
+bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows) {
+  const Physical physical = physical_of(column.type);
+  const uint64_t width = width_bytes(physical);
+  const bool has_codes = std::has_single_bit(column.code_bytes) && column.code_bytes <= sizeof(uint32_t) &&
+                         column.codes.size_bytes == rows * column.code_bytes;
+  switch (column.encoding) {
+    case Encoding::Single:
+      return column.entries.size_bytes == width;
+    case Encoding::Truncated:
+      return has_codes && is_stored_as_integer(physical) && column.bounds.size_bytes > 0;
+    case Encoding::Dictionary:
+      return has_codes && column.entries.size_bytes >= width;
+    case Encoding::Plain:
+      return physical != Physical::Varlen && column.entries.size_bytes == rows * width;
+    case Encoding::Strings:
+      return physical == Physical::Varlen && column.code_bytes <= sizeof(uint64_t) &&
+             column.codes.size_bytes == (rows + 1) * column.code_bytes;
+  }
+  return false;
+}
+
+bool is_well_formed(const ColumnHeader& column, const BlockHeader& block) {
+  const uint64_t end = block.size_bytes - block_padding_bytes;
+  for (Section section : {column.nulls, column.bounds, column.codes, column.entries, column.strings, column.lookup}) {
+    if (section.offset % section_alignment_bytes != 0 || section.offset > end ||
+        section.size_bytes > end - section.offset) {
+      return false;
+    }
+  }
+  if (find_type(column.type.id) == nullptr) return false;
+  return column.nulls.size_bytes == (column.null_count > 0 ? null_bitmap_bytes(block.rows) : 0) &&
+         (column.bounds.size_bytes == 0 || column.bounds.size_bytes == 2 * width_bytes(physical_of(column.type))) &&
+         has_sizes_of_encoding(column, block.rows);
+}
+
+void verify(std::string_view bytes, const std::string& path) {
+  const auto fail = [&](size_t offset, std::string_view problem) {
+    throw SqlError(SqlState::DataCorrupted, "block file \"{}\" is damaged at offset {}: {}", path, offset, problem);
+  };
+  if (bytes.size() < sizeof(BlockHeader) + block_padding_bytes) fail(bytes.size(), "it ends too early");
+  const auto header = load_unaligned<BlockHeader>(bytes.data());
+  if (header.magic != block_magic) fail(0, "it is not a block");
+  if (header.version != block_version) {
+    throw SqlError(SqlState::DataCorrupted, "block file \"{}\" has the unknown format version {}", path,
+                   header.version);
+  }
+  if (header.size_bytes != bytes.size()) fail(std::min(header.size_bytes, bytes.size()), "it has the wrong size");
+  if (header.checksum != checksum_of(bytes)) fail(offsetof(BlockHeader, checksum), "the checksum does not match");
+  if (header.rows == 0 || header.rows > max_block_rows ||
+      header.columns > (bytes.size() - sizeof header) / sizeof(ColumnHeader)) {
+    fail(offsetof(BlockHeader, rows), "its counts are impossible");
+  }
+  for (size_t i = 0; i < header.columns; ++i) {
+    if (!is_well_formed(load_unaligned<ColumnHeader>(bytes.data() + column_header_offset(i)), header)) {
+      fail(column_header_offset(i), "a column is malformed");
+    }
+  }
+}
+
+}  // namespace
+
+DataBlock::DataBlock(std::unique_ptr<MappedFile> memory)
+    : memory_(std::move(memory)), header_(reinterpret_cast<const BlockHeader*>(memory_->bytes().data())) {
+  const char* start = bytes().data();
+  columns_.reserve(header_->columns);
+  for (size_t i = 0; i < header_->columns; ++i) {
+    columns_.emplace_back(start, *reinterpret_cast<const ColumnHeader*>(start + column_header_offset(i)), rows());
+  }
+}
+
+std::unique_ptr<DataBlock> DataBlock::build(std::span<const ColumnData> columns, uint32_t rows) {
+  FIRN_ASSERT(rows > 0 && rows <= max_block_rows);
+  std::string bytes;
+  bytes.reserve(likely_size_bytes(columns, rows));
+  bytes.resize(column_header_offset(columns.size()));
+  ColumnEncoder encoder(bytes, rows);
+  for (size_t i = 0; i < columns.size(); ++i) {
+    const ColumnHeader column = encoder.encode(columns[i]);
+    std::memcpy(bytes.data() + column_header_offset(i), &column, sizeof column);
+  }
+  bytes.append(block_padding_bytes, '\0');
+  auto& header = *new (bytes.data()) BlockHeader{.magic = block_magic,
+                                                 .version = block_version,
+                                                 .rows = rows,
+                                                 .columns = columns.size(),
+                                                 .size_bytes = bytes.size()};
+  header.checksum = checksum_of(bytes);
+  return std::unique_ptr<DataBlock>(new DataBlock(std::make_unique<PrivateBytes>(std::move(bytes))));
+}
+
+std::unique_ptr<DataBlock> DataBlock::open(FileSystem& files, const std::string& path) {
+  std::unique_ptr<MappedFile> mapping = files.map(path);
+  verify(mapping->bytes(), path);
+  return std::unique_ptr<DataBlock>(new DataBlock(std::move(mapping)));
+}
+
+std::unique_ptr<DataBlock> DataBlock::store(FileSystem& files, const std::string& path) const {
+  const std::unique_ptr<File> file = files.open(path, OpenMode::Replace);
+  file->write(0, bytes());
+  file->sync();
+  // Checking it also maps every page now rather than in the first query.
+  return open(files, path);
+}
+
+}  // namespace firn::storage

@@ -1,0 +1,97 @@
+#include "storage/log/log_reader.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "common/error.hpp"
+#include "storage/log/log_format.hpp"
+
+namespace firn::storage {
+
+LogReader::LogReader(FileSystem& files, std::string directory, Lsn from)
+    : files_(files), directory_(std::move(directory)), from_(from) {
+  if (files_.exists(directory_)) segments_ = list_segments(files_, directory_);
+  const auto after = std::ranges::upper_bound(segments_, from);
+  if (after == segments_.begin()) {
+    if (segments_.empty() && from == Lsn{0}) return;
+    throw SqlError(SqlState::DataCorrupted, "the log in \"{}\" lacks the segment with position {:x}", directory_,
+                   raw(from));
+  }
+  segments_.erase(segments_.begin(), after - 1);
+  open_segment();
+}
+
+void LogReader::open_segment() {
+  const Lsn start = segments_[opened_.size()];
+  path_ = segment_path(directory_, start);
+  segment_ = opened_.emplace_back(files_.map(path_))->bytes();
+  SegmentHeader header;
+  if (segment_.size() < sizeof header) fail(segment_.size(), "it ends too early");
+  std::memcpy(&header, segment_.data(), sizeof header);
+  if (header.magic != segment_magic) fail(0, "it is not a log segment");
+  if (header.version != log_version) {
+    throw SqlError(SqlState::DataCorrupted, "log file \"{}\" has the unknown format version {}", path_, header.version);
+  }
+  if (header.checksum != header.expected_checksum()) fail(0, "the header's checksum does not match");
+  if (header.start != start) fail(offsetof(SegmentHeader, start), "it belongs elsewhere in the log");
+  salt_ = header.salt;
+  next_frame_offset_ = sizeof header;
+  position_ = raw(start);
+}
+
+bool LogReader::next_frame() {
+  while (!opened_.empty()) {
+    if (const auto records = read_frame(segment_, salt_, next_frame_offset_)) {
+      frame_ = *records;
+      next_frame_offset_ += frame_bytes(frame_.size());
+      return true;
+    }
+    check_end_of_segment();
+    if (opened_.size() == segments_.size()) break;
+    open_segment();
+  }
+  return false;
+}
+
+void LogReader::check_end_of_segment() const {
+  if (opened_.size() < segments_.size()) {
+    const Lsn next_start = segments_[opened_.size()];
+    if (Lsn{position_} == next_start) return;
+    fail(next_frame_offset_, fmt::format("its records end at position {:x}, but the next segment starts at {:x}",
+                                         position_, raw(next_start)));
+  }
+  for (uint64_t offset = next_frame_offset_; offset < segment_.size(); offset += frame_alignment_bytes) {
+    if (read_frame(segment_, salt_, offset)) fail(next_frame_offset_, "intact records follow unreadable ones");
+  }
+}
+
+std::optional<std::string_view> LogReader::next() {
+  while (true) {
+    while (frame_.empty()) {
+      if (!next_frame()) return std::nullopt;
+    }
+    record_offset_ = frame_.data() - segment_.data();
+    RecordSize size = 0;
+    std::memcpy(&size, frame_.data(), std::min(sizeof size, frame_.size()));
+    if (frame_.size() < sizeof size || size > frame_.size() - sizeof size) fail(record_offset_, "a record is too long");
+    const std::string_view record = frame_.substr(sizeof size, size);
+    frame_.remove_prefix(sizeof size + size);
+    const uint64_t start = position_;
+    position_ += sizeof size + size;
+    if (position_ <= raw(from_)) continue;
+    if (start < raw(from_)) fail(record_offset_, "the position to start from is inside a record");
+    return record;
+  }
+}
+
+Lsn LogReader::position() const { return std::max(from_, Lsn{position_}); }
+
+std::string LogReader::describe_position() const {
+  return fmt::format("log file \"{}\" at offset {}", path_, record_offset_);
+}
+
+void LogReader::fail(uint64_t offset, std::string_view problem) const {
+  throw SqlError(SqlState::DataCorrupted, "log file \"{}\" is damaged at offset {}: {}", path_, offset, problem);
+}
+
+}  // namespace firn::storage
