@@ -27,6 +27,7 @@ enum class SqlState : uint64_t {
   StringDataRightTruncation = pack_sql_state("22001"),
   NumericValueOutOfRange = pack_sql_state("22003"),
   NullValueNotAllowed = pack_sql_state("22004"),
+  ErrorInAssignment = pack_sql_state("22005"),
   InvalidDatetimeFormat = pack_sql_state("22007"),
   DatetimeFieldOverflow = pack_sql_state("22008"),
   InvalidTimeZoneDisplacementValue = pack_sql_state("22009"),

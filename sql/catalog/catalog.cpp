@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/error.hpp"
 #include "common/overloaded.hpp"
 
 namespace firn::sql {
@@ -26,6 +27,20 @@ ObjectId schema_of(const CatalogObject& object) {
   return std::visit(Overloaded{[](const std::shared_ptr<const SchemaDef>&) { return ObjectId::None; },
                                [](const auto& def) { return def->schema; }},
                     object);
+}
+
+ColumnPosition column_position(const TableDef& table, std::string_view name) {
+  const auto found = std::ranges::find(table.columns, name, &ColumnDef::name);
+  if (found == table.columns.end()) {
+    throw SqlError(SqlState::UndefinedColumn, "column \"{}\" of relation \"{}\" does not exist", name, table.name);
+  }
+  return static_cast<ColumnPosition>(found - table.columns.begin());
+}
+
+const std::vector<ColumnDef>* columns_of(const CatalogObject* object) {
+  if (const auto* table = std::get_if<TableRef>(object)) return &(*table)->columns;
+  const auto* view = std::get_if<ViewRef>(object);
+  return view ? &(*view)->columns : nullptr;
 }
 
 std::vector<TypeId> input_types(const RoutineDef& routine) {

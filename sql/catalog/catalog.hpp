@@ -88,6 +88,12 @@ CatalogObject decode_object(std::string_view bytes);
 // Splits and case-folds text such as `public."Seq"`. Throws 42602 if it is no name.
 QualifiedName parse_qualified_name(std::string_view text);
 
+// Throws 42703 if the table has no such column.
+ColumnPosition column_position(const TableDef& table, std::string_view name);
+
+// The columns of a table or view; null for any other object, or for none.
+const std::vector<ColumnDef>* columns_of(const CatalogObject* object);
+
 // The types of the IN and INOUT parameters, which tell overloads apart.
 std::vector<TypeId> input_types(const RoutineDef& routine);
 

@@ -125,6 +125,7 @@ void describe(Is<RoutineDef> auto& routine, auto& field) {
   field(10, routine.strict);
   field(11, routine.volatility);
   field(12, routine.body);
+  field(13, routine.returned_relation);
 }
 
 template <class T>

@@ -129,6 +129,7 @@ struct RoutineDef {
   bool strict = false;
   Volatility volatility = Volatility::Volatile;
   std::string body;
+  ObjectId returned_relation = ObjectId::None;  // The table or view whose rows it returns.
   std::string comment;
 };
 

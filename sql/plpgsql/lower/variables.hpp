@@ -1,0 +1,106 @@
+// The names that a routine declares, in nested scopes, and the variables behind them.
+//
+// A record is one variable per field. One declared as `record` takes its fields from the assignment that comes before
+// the use in the text. Where control flow makes that the wrong one, because assignments of different shapes meet, the
+// use is refused.
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "sql/binder/binder.hpp"
+#include "sql/plan/routine.hpp"
+#include "sql/plpgsql/parse/syntax.hpp"
+
+namespace firn::sql::plpgsql {
+
+// An error that fails the whole routine, and so CREATE FUNCTION. Any other fails only its statement, when reached.
+class DefinitionError : public SqlError {
+ public:
+  using SqlError::SqlError;
+};
+
+struct Scalar {
+  std::string name;
+  VariableIndex index;
+  bool constant = false;
+  bool not_null = false;
+};
+
+struct Record {
+  std::string name;
+  bool fixed = false;  // Declared with a row type.
+  bool constant = false;
+  std::optional<std::vector<Scalar>> fields;
+
+  // The rest tells whether `fields` is certain. Times are those of Variables' clock.
+  struct Read {
+    uint32_t assigned_at;
+    uint32_t read_at;
+  };
+  bool has_changed_shape = false;
+  uint32_t assigned_at = 0;
+  uint32_t assigned_in = 0;  // When the scope of that assignment began.
+  std::vector<Read> reads;
+};
+
+using Entry = std::variant<Scalar, Record*, const CursorDeclaration*>;
+
+class Variables final : public VariableResolver {
+ public:
+  // Lives as long as a block, branch or loop is being lowered.
+  class Scope {
+   public:
+    explicit Scope(Variables& variables, std::string label = {}, bool is_loop = false);
+    Scope(const Scope&) = delete;
+    ~Scope() { variables_.frames_.pop_back(); }
+
+   private:
+    Variables& variables_;
+  };
+
+  explicit Variables(std::vector<Type>& types) : types_(types) {}
+
+  // A variable without a name.
+  VariableIndex add(Type type);
+  Type type(VariableIndex index) const { return types_[index]; }
+  ExprPtr read(VariableIndex index) const { return make_expr(Parameter{index}, type(index)); }
+
+  void declare(const std::string& name, Entry entry);
+  Scalar declare_scalar(const std::string& name, Type type);
+  Record& declare_record(const std::string& name);
+  // Notes an assignment of a row with these columns, and returns the fields that take them.
+  const std::vector<Scalar>& assign_row(Record& record, std::span<const OutputColumn> columns);
+  const std::vector<Scalar>& fields_of(Record& record);
+
+  // A field of a record is found as a Scalar.
+  std::optional<Entry> find(std::span<const std::string_view> names);
+  std::optional<Entry> find(const Path& path) { return find(Names(path.begin(), path.end())); }
+  bool in_loop() const;
+  void let_columns_win() { columns_win_ = true; }
+
+  ExprPtr variable(std::span<const std::string_view> names) override;
+  std::optional<std::vector<NamedExpr>> fields(std::span<const std::string_view> names) override;
+  ExprPtr parameter(int32_t number) override;
+  bool columns_win() const override { return columns_win_; }
+
+ private:
+  struct Frame {
+    std::string label;
+    bool is_loop;
+    uint32_t began_at;
+    std::map<std::string, Entry, std::less<>> names;
+  };
+
+  std::optional<Entry> find_in(const Frame& frame, std::span<const std::string_view> names);
+  bool shape_is_certain(const Record& record) const;
+  void check_no_loop_relies_on_shape(const Record& record) const;
+
+  std::vector<Type>& types_;
+  std::vector<Frame> frames_;
+  std::deque<Record> records_;
+  uint32_t clock_ = 0;
+  bool columns_win_ = false;
+};
+
+}  // namespace firn::sql::plpgsql
