@@ -19,6 +19,8 @@ struct DdlOutcome {
   bool tag_counts_rows = false;  // The last follow-up's row count is appended to the tag.
 };
 
+bool is_ddl(const ParsedStatement& parsed);
+
 // `context.catalog` is `draft`. After an error the draft is to be thrown away.
 DdlOutcome apply_ddl(const ParsedStatement& parsed, Catalog& draft, const BindContext& context,
                      const std::function<StorageId()>& new_storage_id);

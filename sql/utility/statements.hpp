@@ -1,0 +1,12 @@
+// The parts of bind_utility() that have files of their own.
+#pragma once
+
+#include "sql/utility/utility.hpp"
+
+namespace firn::sql::utility {
+
+StatementBody bind_copy(const PgQuery__CopyStmt& copy, Binder& binder);
+StatementBody bind_set(const PgQuery__VariableSetStmt& set);
+statement::Transaction bind_transaction(const PgQuery__TransactionStmt& transaction);
+
+}  // namespace firn::sql::utility
