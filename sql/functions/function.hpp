@@ -32,9 +32,14 @@ class Environment {
   virtual int64_t next_value(std::string_view sequence) = 0;
   virtual int64_t current_value(std::optional<std::string_view> sequence) = 0;  // Without a name: lastval().
   virtual void set_value(std::string_view sequence, int64_t value, bool called) = 0;
+  // The state of random(); zero until it is seeded.
+  uint64_t& random_state() { return random_state_; }
 
  protected:
   ~Environment() = default;
+
+ private:
+  uint64_t random_state_ = 0;
 };
 
 struct Argument {

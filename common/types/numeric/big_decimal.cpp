@@ -73,6 +73,11 @@ BigDecimal BigDecimal::divided_by(const BigDecimal& divisor, int32_t result_scal
           result_scale};
 }
 
+BigDecimal BigDecimal::square_root(int32_t result_scale) const {
+  const BigDecimal square = rescaled(2 * (result_scale + 1), Rounding::TowardZero);
+  return BigDecimal{sqrt(square.coefficient), result_scale + 1}.rescaled(result_scale);
+}
+
 BigDecimal BigDecimal::trimmed() const {
   if (coefficient == 0) return {};
   mpz_class rest;

@@ -23,6 +23,7 @@ struct BigDecimal {
   int32_t digits() const;
   BigDecimal rescaled(int32_t new_scale, Rounding rounding = Rounding::HalfAwayFromZero) const;
   BigDecimal divided_by(const BigDecimal& divisor, int32_t result_scale, Rounding rounding) const;
+  BigDecimal square_root(int32_t result_scale) const;
   // Without trailing fractional zeros.
   BigDecimal trimmed() const;
 };

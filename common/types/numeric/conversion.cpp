@@ -1,10 +1,12 @@
 // Numerics to and from text, the binary wire form and floats.
 #include <charconv>
 #include <cmath>
+#include <limits>
 
 #include "common/types/ascii.hpp"
 #include "common/types/big_endian.hpp"
 #include "common/types/numeric/big_decimal.hpp"
+#include "common/types/scalar_text.hpp"
 
 namespace firn::numeric {
 namespace {
@@ -160,5 +162,22 @@ Numeric of_double(Arena& arena, double value, int digits) {
   const char* end = std::to_chars(std::begin(text), std::end(text), value, std::chars_format::general, digits).ptr;
   return parse(arena, {text, end});
 }
+
+template <class Float>
+Float to_float(Numeric value) {
+  // Dividing two exactly represented numbers rounds correctly.
+  constexpr int64_t exact_limit = int64_t{1} << std::numeric_limits<Float>::digits;
+  if (value.is_small() && value.scale() <= std::numeric_limits<Float>::digits10 &&
+      value.small_coefficient() <= exact_limit && value.small_coefficient() >= -exact_limit) {
+    Float unit = 1;
+    for (int32_t i = 0; i < value.scale(); ++i) unit *= 10;
+    return static_cast<Float>(value.small_coefficient()) / unit;
+  }
+  std::string text;
+  append_text(value, text);
+  return static_cast<Float>(parse_float(std::is_same_v<Float, float> ? TypeId::Float4 : TypeId::Float8, text));
+}
+template float to_float(Numeric);
+template double to_float(Numeric);
 
 }  // namespace firn::numeric

@@ -89,6 +89,9 @@ std::string coefficient_digits(Numeric value);
 
 // Keeps `digits` significant digits.
 Numeric of_double(Arena& arena, double value, int digits);
+// The nearest float or double. Throws 22003 if there is none.
+template <class Float>
+Float to_float(Numeric value);
 // Rounds; empty if the value is not finite or out of range.
 std::optional<int64_t> to_integer(Numeric value);
 

@@ -1,0 +1,89 @@
+// Gathers the built-in functions of all topics, and looks them up.
+#include <map>
+#include <unordered_map>
+
+#include "sql/functions/registry.hpp"
+
+namespace firn::sql {
+
+// Each topic is defined by its own file.
+void add_general_aggregates(Registry& registry);
+void add_window_functions(Registry& registry);
+void add_array_subscripts(Registry& registry);
+void add_datetime_arithmetic(Registry& registry);
+void add_datetime_construction(Registry& registry);
+void add_datetime_fields(Registry& registry);
+void add_general_aggregates(Registry& registry);
+void add_window_functions(Registry& registry);
+void add_array_subscripts(Registry& registry);
+void add_datetime_arithmetic(Registry& registry);
+void add_datetime_construction(Registry& registry);
+void add_datetime_fields(Registry& registry);
+void add_number_casts(Registry& registry);
+void add_float_functions(Registry& registry);
+void add_integer_functions(Registry& registry);
+void add_numeric_functions(Registry& registry);
+void add_numeric_powers(Registry& registry);
+void add_random_functions(Registry& registry);
+void add_session_functions(Registry& registry);
+void add_string_casts(Registry& registry);
+void add_composing_functions(Registry& registry);
+void add_like_functions(Registry& registry);
+void add_text_functions(Registry& registry);
+void add_number_casts(Registry& registry);
+void add_float_functions(Registry& registry);
+void add_integer_functions(Registry& registry);
+void add_numeric_functions(Registry& registry);
+void add_numeric_powers(Registry& registry);
+void add_random_functions(Registry& registry);
+void add_session_functions(Registry& registry);
+void add_string_casts(Registry& registry);
+void add_composing_functions(Registry& registry);
+void add_like_functions(Registry& registry);
+void add_text_functions(Registry& registry);
+
+namespace {
+
+constexpr void (*topics[])(Registry&) = {
+    add_general_aggregates,    add_window_functions,    add_array_subscripts,      add_datetime_arithmetic,
+    add_datetime_construction, add_datetime_fields,     add_general_aggregates,    add_window_functions,
+    add_array_subscripts,      add_datetime_arithmetic, add_datetime_construction, add_datetime_fields,
+    add_number_casts,          add_float_functions,     add_integer_functions,     add_numeric_functions,
+    add_numeric_powers,        add_random_functions,    add_session_functions,     add_string_casts,
+    add_composing_functions,   add_like_functions,      add_text_functions,        add_number_casts,
+    add_float_functions,       add_integer_functions,   add_numeric_functions,     add_numeric_powers,
+    add_random_functions,      add_session_functions,   add_string_casts,          add_composing_functions,
+    add_like_functions,        add_text_functions};
+
+struct Library {
+  Library() {
+    for (const auto add_topic : topics) add_topic(registry);
+    for (const Function& function : registry.functions()) by_name[function.name].push_back(&function);
+    for (const Registry::Cast& cast : registry.casts()) casts.emplace(std::pair{cast.from, cast.to}, cast.rule);
+  }
+
+  Registry registry;
+  std::unordered_map<std::string_view, std::vector<const Function*>> by_name;
+  std::map<std::pair<TypeId, TypeId>, CastRule> casts;
+};
+
+// Never destroyed, since other threads may still run functions while the process exits.
+const Library& library() {
+  static const auto* const instance = new Library;
+  return *instance;
+}
+
+}  // namespace
+
+std::span<const Function* const> find_functions(std::string_view name) {
+  const auto found = library().by_name.find(name);
+  if (found == library().by_name.end()) return {};
+  return found->second;
+}
+
+const CastRule* find_cast(TypeId from, TypeId to) {
+  const auto found = library().casts.find({from, to});
+  return found == library().casts.end() ? nullptr : &found->second;
+}
+
+}  // namespace firn::sql
