@@ -126,6 +126,7 @@ enum class SqlState : uint64_t {
   LockNotAvailable = pack_sql_state("55P03"),
   QueryCanceled = pack_sql_state("57014"),
   AdminShutdown = pack_sql_state("57P01"),
+  IdleSessionTimeout = pack_sql_state("57P05"),
   SystemError = pack_sql_state("58000"),
   IoError = pack_sql_state("58030"),
   UndefinedFile = pack_sql_state("58P01"),

@@ -1,0 +1,22 @@
+// What the threads of one server share.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <vector>
+
+#include "engine/engine.hpp"
+#include "server/runtime/session_registry.hpp"
+
+namespace firn::server {
+
+class PartitionThread;
+
+struct ServerContext {
+  engine::Engine& engine;
+  SessionRegistry sessions;
+  std::vector<std::unique_ptr<PartitionThread>> threads;  // By partition. Fixed before the first connection.
+  std::atomic<bool> is_stopping = false;
+};
+
+}  // namespace firn::server
