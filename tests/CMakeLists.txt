@@ -17,3 +17,5 @@ list(REMOVE_ITEM test_targets unit_tests)
 foreach(target ${test_targets})
   target_compile_options(${target} PRIVATE -O0)
 endforeach()
+
+target_compile_definitions(test_server PRIVATE FIRN_SOURCE_DIR="${CMAKE_SOURCE_DIR}")
