@@ -92,9 +92,11 @@ class Server:
 
 
 class Firn(Server):
+    binary = FIRN
+
     def command(self) -> list[str]:
         options = [word for setting in self.settings for word in ("--set", setting)]
-        return [str(FIRN), "--data-dir", str(self.data), "--port", str(self.port), *options]
+        return [str(self.binary), "--data-dir", str(self.data), "--port", str(self.port), *options]
 
 
 class Postgres(Server):

@@ -1,0 +1,1 @@
+"""Runs the SQL test files of tests/sql; docs/testing.md describes their format."""
