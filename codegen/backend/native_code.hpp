@@ -28,7 +28,8 @@ class NativeCompiler {
 
   // Finds the module by its fingerprint, or queues it. Does not wait for the compiler.
   Ticket request(const ir::Module& module);
-  // One entry for each of the module's functions, valid for ever; null while pending and after a failure. One load.
+  // One entry for each of the module's functions, valid as long as this object; null while pending and after a failure.
+  // One load.
   const NativeFunction* poll(Ticket ticket) const noexcept;
   // Null after a failure. Calls `check_interrupts`, which may throw, every few milliseconds.
   const NativeFunction* wait(Ticket ticket, const std::function<void()>& check_interrupts) const;
