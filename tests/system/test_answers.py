@@ -2,7 +2,7 @@
 
 import unittest
 
-from tests.system import SMALL_DATASET
+from tests.system import SMALL_CHUNKS, SMALL_DATASET
 from tools.harness import chbench
 from tools.harness.servers import Firn, Postgres, Server
 
@@ -42,12 +42,12 @@ class AnswersTest(unittest.TestCase):
                 self.assertNotIn(rows, ([], ["NULL"]))
 
     def test_hot_chunks(self) -> None:
-        with Firn([chbench.STAY_HOT]) as server:
+        with Firn([SMALL_CHUNKS, chbench.STAY_HOT]) as server:
             chbench.call(server, "load", "--no-freeze", *SMALL_DATASET)
             self.assert_answers(server, self.expected)
 
     def test_frozen_blocks_before_and_after_transactions(self) -> None:
-        with Firn() as server:
+        with Firn([SMALL_CHUNKS]) as server:
             chbench.call(server, "load", *SMALL_DATASET)
             self.assert_answers(server, self.expected)
             make_changes(server)

@@ -2,7 +2,7 @@
 
 import unittest
 
-from tests.system import SMALL_DATASET
+from tests.system import SMALL_CHUNKS, SMALL_DATASET
 from tools.harness import chbench
 from tools.harness.servers import Firn
 
@@ -12,7 +12,7 @@ LOAD = ("--transaction-streams=4", "--depth=4", "--rate=3000", "--warmup=0", "--
 
 class ConsistencyTest(unittest.TestCase):
     def setUp(self) -> None:
-        self.server = self.enterContext(Firn())
+        self.server = self.enterContext(Firn([SMALL_CHUNKS]))
         chbench.call(self.server, "load", *SMALL_DATASET)
 
     def assert_consistent_under_load(self, *options: str) -> None:

@@ -9,7 +9,7 @@ import subprocess
 import time
 import unittest
 
-from tests.system import SMALL_DATASET
+from tests.system import SMALL_CHUNKS, SMALL_DATASET
 from tools.harness import chbench
 from tools.harness.servers import TIMEOUT_S, Firn
 
@@ -19,7 +19,7 @@ SEED = int(os.environ.get("FIRN_CRASH_SEED", random.randrange(2**32)))
 
 class CrashTest(unittest.TestCase):
     def setUp(self) -> None:
-        self.server = self.enterContext(Firn())
+        self.server = self.enterContext(Firn([SMALL_CHUNKS]))
         self.ledger = f"--ledger={self.server.directory / 'ledger'}"
         chbench.call(self.server, "load", *SMALL_DATASET)
 
