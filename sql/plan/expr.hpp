@@ -82,7 +82,8 @@ struct Subquery {
   enum class Kind : uint8_t { Scalar, Exists, Any };
   Kind kind;
   std::shared_ptr<Operator> plan;
-  ExprPtr result;  // Over the columns of the plan and of the enclosing query. Null for Exists.
+  ExprPtr result;             // Over the columns of the plan and of the enclosing query. Null for Exists.
+  double estimated_cost = 0;  // Of one evaluation; set by the optimizer.
 };
 
 struct Expr {

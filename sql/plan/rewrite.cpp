@@ -43,7 +43,8 @@ void rewrite_nodes(Operator& tree, const ExprRewrite& rewrite) {
 }
 
 ExprPtr with_plan(const Expr& original, OperatorPtr plan, ExprPtr result) {
-  return make_expr(Subquery{original.as<Subquery>()->kind, std::move(plan), std::move(result)}, original.type);
+  const Subquery& subquery = *original.as<Subquery>();
+  return make_expr(Subquery{subquery.kind, std::move(plan), std::move(result), subquery.estimated_cost}, original.type);
 }
 
 ExprPtr substitute(const ExprPtr& expr, const Substitution& substitution) {

@@ -1,0 +1,35 @@
+#include "sql/optimizer/passes.hpp"
+
+#include "sql/optimizer/expressions/simplify.hpp"
+#include "sql/optimizer/rewrites/grouping.hpp"
+#include "sql/optimizer/rewrites/hoist_maps.hpp"
+#include "sql/optimizer/rewrites/prune.hpp"
+#include "sql/optimizer/rewrites/pushdown.hpp"
+#include "sql/optimizer/rewrites/semi_joins.hpp"
+#include "sql/optimizer/rewrites/unnest.hpp"
+
+namespace firn::sql {
+namespace {
+
+void tidy(OperatorPtr& tree, const ColumnSet& needed, Planner& planner) {
+  hoist_maps(tree);
+  tree = push_down_terms(std::move(tree), planner.columns(), planner.environment());
+  prune(tree, needed, planner.columns());
+}
+
+}  // namespace
+
+OperatorPtr normalize(OperatorPtr tree, const ColumnSet& needed, Planner& planner) {
+  simplify(*tree, planner.environment());
+  tidy(tree, needed, planner);
+  if (unnest_subqueries(tree, planner)) tidy(tree, needed, planner);
+  return tree;
+}
+
+Plan finish(OperatorPtr tree, const ColumnSet& needed, Planner& planner) {
+  const bool has_new_joins = convert_semi_joins(tree, planner);
+  if (simplify_grouping(tree, planner) || has_new_joins) tidy(tree, needed, planner);
+  return planner.plan_tree(std::move(tree), needed);
+}
+
+}  // namespace firn::sql

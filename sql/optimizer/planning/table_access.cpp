@@ -1,0 +1,222 @@
+#include "sql/optimizer/planning/table_access.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sql/optimizer/planning/costs.hpp"
+
+namespace firn::sql {
+namespace {
+
+// A smaller table may grow a lot while its plans are cached, so an equality always takes the index.
+constexpr double small_table_rows = 2000;
+
+double sort_cost(double rows) {
+  return rows > 1 ? cost::hash_table_setup + rows * std::log2(rows) * cost::sort_comparison : 0;
+}
+
+bool is_bounded(const IndexAccess& index) { return !index.prefix.empty() || index.lower || index.upper; }
+
+bool has_one_type(std::span<const ExprPtr> values) {
+  return std::ranges::all_of(values, [&](const ExprPtr& value) { return value->type.id == values[0]->type.id; });
+}
+
+OperatorPtr distinct_values(std::span<const ExprPtr> list, ColumnId column) {
+  Values values{{column}};
+  for (const ExprPtr& value : list) values.rows.push_back({value});
+  OperatorPtr op = make_operator(Aggregate{.keys = {column}}, make_operator(std::move(values)));
+  op->estimated_rows = op->inputs[0]->estimated_rows = static_cast<double>(list.size());
+  return op;
+}
+
+}  // namespace
+
+TableAccess::TableAccess(Scan scan, const ColumnSet& used, Estimator& estimator)
+    : scan_(std::move(scan)),
+      columns_(scan_.columns),
+      columns_read_(static_cast<double>((columns_ & used).size())),
+      estimator_(estimator),
+      unfiltered_(estimator.scan(scan_)) {
+  if (scan_.row_id) columns_.add(*scan_.row_id);
+}
+
+std::vector<TableAccess::Bound> TableAccess::bounds_of(const Terms& terms) const {
+  std::vector<Bound> bounds;
+  for (const ExprPtr& term : terms) {
+    if (std::optional<ColumnTest> test = column_test(*term, columns_)) bounds.push_back({std::move(*test), term});
+  }
+  return bounds;
+}
+
+AccessPath TableAccess::cheapest(const Terms& terms, double result_rows, const Demand& demand) const {
+  const std::vector<Bound> bounds = bounds_of(terms);
+  // Reading stops early only if no sort comes first.
+  const auto finish = [&](AccessPath& path) {
+    const bool streams = path.ordered || demand.order.empty();
+    if (streams && demand.rows < result_rows)
+      path.cost = std::max(path.cost * demand.rows / result_rows, path.index ? cost::index_probe : cost::scan_setup);
+    return path.cost + (streams ? 0 : sort_cost(result_rows));
+  };
+  AccessPath best = by_scan(terms, result_rows);
+  double best_cost = finish(best);
+  for (uint32_t index = 0; index < scan_.table->indexes.size(); ++index) {
+    AccessPath path = by_index(index, terms, bounds);
+    path.ordered = !demand.order.empty() && arrange(path, demand.order);
+    if (!is_bounded(*path.index) && !(path.ordered && demand.rows < result_rows)) continue;
+    const double total = finish(path);
+    const bool is_safer = !best.index && !path.index->prefix.empty() && unfiltered_.rows < small_table_rows;
+    if (total >= best_cost && !is_safer) continue;
+    best = std::move(path);
+    best_cost = total;
+  }
+  return best;
+}
+
+std::optional<AccessPath> TableAccess::cheapest_probe(const Terms& terms) const {
+  const std::vector<Bound> bounds = bounds_of(terms);
+  std::optional<AccessPath> best;
+  for (uint32_t index = 0; index < scan_.table->indexes.size(); ++index) {
+    AccessPath path = by_index(index, terms, bounds);
+    if (is_bounded(*path.index) && (!best || path.cost < best->cost)) best = std::move(path);
+  }
+  return best;
+}
+
+AccessPath TableAccess::by_scan(const Terms& terms, double result_rows) const {
+  double per_table_row = terms.empty() ? 0 : cost::scan_value;
+  for (const ExprPtr& term : terms) per_table_row += restriction_of(term) ? 0 : cost_of(*term);
+  const double per_result_row = cost::row + columns_read_ * cost::scan_value;
+  return {.residual = terms,
+          .rows_read = unfiltered_.rows,
+          .cost = cost::scan_setup + unfiltered_.rows * per_table_row + result_rows * per_result_row};
+}
+
+AccessPath TableAccess::by_index(uint32_t index, const Terms& terms, const std::vector<Bound>& bounds) const {
+  AccessPath path{.index = IndexAccess{index}};
+  const Terms bound = bind_key(path, terms, bounds);
+  double per_row = cost::index_row + columns_read_ * cost::index_value;
+  for (const ExprPtr& term : terms) {
+    if (std::ranges::find(bound, term) != bound.end()) continue;
+    path.residual.push_back(term);
+    per_row += cost_of(*term);
+  }
+  const IndexDef& definition = scan_.table->indexes[index];
+  const double probes = path.list ? static_cast<double>(path.list->arguments.size() - 1) : 1;
+  path.rows_read = probes;
+  if (!definition.unique || path.index->prefix.size() < definition.columns.size()) {
+    // A little more than a unique key finds, and the more so the less is bound, whatever the statistics say today.
+    const double doubt = 1 / (1 + static_cast<double>(bound.size()));
+    path.rows_read = std::max(probes, unfiltered_.rows * estimator_.selectivity(bound, columns_)) + doubt;
+  }
+  path.cost = probes * cost::index_probe + path.rows_read * per_row + (path.list ? cost::hash_table_setup : 0);
+  return path;
+}
+
+// Returns the terms that the index takes care of.
+Terms TableAccess::bind_key(AccessPath& path, const Terms& terms, const std::vector<Bound>& bounds) const {
+  using enum Comparison;
+  IndexAccess& access = *path.index;
+  Terms bound;
+  for (ColumnPosition position : scan_.table->indexes[access.index].columns) {
+    const ColumnId column = scan_.columns[position];
+    const auto take = [&](Comparison one, Comparison other) -> const Bound* {
+      for (const Bound& candidate : bounds) {
+        if (candidate.column != column || (candidate.comparison != one && candidate.comparison != other)) continue;
+        bound.push_back(candidate.term);
+        return &candidate;
+      }
+      return nullptr;
+    };
+    if (const Bound* equality = take(Equal, Equal)) {
+      access.prefix.push_back(equality->operand);
+      continue;
+    }
+    const auto list = std::ranges::find_if(terms, [&](const ExprPtr& term) {
+      return list_test(*term, columns_) == column && has_one_type(std::span(term->arguments).subspan(1));
+    });
+    if (!path.list && list != terms.end()) {
+      bound.push_back(path.list = *list);
+      access.prefix.emplace_back();
+      continue;
+    }
+    if (const Bound* lower = take(Greater, GreaterEqual)) {
+      access.lower = lower->operand;
+      access.lower_inclusive = lower->comparison == GreaterEqual;
+    }
+    if (const Bound* upper = take(Less, LessEqual)) {
+      access.upper = upper->operand;
+      access.upper_inclusive = upper->comparison == LessEqual;
+    }
+    break;
+  }
+  return bound;
+}
+
+// Sets the direction in which the index gives this order, if there is one.
+bool TableAccess::arrange(AccessPath& path, std::span<const SortKey> order) const {
+  if (path.list) return false;
+  const IndexDef& index = scan_.table->indexes[path.index->index];
+  const ColumnSet not_null = path.residual.empty() ? ColumnSet() : null_rejected_columns(*make_and(path.residual));
+  size_t next = path.index->prefix.size();
+  std::optional<bool> backward;
+  for (const SortKey& key : order) {
+    const auto is_key = [&](ColumnPosition position) { return scan_.columns[position] == key.column; };
+    if (std::ranges::any_of(std::span(index.columns).first(next), is_key)) continue;
+    if (next == index.columns.size() || !is_key(index.columns[next]) || backward == !key.descending) return false;
+    const bool has_nulls = !scan_.table->columns[index.columns[next]].not_null && !not_null.contains(key.column);
+    if (has_nulls && key.nulls_first != key.descending) return false;
+    backward = key.descending;
+    ++next;
+  }
+  path.index->backward = backward.value_or(false);
+  return true;
+}
+
+ColumnPosition TableAccess::position_of(ColumnId column) const {
+  return static_cast<ColumnPosition>(std::ranges::find(scan_.columns, column) - scan_.columns.begin());
+}
+
+std::optional<Restriction> TableAccess::restriction_of(const ExprPtr& term) const {
+  using Kind = Restriction::Kind;
+  if (const std::optional<ColumnTest> test = column_test(*term, columns_)) {
+    return Restriction{Kind::Compare, position_of(test->column), test->comparison, {test->operand}};
+  }
+  if (const std::optional<ColumnId> column = list_test(*term, columns_)) {
+    return Restriction{Kind::In, position_of(*column), {}, {term->arguments.begin() + 1, term->arguments.end()}};
+  }
+  const bool negated = term->as<Not>();
+  const Expr& test = negated ? *term->arguments[0] : *term;
+  const std::optional<ColumnId> column = column_of(test.as<IsNull>() ? *test.arguments[0] : test);
+  if (!column || !columns_.contains(*column)) return std::nullopt;
+  if (test.as<IsNull>()) return Restriction{negated ? Kind::IsNotNull : Kind::IsNull, position_of(*column)};
+  return Restriction{Kind::Compare, position_of(*column), Comparison::Equal, {make_bool(!negated)}};
+}
+
+Plan TableAccess::build(AccessPath path, Estimate result, ColumnTable& columns) const {
+  Plan plan{make_operator(scan_), std::move(result), 0, path.ordered};
+  Scan& scan = *plan.op->as<Scan>();
+  scan.index = std::move(path.index);
+  if (!scan.index) {
+    const Terms restricting = extract(path.residual, [&](const ExprPtr& term) {
+      std::optional<Restriction> restriction = restriction_of(term);
+      if (restriction) scan.restrictions.push_back(std::move(*restriction));
+      return restriction.has_value();
+    });
+    if (!path.residual.empty()) path.rows_read *= estimator_.selectivity(restricting, columns_);
+  }
+  const double rows = path.residual.empty() ? plan.estimate.rows : std::max(path.rows_read, plan.estimate.rows);
+  plan.op->estimated_rows = rows;
+  if (path.list) {
+    const std::span<const ExprPtr> values = std::span(path.list->arguments).subspan(1);
+    const ColumnId value = columns.add({values[0]->type.id}, "value");
+    *std::ranges::find(scan.index->prefix, nullptr) = columns.ref(value);
+    plan.op->estimated_rows /= static_cast<double>(values.size());
+    plan.op = make_join(Join::Kind::Inner, distinct_values(values, value), std::move(plan.op));
+    plan.op->estimated_rows = rows;
+  }
+  add_filter(plan, std::move(path.residual), rows);
+  plan.cost = path.cost;
+  return plan;
+}
+
+}  // namespace firn::sql

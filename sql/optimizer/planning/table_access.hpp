@@ -1,0 +1,55 @@
+// Chooses how to read one table: by a scan with restrictions, or through an index.
+#pragma once
+
+#include <optional>
+
+#include "sql/optimizer/planning/plan.hpp"
+
+namespace firn::sql {
+
+struct AccessPath {
+  std::optional<IndexAccess> index;
+  // A term `column IN (...)` whose values are probed in turn. Its place in the index's prefix is a null pointer.
+  ExprPtr list;
+  Terms residual;        // Without an index: all terms.
+  double rows_read = 0;  // Before `residual`.
+  double cost = 0;
+  bool ordered = false;
+};
+
+class TableAccess {
+ public:
+  // Of the table's columns, only those in `used` are read.
+  TableAccess(Scan scan, const ColumnSet& used, Estimator& estimator);
+
+  const ColumnSet& columns() const { return columns_; }
+  const Estimate& unfiltered() const { return unfiltered_; }
+
+  // The terms, of which `result_rows` rows are left, may use outer columns as operands.
+  AccessPath cheapest(const Terms& terms, double result_rows, const Demand& demand) const;
+  // Nothing if no term bounds an index.
+  std::optional<AccessPath> cheapest_probe(const Terms& terms) const;
+  Plan build(AccessPath path, Estimate result, ColumnTable& columns) const;
+
+ private:
+  // A term that compares a column of the table with an operand.
+  struct Bound : ColumnTest {
+    ExprPtr term;
+  };
+
+  std::vector<Bound> bounds_of(const Terms& terms) const;
+  AccessPath by_scan(const Terms& terms, double result_rows) const;
+  AccessPath by_index(uint32_t index, const Terms& terms, const std::vector<Bound>& bounds) const;
+  Terms bind_key(AccessPath& path, const Terms& terms, const std::vector<Bound>& bounds) const;
+  bool arrange(AccessPath& path, std::span<const SortKey> order) const;
+  std::optional<Restriction> restriction_of(const ExprPtr& term) const;
+  ColumnPosition position_of(ColumnId column) const;
+
+  Scan scan_;
+  ColumnSet columns_;
+  double columns_read_;
+  Estimator& estimator_;
+  Estimate unfiltered_;
+};
+
+}  // namespace firn::sql
