@@ -15,6 +15,8 @@ struct BindContext {
   std::span<const std::string> search_path;
   std::string_view database_name;
   const FormatSettings& format;  // For literals.
+  // Where the session's temporary objects go; DDL makes the schema when it first needs it. Empty if it cannot have any.
+  std::string_view temporary_schema = {};
 };
 
 }  // namespace firn::sql

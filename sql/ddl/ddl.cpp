@@ -1,7 +1,83 @@
 #include "sql/ddl/ddl.hpp"
 
+#include "sql/ddl/statements.hpp"
+
 namespace firn::sql {
 
-bool is_ddl(const ParsedStatement&) { return false; }
+namespace {
+
+using ddl::Draft;
+using Handler = std::string (*)(Draft&, const Node&);
+
+template <auto Member, auto Function>
+std::string handle(Draft& draft, const Node& node) {
+  return Function(draft, *(node.*Member));
+}
+
+// In a set operation it belongs to the first SELECT.
+const PgQuery__IntoClause* into_clause(const PgQuery__SelectStmt* select) {
+  while (select->larg) select = select->larg;
+  return select->into_clause;
+}
+
+std::string select_into(Draft& draft, const Node& node) {
+  return ddl::create_table_as(draft, *into_clause(node.select_stmt), node, false);
+}
+
+std::string create_from_query(Draft& draft, const PgQuery__CreateTableAsStmt& create) {
+  if (create.objtype != PG_QUERY__OBJECT_TYPE__OBJECT_TABLE) throw not_supported("CREATE MATERIALIZED VIEW");
+  if (!FIRN_NODE_IS(create.query, SELECT_STMT)) throw not_supported("CREATE TABLE AS EXECUTE");
+  if (into_clause(create.query->select_stmt)) throw SqlError(SqlState::SyntaxError, "SELECT INTO is not allowed here");
+  return ddl::create_table_as(draft, *create.into, *create.query, create.if_not_exists);
+}
+
+Handler handler_for(const Node& node) {
+  switch (node.node_case) {
+    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT:
+      return handle<&Node::create_schema_stmt, ddl::create_schema>;
+    case PG_QUERY__NODE__NODE_CREATE_STMT:
+      return handle<&Node::create_stmt, ddl::create_table>;
+    case PG_QUERY__NODE__NODE_CREATE_TABLE_AS_STMT:
+      return handle<&Node::create_table_as_stmt, create_from_query>;
+    case PG_QUERY__NODE__NODE_SELECT_STMT:
+      return into_clause(node.select_stmt) ? select_into : nullptr;
+    case PG_QUERY__NODE__NODE_INDEX_STMT:
+      return handle<&Node::index_stmt, ddl::create_index>;
+    case PG_QUERY__NODE__NODE_VIEW_STMT:
+      return handle<&Node::view_stmt, ddl::create_view>;
+    case PG_QUERY__NODE__NODE_CREATE_SEQ_STMT:
+      return handle<&Node::create_seq_stmt, ddl::create_sequence>;
+    case PG_QUERY__NODE__NODE_CREATE_FUNCTION_STMT:
+      return handle<&Node::create_function_stmt, ddl::create_routine>;
+    case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
+      return handle<&Node::alter_table_stmt, ddl::alter_table>;
+    case PG_QUERY__NODE__NODE_ALTER_SEQ_STMT:
+      return handle<&Node::alter_seq_stmt, ddl::alter_sequence>;
+    case PG_QUERY__NODE__NODE_RENAME_STMT:
+      return handle<&Node::rename_stmt, ddl::rename>;
+    case PG_QUERY__NODE__NODE_ALTER_OBJECT_SCHEMA_STMT:
+      return handle<&Node::alter_object_schema_stmt, ddl::set_schema>;
+    case PG_QUERY__NODE__NODE_COMMENT_STMT:
+      return handle<&Node::comment_stmt, ddl::comment>;
+    case PG_QUERY__NODE__NODE_TRUNCATE_STMT:
+      return handle<&Node::truncate_stmt, ddl::truncate>;
+    case PG_QUERY__NODE__NODE_DROP_STMT:
+      return handle<&Node::drop_stmt, ddl::drop>;
+    default:
+      return nullptr;
+  }
+}
+
+}  // namespace
+
+bool is_ddl(const ParsedStatement& parsed) { return handler_for(*parsed.node) != nullptr; }
+
+DdlOutcome apply_ddl(const ParsedStatement& parsed, Catalog& draft, const BindContext& context,
+                     const std::function<StorageId()>& new_storage_id) {
+  Draft work(parsed, draft, context, new_storage_id);
+  std::string tag = handler_for(*parsed.node)(work, *parsed.node);
+  work.outcome().tag = std::move(tag);
+  return std::move(work.outcome());
+}
 
 }  // namespace firn::sql

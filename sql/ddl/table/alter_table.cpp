@@ -1,0 +1,240 @@
+#include <algorithm>
+
+#include "sql/ddl/dependencies.hpp"
+#include "sql/ddl/relation_kinds.hpp"
+#include "sql/ddl/sequences.hpp"
+#include "sql/ddl/statements.hpp"
+#include "sql/ddl/table/columns.hpp"
+#include "sql/ddl/table/table_options.hpp"
+#include "sql/ddl/views.hpp"
+#include "sql/parser/options.hpp"
+
+namespace firn::sql::ddl {
+
+namespace {
+
+using Command = PgQuery__AlterTableCmd;
+using Generation = ColumnDef::Generation;
+
+ColumnPosition position_of(TableEdit& edit, const Command& command) {
+  return column_position(edit.table(), command.name);
+}
+ColumnDef& column_of(TableEdit& edit, const Command& command) {
+  return edit.table().columns[position_of(edit, command)];
+}
+
+bool has_column(const TableDef& table, std::string_view name) {
+  return std::ranges::count(table.columns, name, &ColumnDef::name) > 0;
+}
+
+void add_column_command(TableEdit& edit, const Command& command) {
+  const PgQuery__ColumnDef& definition = *command.def->column_def;
+  if (has_column(edit.table(), definition.colname)) {
+    return edit.draft().skip_or_throw(
+        command.missing_ok, SqlError(SqlState::DuplicateColumn, "column \"{}\" of relation \"{}\" already exists",
+                                     definition.colname, edit.table().name));
+  }
+  DependentViews views(edit.draft(), edit.table().id);
+  std::vector<ConstraintSpec> constraints = add_column(edit, definition);
+  edit.column_was_added();
+  check_generated_columns(edit);
+  add_constraints(edit, std::move(constraints));
+  edit.publish();
+  views.column_was_added(definition.colname);
+}
+
+void drop_column_command(TableEdit& edit, const Command& command) {
+  if (command.missing_ok && !has_column(edit.table(), command.name)) {
+    return edit.draft().notice(fmt::format("column \"{}\" does not exist, skipping", command.name));
+  }
+  drop_column(edit, position_of(edit, command), cascades(command.behavior));
+}
+
+void retype_command(TableEdit& edit, const Command& command) {
+  retype_column(edit, position_of(edit, command), *command.def->column_def);
+}
+
+void change_default(TableEdit& edit, const Command& command) {
+  ColumnDef& column = column_of(edit, command);
+  if (column.generation != Generation::None) {
+    throw SqlError(SqlState::SyntaxError, "column \"{}\" is an identity or generated column", column.name);
+  }
+  if (!command.def) return column.default_sql.clear();
+  const SourceText& source = edit.draft().source();
+  set_default(edit, position_of(edit, command), *command.def,
+              source.item_after({"default"}, source.offset_of_last("default", start_of(command.def))));
+}
+
+void set_not_null(TableEdit& edit, const Command& command) { column_of(edit, command).not_null = true; }
+
+void drop_not_null(TableEdit& edit, const Command& command) {
+  ColumnDef& column = column_of(edit, command);
+  if (is_identity(column)) throw SqlError(SqlState::SyntaxError, "column \"{}\" is an identity column", column.name);
+  for (const IndexDef& index : edit.table().indexes) {
+    if (index.role == IndexDef::Role::PrimaryKey && std::ranges::count(index.columns, position_of(edit, command)) > 0) {
+      throw SqlError(SqlState::InvalidTableDefinition, "column \"{}\" is in a primary key", column.name);
+    }
+  }
+  column.not_null = false;
+}
+
+SqlError wrong_state(const ColumnDef& column, std::string_view problem) {
+  return {SqlState::ObjectNotInPrerequisiteState, "column \"{}\" {}", column.name, problem};
+}
+
+void drop_expression(TableEdit& edit, const Command& command) {
+  ColumnDef& column = column_of(edit, command);
+  if (!is_generated(column))
+    return edit.draft().skip_or_throw(command.missing_ok, wrong_state(column, "is not generated"));
+  column.generation = Generation::None;
+  column.default_sql.clear();
+}
+
+void add_identity(TableEdit& edit, const Command& command) {
+  const ColumnDef& column = column_of(edit, command);
+  if (!column.not_null) throw wrong_state(column, "must be declared NOT NULL before identity can be added");
+  if (!column.default_sql.empty()) throw wrong_state(column, "already has a default value");
+  make_identity(edit, position_of(edit, command), *command.def->constraint);
+}
+
+void set_identity(TableEdit& edit, const Command& command) {
+  ColumnDef& column = column_of(edit, command);
+  if (!is_identity(column)) throw wrong_state(column, "is not an identity column");
+  for (const Option& option : options_of(list_items(command.def))) {
+    if (option.name != "generated") continue;
+    column.generation = option.integer() == 'a' ? Generation::IdentityAlways : Generation::IdentityByDefault;
+  }
+  for (const SequenceRef& sequence : owned_sequences(edit.draft(), edit.table().id, position_of(edit, command))) {
+    change_sequence(edit.draft(), *sequence, list_items(command.def));
+  }
+}
+
+void drop_identity(TableEdit& edit, const Command& command) {
+  Draft& draft = edit.draft();
+  ColumnDef& column = column_of(edit, command);
+  if (!is_identity(column))
+    return draft.skip_or_throw(command.missing_ok, wrong_state(column, "is not an identity column"));
+  column.generation = Generation::None;
+  column.default_sql.clear();
+  for (const SequenceRef& sequence : owned_sequences(draft, edit.publish()->id, position_of(edit, command))) {
+    drop_objects(draft, {sequence->id}, false);
+  }
+}
+
+void add_constraint_command(TableEdit& edit, const Command& command) {
+  add_constraints(edit, {table_constraint(*command.def->constraint)});
+}
+
+void drop_constraint_command(TableEdit& edit, const Command& command) {
+  if (has_constraint(edit.table(), command.name))
+    return drop_constraint(edit, command.name, cascades(command.behavior));
+  edit.draft().skip_or_throw(command.missing_ok, no_such_constraint(edit.table(), command.name));
+}
+
+void validate_constraint(TableEdit& edit, const Command& command) {
+  if (!has_constraint(edit.table(), command.name)) throw no_such_constraint(edit.table(), command.name);
+  edit.validate(command.name);
+}
+
+void alter_constraint(TableEdit& edit, const Command& command) {
+  const PgQuery__Constraint& change = *command.def->constraint;
+  if (!has_constraint(edit.table(), change.conname)) throw no_such_constraint(edit.table(), change.conname);
+  const auto key = std::ranges::find(edit.table().foreign_keys, std::string_view(change.conname), &ForeignKeyDef::name);
+  if (key == edit.table().foreign_keys.end()) {
+    throw SqlError(SqlState::WrongObjectType, "constraint \"{}\" is not a foreign key", change.conname);
+  }
+  key->deferrable = change.deferrable;
+  key->initially_deferred = change.initdeferred;
+}
+
+void set_options(TableEdit& edit, const Command& command) { set_table_options(edit.table(), list_items(command.def)); }
+
+void reset_options(TableEdit& edit, const Command& command) {
+  reset_table_options(edit.table(), list_items(command.def));
+}
+
+// For the commands that tune PostgreSQL's storage or planner, and change no answer.
+void accept_for_column(TableEdit& edit, const Command& command) {
+  if (*command.name) position_of(edit, command);
+}
+void accept(TableEdit&, const Command&) {}
+
+struct Subcommand {
+  PgQuery__AlterTableType type;
+  void (*apply)(TableEdit&, const Command&);
+};
+
+constexpr Subcommand subcommands[] = {
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_AddColumn, add_column_command},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DropColumn, drop_column_command},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_AlterColumnType, retype_command},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_ColumnDefault, change_default},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetNotNull, set_not_null},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DropNotNull, drop_not_null},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DropExpression, drop_expression},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_AddIdentity, add_identity},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetIdentity, set_identity},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DropIdentity, drop_identity},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_AddConstraint, add_constraint_command},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DropConstraint, drop_constraint_command},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_ValidateConstraint, validate_constraint},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_AlterConstraint, alter_constraint},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetRelOptions, set_options},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_ResetRelOptions, reset_options},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetStatistics, accept_for_column},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetOptions, accept_for_column},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_ResetOptions, accept_for_column},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetStorage, accept_for_column},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetCompression, accept_for_column},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_ClusterOn, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DropCluster, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DropOids, accept},
+};
+
+void apply(TableEdit& edit, const Command& command) {
+  const auto* found = std::ranges::find(subcommands, command.subtype, &Subcommand::type);
+  if (found == std::end(subcommands)) throw not_supported("this form of ALTER TABLE");
+  found->apply(edit, command);
+  edit.publish();
+}
+
+// As in PostgreSQL, what is dropped goes first and constraints come last, so each can rely on the others.
+int pass_of(const Node* node) {
+  switch (node->alter_table_cmd->subtype) {
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_DropColumn:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_DropConstraint:
+      return 0;
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_ColumnDefault:
+      return node->alter_table_cmd->def ? 2 : 0;
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_AlterColumnType:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_AddColumn:
+      return 1;
+    default:
+      return 2;
+  }
+}
+
+}  // namespace
+
+std::string alter_table(Draft& draft, const PgQuery__AlterTableStmt& statement) {
+  std::string tag = "ALTER " + keyword_of(statement.objtype);
+  if (!draft.find_relation(draft.binder().qualified_name(*statement.relation), statement.missing_ok)) return tag;
+  const Nodes commands = FIRN_NODES(statement, cmds);
+  const auto changes_owner = [](const Node* node) {
+    return node->alter_table_cmd->subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner;
+  };
+  if (std::ranges::all_of(commands, changes_owner)) return tag;  // There are no privileges for an owner to have.
+  if (statement.objtype != PG_QUERY__OBJECT_TYPE__OBJECT_TABLE) throw not_supported("this form of " + tag);
+
+  TableEdit edit(draft, draft.binder().find_table(*statement.relation));
+  std::multimap<int, const Command*> by_pass;
+  for (const Node* command : commands) by_pass.emplace(pass_of(command), command->alter_table_cmd);
+  for (const auto& [pass, command] : by_pass) apply(edit, *command);
+  edit.finish();
+  return tag;
+}
+
+}  // namespace firn::sql::ddl

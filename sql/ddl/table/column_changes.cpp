@@ -1,0 +1,152 @@
+// Drops a column or changes its type, with all that refers to it.
+#include <algorithm>
+
+#include "common/types/type_info.hpp"
+#include "sql/ddl/dependencies.hpp"
+#include "sql/ddl/object_names.hpp"
+#include "sql/ddl/sequences.hpp"
+#include "sql/ddl/table/columns.hpp"
+#include "sql/ddl/table/expressions.hpp"
+#include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/views.hpp"
+
+namespace firn::sql::ddl {
+
+namespace {
+
+bool has(std::span<const ColumnPosition> positions, ColumnPosition position) {
+  return std::ranges::count(positions, position) > 0;
+}
+
+std::optional<ColumnPosition> generated_from(const TableDef& table, std::string_view name) {
+  for (ColumnPosition position = 0; position < table.columns.size(); ++position) {
+    const ColumnDef& column = table.columns[position];
+    if (is_generated(column) && uses_column(column.default_sql, name)) return position;
+  }
+  return std::nullopt;
+}
+
+void drop_constraints_on(TableEdit& edit, ColumnPosition position, bool cascade) {
+  TableDef& table = edit.table();
+  const std::string name = table.columns[position].name;
+  std::erase_if(table.checks, [&](const CheckDef& check) { return uses_column(check.sql, name); });
+  std::erase_if(table.foreign_keys, [&](const ForeignKeyDef& key) { return has(key.columns, position); });
+  std::erase_if(table.unbuilt_indexes, [&](const IndexDef& index) { return has(index.columns, position); });
+  for (const IndexDef& index : std::vector(table.indexes)) {
+    if (has(index.columns, position)) drop_index(edit, index.name, cascade);
+  }
+}
+
+// Renumbers the columns after the dropped one wherever they are referred to by position.
+void close_gap(TableEdit& edit, ColumnPosition dropped) {
+  const auto shift = [&](std::span<ColumnPosition> positions) {
+    for (ColumnPosition& position : positions) position -= position > dropped ? 1 : 0;
+  };
+  Draft& draft = edit.draft();
+  TableDef& table = edit.table();
+  table.columns.erase(table.columns.begin() + dropped);
+  if (!table.column_groups.empty()) table.column_groups.erase(table.column_groups.begin() + dropped);
+  if (table.partition_key == dropped) table.partition_key.reset();
+  if (table.partition_key) shift({&*table.partition_key, 1});
+  for (IndexDef& index : table.indexes) shift(index.columns);
+  for (IndexDef& index : table.unbuilt_indexes) shift(index.columns);
+  for (ForeignKeyDef& key : table.foreign_keys) shift(key.columns);
+  edit.publish();
+  for (const SequenceRef& owned : owned_sequences(draft, table.id)) {
+    draft.change<SequenceDef>(owned->id, [&](SequenceDef& sequence) { shift({&sequence.owner_column, 1}); });
+  }
+  for (const TableRef& referencing : draft.catalog().find_referencing_tables(table.id)) {
+    draft.change<TableDef>(referencing->id, [&](TableDef& child) {
+      for (ForeignKeyDef& key : child.foreign_keys) {
+        if (key.parent == table.id) shift(key.parent_columns);
+      }
+    });
+  }
+  edit.reload();
+}
+
+// Everything that uses the column has to make sense with its new type.
+void recheck_users(TableEdit& edit, ColumnPosition position) {
+  Draft& draft = edit.draft();
+  const TableRef table = edit.publish();
+  const ColumnDef& column = table->columns[position];
+  check_storable(column);
+  if (!is_generated(column)) draft.binder().bind_default(column);
+  check_generated_columns(edit);
+  for (const CheckDef& check : table->checks) {
+    require_boolean(draft.binder(), bind_over_table(draft.binder(), *table, check.sql, clause::check), "CHECK");
+  }
+  const auto covers_it = [&](const IndexDef& index) { return has(index.columns, position); };
+  if (table->partition_key == position || std::ranges::any_of(table->indexes, covers_it)) require_ordered(column);
+  for (const ForeignKeyDef& key : table->foreign_keys) {
+    if (!has(key.columns, position)) continue;
+    check_key_types(draft, *table, key);
+    edit.validate(key.name);
+  }
+  for (const TableRef& child : draft.catalog().find_referencing_tables(table->id)) {
+    for (const ForeignKeyDef& key : child->foreign_keys) {
+      if (key.parent != table->id || !has(key.parent_columns, position)) continue;
+      check_key_types(draft, *child, key);
+      edit.validate_reference(child->id, key.name);
+    }
+  }
+}
+
+}  // namespace
+
+void drop_column(TableEdit& edit, ColumnPosition position, bool cascade) {
+  Draft& draft = edit.draft();
+  const std::string name = edit.table().columns[position].name;
+  const std::string description = fmt::format("column {} of table {}", name, edit.table().name);
+  while (const auto generated = generated_from(edit.table(), name)) {
+    draft.cascade_or_throw(cascade, description, "column " + edit.table().columns[*generated].name);
+    drop_column(edit, *generated, cascade);
+  }
+  position = column_position(edit.table(), name);
+
+  edit.publish();
+  std::vector<ObjectId> dependents;
+  for (const ViewRef& view : DependentViews(draft, edit.table().id).users_of(name)) {
+    draft.cascade_or_throw(cascade, description, describe(view));
+    dependents.push_back(view->id);
+  }
+  for (const SequenceRef& owned : owned_sequences(draft, edit.table().id, position)) dependents.push_back(owned->id);
+  drop_constraints_on(edit, position, cascade);
+  edit.table().columns[position].default_sql.clear();
+  edit.table().columns[position].generation = ColumnDef::Generation::None;
+  edit.publish();
+  drop_objects(draft, std::move(dependents), cascade);
+  edit.reload();
+
+  close_gap(edit, position);
+  edit.column_was_dropped(position);
+}
+
+void retype_column(TableEdit& edit, ColumnPosition position, const PgQuery__ColumnDef& definition) {
+  Draft& draft = edit.draft();
+  ColumnDef& column = edit.table().columns[position];
+  if (generated_from(edit.table(), column.name) ||
+      !DependentViews(draft, edit.publish()->id).users_of(column.name).empty()) {
+    throw not_supported("changing the type of a column that a view or a generated column uses");
+  }
+  if (is_generated(column) && definition.raw_default) {
+    throw SqlError(SqlState::InvalidColumnDefinition, "generated column \"{}\" takes no USING clause", column.name);
+  }
+  const Type type = column_type(draft, definition);
+  // An untyped literal as the default has the column's old type.
+  if (!column.default_sql.empty() && column.generation == ColumnDef::Generation::None &&
+      draft.binder().bind_expression(column.default_sql)->type.id == TypeId::Unknown) {
+    column.default_sql =
+        fmt::format("CAST({} AS pg_catalog.\"{}\")", column.default_sql, type_info(column.type.id).name);
+  }
+  column.type = type;
+  if (is_identity(column)) {
+    for (const SequenceRef& owned : owned_sequences(draft, edit.table().id, position)) {
+      change_sequence(draft, *owned, {}, type.id);
+    }
+  }
+  edit.column_was_retyped(position, definition.raw_default);
+  recheck_users(edit, position);
+}
+
+}  // namespace firn::sql::ddl

@@ -1,0 +1,48 @@
+#include "sql/ddl/table/table_options.hpp"
+
+#include <algorithm>
+
+#include "sql/ddl/table/indexes.hpp"
+#include "sql/parser/options.hpp"
+
+namespace firn::sql::ddl {
+
+namespace {
+
+bool is_postgres_option(const Option& option) {
+  static constexpr std::string_view prefixes[] = {"fillfactor", "autovacuum_",      "vacuum_",           "toast_",
+                                                  "log_auto",   "parallel_workers", "user_catalog_table"};
+  if (option.name == "oids") return !option.boolean();
+  return std::ranges::any_of(prefixes, [&](std::string_view prefix) { return option.name.starts_with(prefix); });
+}
+
+void set_layout(TableDef& table, const std::string& layout) {
+  if (layout != "row" && layout != "column") {
+    throw SqlError(SqlState::InvalidParameterValue, "invalid layout \"{}\"", layout).hint("Choose row or column.");
+  }
+  table.column_groups.assign(layout == "row" ? table.columns.size() : 0, 0);
+}
+
+}  // namespace
+
+void set_table_options(TableDef& table, Nodes options) {
+  for (const Option& option : options_of(options)) {
+    if (option.name == "partition_key") {
+      table.partition_key = column_position(table, option.text());
+      require_ordered(table.columns[*table.partition_key]);
+    } else if (option.name == "layout") {
+      set_layout(table, to_lower(option.text()));
+    } else if (!is_postgres_option(option)) {
+      throw SqlError(SqlState::InvalidParameterValue, "unrecognized parameter \"{}\"", option.name);
+    }
+  }
+}
+
+void reset_table_options(TableDef& table, Nodes options) {
+  for (const Option& option : options_of(options)) {
+    if (option.name == "layout") table.column_groups.clear();
+    if (option.name == "partition_key") table.partition_key.reset();
+  }
+}
+
+}  // namespace firn::sql::ddl

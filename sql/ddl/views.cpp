@@ -1,0 +1,201 @@
+#include "sql/ddl/views.hpp"
+
+#include <algorithm>
+
+#include "sql/catalog/identifier.hpp"
+#include "sql/ddl/object_names.hpp"
+#include "sql/ddl/statements.hpp"
+#include "sql/ddl/table/columns.hpp"
+
+namespace firn::sql::ddl {
+
+namespace {
+
+bool depends_on(const Catalog& catalog, const ViewDef& view, ObjectId target) {
+  std::set<ObjectId> seen;
+  std::vector<ObjectId> pending = view.dependencies;
+  while (!pending.empty()) {
+    const ObjectId id = pending.back();
+    pending.pop_back();
+    const ViewRef next = seen.insert(id).second ? catalog.get<ViewDef>(id) : nullptr;
+    if (next) pending.insert(pending.end(), next->dependencies.begin(), next->dependencies.end());
+  }
+  return seen.contains(target);
+}
+
+void check_replacement(const Catalog& catalog, const ViewDef& old_view, const ViewDef& view) {
+  if (view.columns.size() < old_view.columns.size()) {
+    throw SqlError(SqlState::InvalidTableDefinition, "cannot drop columns from view");
+  }
+  for (size_t i = 0; i < old_view.columns.size(); ++i) {
+    const ColumnDef& column = old_view.columns[i];
+    if (column.name != view.columns[i].name || column.type != view.columns[i].type) {
+      throw SqlError(SqlState::InvalidTableDefinition, "cannot change the name or type of view column \"{}\"",
+                     column.name);
+    }
+  }
+  if (depends_on(catalog, view, old_view.id)) {
+    throw SqlError(SqlState::InvalidObjectDefinition, "view \"{}\" would depend on itself", view.name);
+  }
+}
+
+// For CREATE RECURSIVE VIEW the grammar builds a WITH clause that is nowhere in the text.
+std::string query_text(const Draft& draft, const PgQuery__ViewStmt& statement) {
+  const std::string query = draft.source().rest_after("as", statement.view->location);
+  const PgQuery__WithClause* with = statement.query->select_stmt->with_clause;
+  if (!with || with->location >= 0) return query;
+  std::vector<std::string> columns;
+  for (std::string_view name : names_of(FIRN_NODES(statement, aliases))) columns.push_back(quoted_name(name));
+  return fmt::format("WITH RECURSIVE {0} ({1}) AS ({2}) SELECT {1} FROM {0}", quoted_name(statement.view->relname),
+                     joined(columns, ", "), query);
+}
+
+ViewDef define_view(Draft& draft, const PgQuery__ViewStmt& statement) {
+  if (statement.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION) {
+    throw not_supported("WITH CHECK OPTION");
+  }
+  if (!Binder::is_query(*statement.query)) throw not_supported("SELECT INTO in a view");
+  for_each_node(*statement.query, [](const Node& node) {
+    if (!FIRN_NODE_IS(&node, SELECT_STMT) && Binder::is_query(node)) throw not_supported("a view that changes data");
+  });
+  const Query query = draft.binder().bind_query(*statement.query);
+  const BindContext& context = draft.context();
+  const std::set<ObjectId>& used = draft.binder().used_objects();
+  ViewDef view{.name = statement.view->relname,
+               .columns = columns_from_query(query, FIRN_NODES(statement, aliases)),
+               .sql = query_text(draft, statement),
+               .search_path = {context.search_path.begin(), context.search_path.end()},
+               .dependencies = {used.begin(), used.end()}};
+  const bool temporary = *statement.view->relpersistence == 't' || std::ranges::any_of(used, [&](ObjectId id) {
+    return draft.is_temporary(schema_of(*draft.catalog().find(id)));
+  });
+  view.schema = draft.creation_schema(draft.binder().qualified_name(*statement.view).schema, temporary);
+  if (!temporary) std::erase(view.search_path, context.temporary_schema);
+  return view;
+}
+
+}  // namespace
+
+std::string create_view(Draft& draft, const PgQuery__ViewStmt& statement) {
+  ViewDef view = define_view(draft, statement);
+  const CatalogObject* existing =
+      draft.catalog().find_relation({draft.catalog().get<SchemaDef>(view.schema)->name, view.name}, {});
+  if (!existing || !statement.replace) {
+    draft.name_is_free(view.schema, view.name);
+    view.id = draft.catalog().new_id();
+    draft.put(std::move(view));
+    return "CREATE VIEW";
+  }
+  if (!std::holds_alternative<ViewRef>(*existing)) {
+    throw SqlError(SqlState::WrongObjectType, "\"{}\" is not a view", view.name);
+  }
+  const ViewRef old_view = std::get<ViewRef>(*existing);
+  check_replacement(draft.catalog(), *old_view, view);
+  view.id = old_view->id;
+  view.comment = old_view->comment;
+  DependentViews dependents(draft, view.id);
+  const ViewRef stored = draft.put(std::move(view));
+  for (const ColumnDef& added : std::span(stored->columns).subspan(old_view->columns.size())) {
+    dependents.column_was_added(added.name);
+  }
+  return "CREATE VIEW";
+}
+
+DependentViews::DependentViews(Draft& draft, ObjectId relation)
+    : draft_(draft), before_(*draft.catalog().find(relation)) {
+  for (const ViewRef& view : draft.all<ViewDef>()) {
+    if (std::ranges::count(view->dependencies, relation) == 0) continue;
+    Dependent& dependent = dependents_.emplace_back(Dependent{view, StoredSql::query(view->sql)});
+    for (const Node* node : dependent.sql.find(PG_QUERY__NODE__NODE_RANGE_VAR)) {
+      const CatalogObject* named =
+          draft.catalog().find_relation(draft.binder().qualified_name(*node->range_var), view->search_path);
+      if (named && id_of(*named) == relation) dependent.references.push_back(node->range_var);
+    }
+  }
+}
+
+bool DependentViews::may_notice(const Dependent& dependent, std::string_view column) {
+  const auto renames_by_position = [](const PgQuery__RangeVar* name) { return name->alias && name->alias->n_colnames; };
+  return dependent.sql.mentions(column) || dependent.sql.mentions("natural") ||
+         !dependent.sql.find(PG_QUERY__NODE__NODE_A_STAR).empty() ||
+         std::ranges::any_of(dependent.references, renames_by_position);
+}
+
+std::string DependentViews::projection(std::string_view column, std::string_view read_as) const {
+  std::vector<std::string> items;
+  for (const ColumnDef& old_column : *columns_of(&before_)) {
+    if (old_column.name != column) {
+      items.push_back(quoted_name(old_column.name));
+    } else if (!read_as.empty()) {
+      items.push_back(quoted_name(read_as) + " AS " + quoted_name(column));
+    }
+  }
+  return fmt::format("(SELECT {} FROM {})", joined(items, ", "), sql_name(draft_.catalog(), before_));
+}
+
+std::optional<std::string> DependentViews::redirected(const Dependent& dependent, const std::string& item) const {
+  for (const Node* cte : dependent.sql.find(PG_QUERY__NODE__NODE_COMMON_TABLE_EXPR)) {
+    if (cte->common_table_expr->ctename == name_of(before_)) return std::nullopt;
+  }
+  StoredSql sql = dependent.sql;
+  for (const PgQuery__RangeVar* reference : dependent.references) {
+    sql.replace(reference->location, reference->alias ? item : item + " AS " + quoted_name(reference->relname));
+  }
+  std::string text = sql.edited();
+  BindContext context = draft_.context();
+  context.search_path = dependent.view->search_path;
+  ColumnTable columns;
+  try {
+    const Query query = Binder(context, columns).bind_query(StoredSql::query(text).root());
+    if (std::ranges::equal(query.outputs, dependent.view->columns, {}, &OutputColumn::type, &ColumnDef::type)) {
+      return text;
+    }
+  } catch (const SqlError&) {
+    return std::nullopt;
+  }
+  return std::nullopt;
+}
+
+void DependentViews::redirect(const Dependent& dependent, const std::string& item) {
+  const std::optional<std::string> text = redirected(dependent, item);
+  if (!text) {
+    throw not_supported(fmt::format("this change to {} under {}", describe(before_), describe(dependent.view)))
+        .hint("Drop the view and create it again afterwards.");
+  }
+  draft_.change<ViewDef>(dependent.view->id, [&](ViewDef& view) { view.sql = *text; });
+}
+
+std::vector<ViewRef> DependentViews::users_of(std::string_view column) const {
+  std::vector<ViewRef> users;
+  for (const Dependent& dependent : dependents_) {
+    if (!may_notice(dependent, column)) continue;
+    // With these the column can decide which rows there are, and the view would still bind without it.
+    const auto compares_rows = [&](std::string_view word) { return dependent.sql.mentions(word); };
+    static constexpr std::string_view words[] = {"natural", "distinct", "union", "intersect", "except"};
+    if (std::ranges::any_of(words, compares_rows) || !redirected(dependent, projection(column))) {
+      users.push_back(dependent.view);
+    }
+  }
+  return users;
+}
+
+void DependentViews::relation_was_renamed() {
+  const std::string name = sql_name(draft_.catalog(), *draft_.catalog().find(id_of(before_)));
+  for (const Dependent& dependent : dependents_) redirect(dependent, name);
+}
+
+void DependentViews::column_was_added(std::string_view name) {
+  for (const Dependent& dependent : dependents_) {
+    if (may_notice(dependent, name)) redirect(dependent, projection());
+  }
+}
+
+void DependentViews::column_was_renamed(std::string_view old_name, std::string_view new_name) {
+  for (const Dependent& dependent : dependents_) {
+    if (may_notice(dependent, old_name) || may_notice(dependent, new_name)) {
+      redirect(dependent, projection(old_name, new_name));
+    }
+  }
+}
+
+}  // namespace firn::sql::ddl
