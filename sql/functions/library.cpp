@@ -13,23 +13,6 @@ void add_array_subscripts(Registry& registry);
 void add_datetime_arithmetic(Registry& registry);
 void add_datetime_construction(Registry& registry);
 void add_datetime_fields(Registry& registry);
-void add_general_aggregates(Registry& registry);
-void add_window_functions(Registry& registry);
-void add_array_subscripts(Registry& registry);
-void add_datetime_arithmetic(Registry& registry);
-void add_datetime_construction(Registry& registry);
-void add_datetime_fields(Registry& registry);
-void add_number_casts(Registry& registry);
-void add_float_functions(Registry& registry);
-void add_integer_functions(Registry& registry);
-void add_numeric_functions(Registry& registry);
-void add_numeric_powers(Registry& registry);
-void add_random_functions(Registry& registry);
-void add_session_functions(Registry& registry);
-void add_string_casts(Registry& registry);
-void add_composing_functions(Registry& registry);
-void add_like_functions(Registry& registry);
-void add_text_functions(Registry& registry);
 void add_number_casts(Registry& registry);
 void add_float_functions(Registry& registry);
 void add_integer_functions(Registry& registry);
@@ -44,16 +27,12 @@ void add_text_functions(Registry& registry);
 
 namespace {
 
-constexpr void (*topics[])(Registry&) = {
-    add_general_aggregates,    add_window_functions,    add_array_subscripts,      add_datetime_arithmetic,
-    add_datetime_construction, add_datetime_fields,     add_general_aggregates,    add_window_functions,
-    add_array_subscripts,      add_datetime_arithmetic, add_datetime_construction, add_datetime_fields,
-    add_number_casts,          add_float_functions,     add_integer_functions,     add_numeric_functions,
-    add_numeric_powers,        add_random_functions,    add_session_functions,     add_string_casts,
-    add_composing_functions,   add_like_functions,      add_text_functions,        add_number_casts,
-    add_float_functions,       add_integer_functions,   add_numeric_functions,     add_numeric_powers,
-    add_random_functions,      add_session_functions,   add_string_casts,          add_composing_functions,
-    add_like_functions,        add_text_functions};
+constexpr void (*topics[])(Registry&) = {add_general_aggregates,  add_window_functions,      add_array_subscripts,
+                                         add_datetime_arithmetic, add_datetime_construction, add_datetime_fields,
+                                         add_number_casts,        add_float_functions,       add_integer_functions,
+                                         add_numeric_functions,   add_numeric_powers,        add_random_functions,
+                                         add_session_functions,   add_string_casts,          add_composing_functions,
+                                         add_like_functions,      add_text_functions};
 
 struct Library {
   Library() {

@@ -135,7 +135,7 @@ void add_general_aggregates(Registry& registry) {
   }
   registry.add<any_value>("any_value");
   registry.add<join>("string_agg").overload({TypeId::Bytea, TypeId::Bytea}).returning(TypeId::Bytea);
-  registry.add<collect>("array_agg").overload({TypeId::AnyArray});
+  registry.add<collect>("array_agg");
 }
 
 void add_window_functions(Registry& registry) {
