@@ -1,0 +1,192 @@
+#include "sql/binder/dml/insert.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "sql/binder/dml/modification.hpp"
+#include "sql/binder/dml/on_conflict.hpp"
+#include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/names.hpp"
+#include "sql/binder/query/from.hpp"
+#include "sql/binder/query/plans.hpp"
+#include "sql/binder/query/select.hpp"
+#include "sql/binder/query/table_functions.hpp"
+#include "sql/binder/types/coercion.hpp"
+
+namespace firn::sql::binding {
+namespace {
+
+using Generation = ColumnDef::Generation;
+
+// Decides which of the written values reach the table.
+class Destination {
+ public:
+  Destination(const PgQuery__InsertStmt& statement, const TableDef& table) : statement_(statement), table_(table) {
+    for (const Node* node : FIRN_NODES(statement, cols)) {
+      const PgQuery__ResTarget& target = *node->res_target;
+      ColumnPosition position = find_column(table, target.name, target.location);
+      if (target.n_indirection > 0) throw not_supported("inserting into a part of a column").at(target.location);
+      if (std::ranges::count(positions_, position) > 0) {
+        throw SqlError(SqlState::DuplicateColumn, "column \"{}\" specified more than once", target.name)
+            .at(target.location);
+      }
+      positions_.push_back(position);
+    }
+    if (statement.n_cols > 0) return;
+    positions_.resize(table.columns.size());
+    std::iota(positions_.begin(), positions_.end(), ColumnPosition{0});
+  }
+
+  void set_width(size_t width, int32_t location) {
+    if (width > positions_.size()) {
+      throw SqlError(SqlState::SyntaxError, "INSERT has more expressions than target columns").at(location);
+    }
+    if (width < statement_.n_cols) {
+      throw SqlError(SqlState::SyntaxError, "INSERT has more target columns than expressions")
+          .at(location_of(statement_.cols[width]));
+    }
+    positions_.resize(width);
+  }
+
+  // What is stored for the value written at `index`, which is null for DEFAULT.
+  ExprPtr stored_value(State& state, size_t index, const ExprPtr& value, int32_t location) const {
+    const ColumnDef& column = table_.columns[positions_[index]];
+    if (!value) return bind_default(state, column);
+    ExprPtr fitted = coerce_to_column(state, value, column, location);
+    bool is_identity =
+        column.generation == Generation::IdentityAlways || column.generation == Generation::IdentityByDefault;
+    if (is_identity && statement_.override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE)
+      return bind_default(state, column);
+    bool overrides = statement_.override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_SYSTEM_VALUE;
+    if (column.generation == Generation::Stored || (column.generation == Generation::IdentityAlways && !overrides)) {
+      throw SqlError(SqlState::GeneratedAlways, "cannot insert a non-DEFAULT value into column \"{}\"", column.name)
+          .detail("The column is defined as GENERATED ALWAYS.");
+    }
+    return fitted;
+  }
+
+  std::span<const ColumnPosition> positions() const { return positions_; }
+
+ private:
+  const PgQuery__InsertStmt& statement_;
+  const TableDef& table_;
+  std::vector<ColumnPosition> positions_;
+};
+
+// Only such a VALUES may hold DEFAULT, and has each value cast straight to its column.
+bool is_plain_values(const PgQuery__SelectStmt& select) {
+  return select.n_values_lists > 0 && select.n_sort_clause == 0 && select.limit_count == nullptr &&
+         select.limit_offset == nullptr && select.n_locking_clause == 0 && select.with_clause == nullptr;
+}
+
+std::vector<Target> bind_row(Scope& scope, Nodes items) {
+  std::vector<Target> row;
+  for (const Node* item : items) {
+    if (is_star(item)) {
+      std::ranges::move(expand_star(scope, item), std::back_inserter(row));
+    } else {
+      row.push_back({.expr = FIRN_NODE_IS(item, SET_TO_DEFAULT) ? nullptr : bind_expression(scope, item),
+                     .location = start_of(item)});
+    }
+  }
+  return row;
+}
+
+void fit_row(State& state, Destination& destination, std::vector<Target>& row) {
+  destination.set_width(row.size(), row.empty() ? -1 : row.back().location);
+  for (size_t i = 0; i < row.size(); ++i)
+    row[i].expr = destination.stored_value(state, i, row[i].expr, row[i].location);
+}
+
+Relation bind_single_row(Scope& scope, Nodes items, Destination& destination) {
+  Override within(scope.clause, &clause::inserted_row);
+  Relation source{single_row(), bind_row(scope, items)};
+  fit_row(scope.state, destination, source.targets);
+  apply_set_calls(scope.state, source.plan, std::exchange(scope.set_calls, {}), nullptr);
+  return source;
+}
+
+Relation bind_many_rows(Scope& scope, Nodes lists, const TableDef& table, Destination& destination) {
+  Override within(scope.clause, &clause::values);
+  Values values;
+  for (const Node* list : lists) {
+    std::vector<Target> row = bind_row(scope, list_items(list));
+    if (!values.rows.empty() && row.size() != values.rows[0].size()) {
+      throw SqlError(SqlState::SyntaxError, "VALUES lists must all be the same length")
+          .at(start_of(list_items(list)[0]));
+    }
+    fit_row(scope.state, destination, row);
+    values.rows.emplace_back();
+    for (Target& value : row) values.rows.back().push_back(std::move(value.expr));
+  }
+  Relation source;
+  for (ColumnPosition position : destination.positions()) {
+    values.columns.push_back(scope.state.columns.add(table.columns[position].type, table.columns[position].name));
+    source.targets.push_back({.expr = scope.state.columns.ref(values.columns.back())});
+  }
+  source.plan = make_operator(std::move(values));
+  return source;
+}
+
+Relation bind_source(Scope& scope, const Node* node, const TableDef& table, Destination& destination) {
+  if (node == nullptr) return bind_single_row(scope, {}, destination);
+  const PgQuery__SelectStmt& select = *node->select_stmt;
+  if (!is_plain_values(select)) {
+    Relation source = bind_select(scope.state, &scope, select);
+    fit_row(scope.state, destination, source.targets);
+    return source;
+  }
+  Nodes lists = FIRN_NODES(select, values_lists);
+  return lists.size() == 1 ? bind_single_row(scope, list_items(lists[0]), destination)
+                           : bind_many_rows(scope, lists, table, destination);
+}
+
+// Extends the source's plan until it has a different column for each of the table's.
+std::vector<ColumnId> complete_row(State& state, const TableDef& table, std::span<const ColumnPosition> positions,
+                                   Relation& source) {
+  std::vector<const Target*> given(table.columns.size());
+  for (size_t i = 0; i < positions.size(); ++i) given[positions[i]] = &source.targets[i];
+  std::vector<ColumnId> row;
+  for (size_t i = 0; i < table.columns.size(); ++i) {
+    const ColumnDef& column = table.columns[i];
+    if (column.generation == Generation::Stored) {
+      row.push_back(state.columns.add(column.type, column.name));
+      continue;
+    }
+    ExprPtr value =
+        given[i] ? coerce_to_column(state, given[i]->expr, column, given[i]->location) : bind_default(state, column);
+    const auto* existing = value->as<ColumnRef>();
+    bool reuse = existing != nullptr && std::ranges::count(row, existing->id) == 0;
+    row.push_back(reuse ? existing->id : define(state, source.plan, value, column.name));
+  }
+  for (size_t i = 0; i < table.columns.size(); ++i) {
+    const ColumnDef& column = table.columns[i];
+    if (column.generation != Generation::Stored) continue;
+    ExprPtr value = bind_row_expression(state, table, row, clause::generated, column.default_sql);
+    define(source.plan, row[i], coerce_to_column(state, value, column));
+  }
+  return row;
+}
+
+}  // namespace
+
+OperatorPtr make_insert(Scope& scope, const TableRef& table, std::span<const ColumnPosition> positions,
+                        Relation source) {
+  State& state = scope.state;
+  std::vector<ColumnId> values = complete_row(state, *table, positions, source);
+  const Range& stored = scope.ranges.emplace_back(make_table_range(state, table, nullptr));
+  return make_operator(Insert{make_modification(state, table, columns_of(stored.fields)), std::move(values)},
+                       std::move(source.plan));
+}
+
+OperatorPtr bind_insert(Scope& scope, const PgQuery__InsertStmt& statement) {
+  TableRef table = find_target_table(scope.state, *statement.relation);
+  Destination destination(statement, *table);
+  Relation source = bind_source(scope, statement.select_stmt, *table, destination);
+  OperatorPtr plan = make_insert(scope, table, destination.positions(), std::move(source));
+  apply_alias(scope.ranges.back(), statement.relation->alias);
+  if (statement.on_conflict_clause != nullptr) bind_on_conflict(scope, statement, *plan->as<Insert>());
+  return plan;
+}
+
+}  // namespace firn::sql::binding

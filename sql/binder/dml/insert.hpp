@@ -1,0 +1,14 @@
+// INSERT. Defaults and generated columns are computed below the Insert operator, which gets whole rows.
+#pragma once
+
+#include "sql/binder/scope.hpp"
+
+namespace firn::sql::binding {
+
+// Leaves a range of the stored rows in the scope, for RETURNING.
+OperatorPtr bind_insert(Scope& scope, const PgQuery__InsertStmt& statement);
+// Inserts the targets of `source` at `positions`. Any column but a generated one may be given.
+OperatorPtr make_insert(Scope& scope, const TableRef& table, std::span<const ColumnPosition> positions,
+                        Relation source);
+
+}  // namespace firn::sql::binding

@@ -1,0 +1,94 @@
+#include "sql/binder/dml/modification.hpp"
+
+#include <algorithm>
+
+#include "sql/binder/dml/insert.hpp"
+#include "sql/binder/dml/update.hpp"
+#include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/rewrite.hpp"
+#include "sql/binder/lookup.hpp"
+#include "sql/binder/query/ordering.hpp"
+#include "sql/binder/query/with.hpp"
+#include "sql/binder/types/coercion.hpp"
+#include "sql/binder/types/literals.hpp"
+
+namespace firn::sql::binding {
+
+Relation bind_modification(State& state, Scope* parent, const Node& node) {
+  Scope scope(state, parent);
+  auto bind = [&](const auto& statement, auto bind_changes) {
+    bind_with(scope, statement.with_clause);
+    Relation relation = bind_returning(scope, bind_changes(scope, statement), FIRN_NODES(statement, returning_list));
+    finish_with(scope, relation.plan);
+    return relation;
+  };
+  switch (node.node_case) {
+    case PG_QUERY__NODE__NODE_INSERT_STMT:
+      return bind(*node.insert_stmt, bind_insert);
+    case PG_QUERY__NODE__NODE_UPDATE_STMT:
+      return bind(*node.update_stmt, bind_update);
+    case PG_QUERY__NODE__NODE_DELETE_STMT:
+      return bind(*node.delete_stmt, bind_delete);
+    default:
+      throw not_supported(FIRN_NODE_IS(&node, MERGE_STMT) ? "MERGE" : fmt::format("{} as a query", kind_name(node)));
+  }
+}
+
+TableRef find_target_table(State& state, const PgQuery__RangeVar& name) {
+  const CatalogObject* object = state.context.catalog.find_relation(qualify(state, name), state.origin.search_path);
+  if (object != nullptr && std::holds_alternative<std::shared_ptr<const ViewDef>>(*object)) {
+    throw not_supported("changing rows through a view").at(name.location);
+  }
+  return find_table(state, name);
+}
+
+ColumnPosition find_column(const TableDef& table, std::string_view name, int32_t location) {
+  auto column = std::ranges::find(table.columns, name, &ColumnDef::name);
+  if (column == table.columns.end()) {
+    throw SqlError(SqlState::UndefinedColumn, "column \"{}\" of relation \"{}\" does not exist", name, table.name)
+        .at(location);
+  }
+  return static_cast<ColumnPosition>(column - table.columns.begin());
+}
+
+ExprPtr bind_default(State& state, const ColumnDef& column) {
+  if (column.default_sql.empty() || column.generation == ColumnDef::Generation::Stored) return make_null(column.type);
+  Scope scope(state);
+  return coerce_to_column(state, bind_stored_expression(scope, clause::column_default, column.default_sql), column);
+}
+
+void add_row_range(Scope& scope, const TableDef& table, std::span<const ColumnId> row) {
+  Range& range = scope.ranges.emplace_back(Range{.name = table.name});
+  for (size_t i = 0; i < row.size(); ++i) range.fields.push_back({table.columns[i].name, row[i]});
+}
+
+ExprPtr bind_row_expression(State& state, const TableDef& table, std::span<const ColumnId> row, const Clause& clause,
+                            std::string_view sql) {
+  Scope scope(state);
+  add_row_range(scope, table, row);
+  return bind_stored_expression(scope, clause, sql);
+}
+
+Modification make_modification(State& state, const TableRef& table, std::vector<ColumnId> stored,
+                               const std::vector<Assignment>* changes) {
+  Modification result{.table = table, .stored = std::move(stored)};
+  for (const CheckDef& check : table->checks) {
+    ExprPtr condition = bind_row_expression(state, *table, result.stored, clause::check, check.sql);
+    auto affects = [&](const Assignment& change) { return refers_to(condition, result.stored[change.column]); };
+    if (changes != nullptr && std::ranges::none_of(*changes, affects)) continue;
+    result.checks.push_back({check.name, coerce_argument(state, condition, boolean_type, "CHECK", -1)});
+  }
+  // The order decides which one a row that breaks several is reported for.
+  std::ranges::sort(result.checks, {}, &Modification::Check::name);
+  return result;
+}
+
+Relation bind_returning(Scope& scope, OperatorPtr plan, Nodes items) {
+  SelectList list = bind_targets(scope, clause::returning, items);
+  if (!items.empty() && list.targets.empty())
+    throw SqlError(SqlState::SyntaxError, "RETURNING must have at least one column");
+  apply_ordering(scope, plan, {}, list);
+  return {std::move(plan), std::move(list.targets)};
+}
+
+}  // namespace firn::sql::binding

@@ -1,0 +1,179 @@
+#include "sql/binder/expr/calls.hpp"
+
+#include <algorithm>
+
+#include "common/types/type_info.hpp"
+#include "sql/binder/expr/aggregates.hpp"
+#include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/rewrite.hpp"
+#include "sql/binder/expr/window_calls.hpp"
+#include "sql/binder/lookup.hpp"
+#include "sql/binder/query/plans.hpp"
+#include "sql/binder/types/coercion.hpp"
+
+namespace firn::sql::binding {
+namespace {
+
+constexpr size_t max_arguments = 100;
+
+struct ValueFunction {
+  std::string_view label;
+  std::string_view function;
+};
+
+// In the order of SQLValueFunctionOp. Those that take a precision are listed twice.
+constexpr ValueFunction value_functions[] = {
+    {"current_date", "current_date"},
+    {"current_time", ""},
+    {"current_time", ""},
+    {"current_timestamp", "current_timestamp"},
+    {"current_timestamp", "current_timestamp"},
+    {"localtime", "localtime"},
+    {"localtime", "localtime"},
+    {"localtimestamp", "localtimestamp"},
+    {"localtimestamp", "localtimestamp"},
+    {"current_role", "current_user"},
+    {"current_user", "current_user"},
+    {"user", "current_user"},
+    {"session_user", "session_user"},
+    {"current_catalog", "current_database"},
+    {"current_schema", "current_schema"},
+};
+
+const ValueFunction& value_function(const PgQuery__SQLValueFunction& call) {
+  return value_functions[call.op - PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_DATE];
+}
+
+// Functions take the name of a sequence as text, so a cast to regclass only checks that it exists.
+ExprPtr bind_argument(Scope& scope, const Node* node) {
+  if (!FIRN_NODE_IS(node, TYPE_CAST) ||
+      string_of(FIRN_NODES(*node->type_cast->type_name, names).back()) != "regclass") {
+    return bind_expression(scope, node);
+  }
+  const Node* name = node->type_cast->arg;
+  if (!string_of(name).empty()) find_relation(scope.state, parse_qualified_name(string_of(name)), location_of(name));
+  return coerce(scope.state, bind_expression(scope, name), text_type, Coercion::Explicit);
+}
+
+void add_argument_name(CallSite& site, const PgQuery__NamedArgExpr& named) {
+  if (std::ranges::count(site.argument_names, std::string_view(named.name)) > 0) {
+    throw SqlError(SqlState::SyntaxError, "argument name \"{}\" used more than once", named.name).at(named.location);
+  }
+  site.argument_names.emplace_back(named.name);
+}
+
+void spread_variadic(CallSite& site) {
+  ExprPtr array = site.arguments.back();
+  if (element_of(array->type.id) == TypeId::Invalid) {
+    throw SqlError(SqlState::DatatypeMismatch, "VARIADIC argument must be an array");
+  }
+  if (!array->as<MakeArray>() || array->arguments.empty() || array->arguments[0]->type.id == array->type.id ||
+      !site.argument_names.empty()) {
+    throw not_supported("VARIADIC with anything but a list of elements");
+  }
+  site.arguments.pop_back();
+  site.arguments.insert(site.arguments.end(), array->arguments.begin(), array->arguments.end());
+}
+
+ExprPtr add_set_call(Scope& scope, const Callee& callee, std::string_view name) {
+  if (!scope.clause->sets) {
+    throw SqlError(SqlState::FeatureNotSupported, "set-returning functions are not allowed in {}", scope.clause->name);
+  }
+  if (callee.results.size() != 1) throw not_supported("a function that returns a record outside FROM");
+  FunctionScan scan = make_function_scan(scope.state, callee, name);
+  for (FunctionScan& other : scope.set_calls) {
+    bool same_callee = callee.routine ? std::holds_alternative<RoutineRef>(other.source) &&
+                                            std::get<RoutineRef>(other.source) == callee.routine
+                                      : std::holds_alternative<const Function*>(other.source) &&
+                                            std::get<const Function*>(other.source) == callee.function;
+    if (!same_callee || !equivalent(other.arguments, scan.arguments)) continue;
+    for (ExprPtr& argument : other.arguments) argument = pin_literals(argument);
+    return scope.state.columns.ref(other.columns[0]);
+  }
+  scope.state.count_relation();
+  return scope.state.columns.ref(scope.set_calls.emplace_back(std::move(scan)).columns[0]);
+}
+
+// Whether it is an aggregate has to be known before the arguments are bound, which is before an overload is chosen.
+bool names_aggregate(const State& state, const PgQuery__FuncCall& call) {
+  QualifiedName name = qualify(state, names_of(FIRN_NODES(call, funcname)));
+  return may_be_built_in(name) && std::ranges::any_of(find_functions(name.name), [](const Function* function) {
+           return function->kind == Function::Kind::Aggregate;
+         });
+}
+
+}  // namespace
+
+CallSite bind_call_site(Scope& scope, const PgQuery__FuncCall& call) {
+  CallSite site{.name = qualify(scope.state, names_of(FIRN_NODES(call, funcname)))};
+  if (call.n_args > max_arguments) {
+    throw SqlError(SqlState::TooManyArguments, "cannot pass more than {} arguments to a function", max_arguments);
+  }
+  for (const Node* node : FIRN_NODES(call, args)) {
+    if (FIRN_NODE_IS(node, NAMED_ARG_EXPR)) {
+      add_argument_name(site, *node->named_arg_expr);
+      node = node->named_arg_expr->arg;
+    } else if (!site.argument_names.empty()) {
+      throw SqlError(SqlState::SyntaxError, "positional argument cannot follow named argument").at(start_of(node));
+    }
+    site.arguments.push_back(bind_argument(scope, node));
+  }
+  if (call.func_variadic) spread_variadic(site);
+  return site;
+}
+
+bool returns_set(const Callee& callee) {
+  return callee.routine ? callee.routine->returns_set : callee.function->kind == Function::Kind::SetReturning;
+}
+
+void refuse_aggregate_syntax(const PgQuery__FuncCall& call) {
+  const std::pair<bool, std::string_view> parts[] = {
+      {call.agg_star, "(*)"},
+      {call.agg_distinct, "DISTINCT"},
+      {call.agg_within_group, "WITHIN GROUP"},
+      {call.n_agg_order > 0, "ORDER BY"},
+      {call.agg_filter != nullptr, "FILTER"},
+      {call.over != nullptr, "OVER"},
+  };
+  for (auto [present, syntax] : parts) {
+    if (!present) continue;
+    throw SqlError(SqlState::WrongObjectType, "{} specified, but {} is not an aggregate function", syntax,
+                   string_of(FIRN_NODES(call, funcname).back()));
+  }
+}
+
+ExprPtr try_function_style_cast(State& state, const CallSite& site) {
+  if (site.arguments.size() != 1 || !site.argument_names.empty() || !may_be_built_in(site.name)) return nullptr;
+  const TypeInfo* type = find_type(site.name.name);
+  if (type == nullptr || type->category == 'P') return nullptr;
+  return try_coerce(state, site.arguments[0], {type->id}, Coercion::Explicit);
+}
+
+ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
+  if (call.over != nullptr) return bind_window_call(scope, call);
+  if (names_aggregate(scope.state, call)) return bind_aggregate_call(scope, call);
+  CallSite site = bind_call_site(scope, call);
+  std::optional<Callee> callee = try_resolve_call(scope.state, site);
+  if (!callee) {
+    if (ExprPtr cast = try_function_style_cast(scope.state, site)) return cast;
+    throw undefined_call(site);
+  }
+  if (callee->function != nullptr && callee->function->kind == Function::Kind::Window) {
+    throw SqlError(SqlState::WrongObjectType, "window function {} requires an OVER clause", site.name.name);
+  }
+  refuse_aggregate_syntax(call);
+  return returns_set(*callee) ? add_set_call(scope, *callee, site.name.name) : callee->call();
+}
+
+ExprPtr bind_value_function(State& state, const PgQuery__SQLValueFunction& call) {
+  const ValueFunction& entry = value_function(call);
+  if (entry.function.empty()) throw not_supported("the type timetz");
+  ExprPtr value = call_built_in(state, entry.function, {});
+  if (call.typmod < 0) return value;
+  TypeId type = value->type.id;
+  return coerce(state, std::move(value), {type, make_modifier(type, {&call.typmod, 1})});
+}
+
+std::string_view value_function_label(const PgQuery__SQLValueFunction& call) { return value_function(call).label; }
+
+}  // namespace firn::sql::binding

@@ -1,0 +1,209 @@
+#include "sql/binder/expr/names.hpp"
+
+#include <algorithm>
+
+#include "sql/binder/expr/expression.hpp"
+#include "sql/binder/lookup.hpp"
+
+namespace firn::sql::binding {
+namespace {
+
+using NameParts = std::span<const std::string_view>;
+
+// The wire protocol counts parameters in 16 bits.
+constexpr int32_t max_parameters = 65535;
+
+struct Match {
+  Scope* owner = nullptr;
+  const Range* range = nullptr;
+  const Field* field = nullptr;
+};
+
+void match_field(const Range& range, std::string_view name, Match& match) {
+  for (const Field& field : range.fields) {
+    if (field.name != name) continue;
+    if (match.field != nullptr) throw SqlError(SqlState::AmbiguousColumn, "column reference \"{}\" is ambiguous", name);
+    match.range = &range;
+    match.field = &field;
+  }
+}
+
+Match find_unqualified(Scope& scope, std::string_view name) {
+  for (Scope* level = &scope; level != nullptr; level = level->parent) {
+    Match match{level};
+    for (const Range& range : level->visible_ranges()) {
+      if (range.shows_fields) match_field(range, name, match);
+    }
+    if (match.field != nullptr) return match;
+  }
+  return {};
+}
+
+Match find_range(Scope& scope, NameParts names) {
+  QualifiedName name = qualify(scope.state, names);
+  for (Scope* level = &scope; level != nullptr; level = level->parent) {
+    Match match{level};
+    for (const Range& range : level->visible_ranges()) {
+      if (!range.shows_name || range.name != name.name || (!name.schema.empty() && range.schema != name.schema))
+        continue;
+      if (match.range != nullptr)
+        throw SqlError(SqlState::AmbiguousAlias, "table reference \"{}\" is ambiguous", name.name);
+      match.range = &range;
+    }
+    if (match.range != nullptr) return match;
+  }
+  return {};
+}
+
+SqlError missing_range(const Scope& scope, std::string_view name) {
+  for (const Scope* level = &scope; level != nullptr; level = level->parent) {
+    for (const Range& range : level->ranges) {
+      if (range.name == name || (range.table && range.table->name == name)) {
+        return SqlError(SqlState::UndefinedTable, "invalid reference to FROM-clause entry for table \"{}\"", name)
+            .hint("The entry \"{}\" has another name, or cannot be referenced from this part of the query.",
+                  range.name);
+      }
+    }
+  }
+  return {SqlState::UndefinedTable, "missing FROM-clause entry for table \"{}\"", name};
+}
+
+ColumnId stand_in_for(Scope& owner, ColumnId column) {
+  auto known = std::ranges::find(owner.stand_ins, column, &StandIn::column);
+  if (known != owner.stand_ins.end()) return known->stand_in;
+  ColumnTable& columns = owner.state.columns;
+  ColumnId stand_in = columns.add(columns.type(column), columns.name(column));
+  owner.state.hoisted_columns.insert(stand_in);
+  owner.stand_ins.push_back({column, stand_in});
+  return stand_in;
+}
+
+ExprPtr use_column(Scope& scope, const Match& match, int32_t location) {
+  Scope& owner = *match.owner;
+  if (match.range->forbidden) {
+    throw SqlError(SqlState::InvalidColumnReference, "invalid reference to FROM-clause entry for table \"{}\"",
+                   match.range->name);
+  }
+  ColumnId column = match.field->column;
+  owner.uses.push_back({column, location});
+  bool after_grouping = owner.clause->aggregates && owner.clause != &clause::aggregate_argument;
+  if (&owner != &scope && owner.has_grouping_sets && after_grouping) column = stand_in_for(owner, column);
+  return scope.state.columns.ref(column);
+}
+
+SqlError undefined_name(Scope& scope, NameParts names, const Match& match) {
+  if (names.size() > 1 && match.range == nullptr) return missing_range(scope, names[names.size() - 2]);
+  if (names.size() > 1) return {SqlState::UndefinedColumn, "column {} does not exist", dotted(names.last(2))};
+  if (find_range(scope, names).range != nullptr) return not_supported("a whole row as a value");
+  return {SqlState::UndefinedColumn, "column \"{}\" does not exist", names[0]};
+}
+
+ExprPtr resolve(Scope& scope, NameParts names, int32_t location) {
+  if (names.back() == "*") throw not_supported("a whole row as a value");
+  VariableResolver* variables = scope.state.origin.variables;
+  ExprPtr variable = variables != nullptr ? variables->variable(names) : nullptr;
+  if (!variable && !scope.clause->columns) {
+    throw SqlError(SqlState::FeatureNotSupported, "cannot use column reference in {}", scope.clause->name);
+  }
+  Match match =
+      names.size() == 1 ? find_unqualified(scope, names[0]) : find_range(scope, names.first(names.size() - 1));
+  if (match.range != nullptr && match.field == nullptr) match_field(*match.range, names.back(), match);
+  if (match.field == nullptr) {
+    if (variable) return variable;
+    throw undefined_name(scope, names, match);
+  }
+  if (variable && !variables->columns_win()) {
+    throw SqlError(SqlState::AmbiguousColumn, "column reference \"{}\" is ambiguous", dotted(names))
+        .detail("It could refer to either a PL/pgSQL variable or a table column.");
+  }
+  return use_column(scope, match, location);
+}
+
+void add_fields(Scope& scope, Match match, int32_t location, std::vector<Target>& targets) {
+  for (const Field& field : match.range->fields) {
+    match.field = &field;
+    targets.push_back({field.name, use_column(scope, match, location), location});
+  }
+}
+
+std::vector<Target> expand(Scope& scope, NameParts names, int32_t location) {
+  std::vector<Target> targets;
+  if (names.empty()) {
+    if (scope.visible_ranges().empty())
+      throw SqlError(SqlState::SyntaxError, "SELECT * with no tables specified is not valid");
+    for (const Range& range : scope.visible_ranges()) {
+      if (range.shows_fields) add_fields(scope, {&scope, &range}, location, targets);
+    }
+  } else if (Match match = find_range(scope, names); match.range != nullptr) {
+    add_fields(scope, match, location, targets);
+  } else {
+    VariableResolver* variables = scope.state.origin.variables;
+    auto fields = variables != nullptr ? variables->fields(names) : std::nullopt;
+    if (!fields) throw missing_range(scope, names.back());
+    for (NamedExpr& field : *fields) targets.push_back({std::move(field.name), std::move(field.expr), location});
+  }
+  return targets;
+}
+
+}  // namespace
+
+ExprPtr bind_name(Scope& scope, const PgQuery__ColumnRef& reference) {
+  return resolve(scope, names_of(FIRN_NODES(reference, fields)), reference.location);
+}
+
+ExprPtr bind_field_of(Scope& scope, const PgQuery__ColumnRef& row, std::string_view field) {
+  Names names = names_of(FIRN_NODES(row, fields));
+  if (names.size() > 1 && names.back() == "*") names.pop_back();
+  VariableResolver* variables = scope.state.origin.variables;
+  if (find_range(scope, names).range == nullptr && !(variables != nullptr && variables->fields(names))) return nullptr;
+  names.push_back(field);
+  return resolve(scope, names, row.location);
+}
+
+ExprPtr bind_parameter(State& state, int32_t number) {
+  if (state.origin.variables != nullptr) {
+    if (ExprPtr variable = state.origin.variables->parameter(number)) return variable;
+  }
+  if (!state.origin.allows_parameters || number < 1 || number > max_parameters) {
+    throw SqlError(SqlState::UndefinedParameter, "there is no parameter ${}", number);
+  }
+  auto index = static_cast<uint32_t>(number - 1);
+  if (index >= state.parameters.size()) state.parameters.resize(index + 1, {TypeId::Unknown});
+  ExprPtr parameter = make_expr(Parameter{index}, state.parameters[index]);
+  if (parameter->type.id == TypeId::Unknown) state.untyped_parameters.insert(parameter);
+  return parameter;
+}
+
+bool is_star(const Node* node) {
+  if (FIRN_NODE_IS(node, COLUMN_REF)) return FIRN_NODE_IS(FIRN_NODES(*node->column_ref, fields).back(), A_STAR);
+  return FIRN_NODE_IS(node, A_INDIRECTION) && node->a_indirection->n_indirection == 1 &&
+         FIRN_NODE_IS(node->a_indirection->indirection[0], A_STAR) &&
+         FIRN_NODE_IS(node->a_indirection->arg, COLUMN_REF);
+}
+
+std::vector<Target> expand_star(Scope& scope, const Node* node) {
+  const PgQuery__ColumnRef& reference = *(FIRN_NODE_IS(node, COLUMN_REF) ? node : node->a_indirection->arg)->column_ref;
+  Names names = names_of(FIRN_NODES(reference, fields));
+  if (names.back() == "*") names.pop_back();
+  return located(reference.location, [&] { return expand(scope, names, reference.location); });
+}
+
+std::vector<ExprPtr> bind_expanding(Scope& scope, Nodes nodes) {
+  std::vector<ExprPtr> exprs;
+  for (const Node* node : nodes) {
+    if (!is_star(node)) {
+      exprs.push_back(bind_expression(scope, node));
+      continue;
+    }
+    for (Target& target : expand_star(scope, node)) exprs.push_back(std::move(target.expr));
+  }
+  return exprs;
+}
+
+bool names_input_column(const Scope& scope, std::string_view name) {
+  return std::ranges::any_of(scope.visible_ranges(), [&](const Range& range) {
+    return range.shows_fields && std::ranges::count(range.fields, name, &Field::name) > 0;
+  });
+}
+
+}  // namespace firn::sql::binding

@@ -1,0 +1,158 @@
+#include "sql/binder/query/from.hpp"
+
+#include <algorithm>
+
+#include "sql/binder/lookup.hpp"
+#include "sql/binder/query/joins.hpp"
+#include "sql/binder/query/plans.hpp"
+#include "sql/binder/query/select.hpp"
+#include "sql/binder/query/table_functions.hpp"
+#include "sql/binder/query/with.hpp"
+#include "sql/binder/types/coercion.hpp"
+
+namespace firn::sql::binding {
+namespace {
+
+std::string schema_name(const State& state, ObjectId schema) {
+  const CatalogObject* object = state.context.catalog.find(schema);
+  return object != nullptr ? std::get<std::shared_ptr<const SchemaDef>>(*object)->name : "";
+}
+
+void record_sources(State& state, ObjectId relation, std::span<const Field> fields) {
+  state.sources.resize(state.columns.size());
+  int16_t attribute = 0;
+  for (const Field& field : fields) state.sources[raw(field.column)] = {relation, ++attribute};
+}
+
+OperatorPtr add_range(Scope& scope, Range range, const PgQuery__Alias* alias, OperatorPtr plan) {
+  apply_alias(range, alias);
+  scope.ranges.push_back(std::move(range));
+  return plan;
+}
+
+Relation bind_view_query(State& state, const ViewDef& view) {
+  if (std::ranges::count(state.open_views, view.id) > 0) {
+    throw SqlError(SqlState::InvalidObjectDefinition, "infinite recursion detected in view \"{}\"", view.name);
+  }
+  Override open(state.open_views, state.open_views);
+  state.open_views.push_back(view.id);
+  return bind_stored_select(state, view.sql, {.search_path = view.search_path, .is_view = true},
+                            [&](const PgQuery__SelectStmt& select) { return bind_select(state, nullptr, select); });
+}
+
+OperatorPtr bind_view(Scope& scope, const ViewDef& view, const PgQuery__Alias* alias) {
+  State& state = scope.state;
+  Relation relation = bind_view_query(state, view);
+  Range range{.name = view.name,
+              .schema = schema_name(state, view.schema),
+              .fields = settle_fields(state, relation),
+              .lockable = relation.lockable};
+  // A `*` in the view's text may stand for more columns by now.
+  range.fields.resize(std::min(range.fields.size(), view.columns.size()));
+  for (size_t i = 0; i < view.columns.size(); ++i) {
+    if (i >= range.fields.size() || state.columns.type(range.fields[i].column).id != view.columns[i].type.id) {
+      throw SqlError(SqlState::InvalidObjectDefinition, "view \"{}\" no longer yields its column \"{}\"", view.name,
+                     view.columns[i].name);
+    }
+    range.fields[i].name = view.columns[i].name;
+  }
+  record_sources(state, view.id, range.fields);
+  return add_range(scope, std::move(range), alias, std::move(relation.plan));
+}
+
+OperatorPtr bind_named(Scope& scope, const PgQuery__RangeVar& node) {
+  State& state = scope.state;
+  QualifiedName name = qualify(state, node);
+  Range range{.name = name.name};
+  if (OperatorPtr plan = name.schema.empty() ? read_common_table(scope, name.name, range.fields) : nullptr) {
+    return add_range(scope, std::move(range), node.alias, std::move(plan));
+  }
+  if (const SystemViewDef* view = find_system_view(state, name)) {
+    range.schema = system_schema_name;
+    range.fields = make_fields(state, view->columns);
+    OperatorPtr plan = make_operator(FunctionScan{.source = view, .columns = columns_of(range.fields)});
+    return add_range(scope, std::move(range), node.alias, std::move(plan));
+  }
+  const CatalogObject& object = find_relation(state, name, node.location);
+  if (const auto* table = std::get_if<TableRef>(&object)) return bind_table_scan(scope, *table, node.alias);
+  if (const auto* view = std::get_if<std::shared_ptr<const ViewDef>>(&object))
+    return bind_view(scope, **view, node.alias);
+  throw not_supported("reading a sequence as a table");
+}
+
+OperatorPtr bind_derived(Scope& scope, const PgQuery__RangeSubselect& node) {
+  Override hidden(scope.first_visible, node.lateral ? scope.first_visible : scope.ranges.size());
+  Relation relation = bind_select(scope.state, &scope, *node.subquery->select_stmt);
+  Range range{.fields = settle_fields(scope.state, relation), .lockable = relation.lockable};
+  return add_range(scope, std::move(range), node.alias, std::move(relation.plan));
+}
+
+}  // namespace
+
+OperatorPtr bind_from(Scope& scope, Nodes items, OperatorPtr plan) {
+  for (const Node* item : items) {
+    size_t earlier = scope.ranges.size();
+    OperatorPtr next = bind_from_item(scope, *item);
+    check_range_names(scope, 0, earlier);
+    plan = plan ? make_join(Join::Kind::Inner, std::move(plan), std::move(next)) : std::move(next);
+  }
+  scope.end_of_input = scope.state.columns.size();
+  return plan;
+}
+
+OperatorPtr bind_from_item(Scope& scope, const Node& item) {
+  Override deeper(scope.state.depth, scope.state.next_depth());
+  if (FIRN_NODE_IS(&item, JOIN_EXPR)) return bind_join(scope, *item.join_expr);
+  scope.state.count_relation();
+  switch (item.node_case) {
+    case PG_QUERY__NODE__NODE_RANGE_VAR:
+      return located(item.range_var->location, [&] { return bind_named(scope, *item.range_var); });
+    case PG_QUERY__NODE__NODE_RANGE_SUBSELECT:
+      return bind_derived(scope, *item.range_subselect);
+    case PG_QUERY__NODE__NODE_RANGE_FUNCTION:
+      return bind_table_functions(scope, *item.range_function);
+    default:
+      throw not_supported(FIRN_NODE_IS(&item, RANGE_TABLE_SAMPLE) ? "TABLESAMPLE" : "XMLTABLE").at(location_of(&item));
+  }
+}
+
+Range make_table_range(State& state, const TableRef& table, const PgQuery__Alias* alias) {
+  Range range{.name = table->name,
+              .schema = schema_name(state, table->schema),
+              .fields = make_fields(state, table->columns),
+              .table = table};
+  record_sources(state, table->id, range.fields);
+  apply_alias(range, alias);
+  return range;
+}
+
+OperatorPtr bind_table_scan(Scope& scope, const TableRef& table, const PgQuery__Alias* alias) {
+  Range& range = scope.ranges.emplace_back(make_table_range(scope.state, table, alias));
+  OperatorPtr plan = make_operator(Scan{.table = table, .alias = range.name, .columns = columns_of(range.fields)});
+  range.lockable.scans.push_back(plan->as<Scan>());
+  return plan;
+}
+
+ColumnId require_row_id(State& state, Scan& scan) {
+  if (!scan.row_id) scan.row_id = state.columns.add(bigint_type, "row_id");
+  return *scan.row_id;
+}
+
+void apply_alias(Range& range, const PgQuery__Alias* alias) {
+  if (alias == nullptr) return;
+  range.name = alias->aliasname;
+  range.schema.clear();
+  rename_fields(range.fields, FIRN_NODES(*alias, colnames), range.name);
+}
+
+void check_range_names(const Scope& scope, size_t first, size_t middle) {
+  for (const Range& later : std::span(scope.ranges).subspan(middle)) {
+    for (const Range& earlier : std::span(scope.ranges).subspan(first, middle - first)) {
+      if (!earlier.shows_name || !later.shows_name || earlier.name != later.name) continue;
+      if (!earlier.schema.empty() && !later.schema.empty() && earlier.schema != later.schema) continue;
+      throw SqlError(SqlState::DuplicateAlias, "table name \"{}\" specified more than once", later.name);
+    }
+  }
+}
+
+}  // namespace firn::sql::binding

@@ -1,0 +1,132 @@
+#include "sql/binder/query/table_functions.hpp"
+
+#include <algorithm>
+
+#include "sql/binder/expr/calls.hpp"
+#include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/rewrite.hpp"
+#include "sql/binder/query/from.hpp"
+#include "sql/binder/query/plans.hpp"
+#include "sql/binder/types/coercion.hpp"
+
+namespace firn::sql::binding {
+namespace {
+
+// The input is a FunctionScan, or Values with one row.
+ColumnId number_rows(State& state, Operator& input) {
+  ColumnId number = state.columns.add(bigint_type, "ordinality");
+  if (auto* values = input.as<Values>()) {
+    values->columns.push_back(number);
+    values->rows[0].push_back(make_integer(TypeId::Int8, 1));
+  } else {
+    input.as<FunctionScan>()->ordinality = number;
+  }
+  return number;
+}
+
+struct Zipped {
+  OperatorPtr plan;
+  ColumnId number{};  // Set if there are several inputs, or if it was asked for.
+};
+
+Zipped zip(State& state, std::vector<OperatorPtr> inputs, bool numbered) {
+  Zipped zipped{std::move(inputs[0])};
+  if (numbered || inputs.size() > 1) zipped.number = number_rows(state, *zipped.plan);
+  if (inputs.size() == 1) return zipped;
+  for (OperatorPtr& input : std::span(inputs).subspan(1)) {
+    ExprPtr left = state.columns.ref(zipped.number);
+    ExprPtr right = state.columns.ref(number_rows(state, *input));
+    zipped.plan = make_join(Join::Kind::Full, std::move(zipped.plan), std::move(input),
+                            make_compare(Comparison::Equal, left, right));
+    zipped.number = define(state, zipped.plan, make_expr(Coalesce{}, bigint_type, {left, right}), "ordinality");
+  }
+  zipped.plan = make_operator(Sort{.keys = {{zipped.number}}}, std::move(zipped.plan));
+  return zipped;
+}
+
+OperatorPtr single_value(State& state, ExprPtr value, std::string name) {
+  value = settle(state, std::move(value));
+  return make_operator(Values{{state.columns.add(value->type, std::move(name))}, {{value}}});
+}
+
+OperatorPtr scan_call(State& state, const CallSite& site, std::string_view name) {
+  std::optional<Callee> callee = try_resolve_call(state, site);
+  if (!callee) {
+    if (ExprPtr cast = try_function_style_cast(state, site)) return single_value(state, cast, std::string(name));
+    throw undefined_call(site);
+  }
+  if (callee->routine || returns_set(*callee)) return make_operator(make_function_scan(state, *callee, name));
+  if (callee->function->kind == Function::Kind::Scalar) return single_value(state, callee->call(), std::string(name));
+  throw SqlError(SqlState::GroupingError, "aggregate and window functions are not allowed in functions in FROM");
+}
+
+// `alias` names the result of a function that yields a single unnamed column.
+void bind_function(Scope& scope, const Node* node, std::string_view alias, std::vector<OperatorPtr>& inputs) {
+  State& state = scope.state;
+  std::string name = alias.empty() ? label_of(scope, node) : std::string(alias);
+  if (!FIRN_NODE_IS(node, FUNC_CALL)) {
+    inputs.push_back(single_value(state, bind_expression(scope, node), name));
+    return;
+  }
+  refuse_aggregate_syntax(*node->func_call);
+  CallSite site = bind_call_site(scope, *node->func_call);
+  // The standard defines unnest(a, b) as ROWS FROM (unnest(a), unnest(b)).
+  if (site.name.schema.empty() && site.name.name == "unnest" && site.arguments.size() > 1) {
+    for (const ExprPtr& array : site.arguments)
+      inputs.push_back(scan_call(state, {site.name, {array}}, site.name.name));
+  } else {
+    inputs.push_back(scan_call(state, site, name));
+  }
+}
+
+bool reads_any(const FunctionScan& call, std::span<const FunctionScan> others) {
+  return std::ranges::any_of(others, [&](const FunctionScan& other) {
+    return std::ranges::any_of(call.arguments, [&](const ExprPtr& expr) { return refers_to(expr, other.columns[0]); });
+  });
+}
+
+}  // namespace
+
+OperatorPtr bind_table_functions(Scope& scope, const PgQuery__RangeFunction& node) {
+  State& state = scope.state;
+  Override within(scope.clause, &clause::from_function);
+  std::string_view alias = node.alias != nullptr && node.n_functions == 1 ? node.alias->aliasname : "";
+  std::vector<OperatorPtr> inputs;
+  for (const Node* item : FIRN_NODES(node, functions)) {
+    Nodes parts = list_items(item);
+    if (node.n_coldeflist > 0 || !list_items(parts[1]).empty()) throw not_supported("a column definition list");
+    state.count_relation();
+    located(location_of(parts[0]), [&] { bind_function(scope, parts[0], alias, inputs); });
+  }
+  Range range{.name = label_of(scope, list_items(node.functions[0])[0])};
+  for (const OperatorPtr& input : inputs) {
+    for (ColumnId column : input->as<Values>() ? input->as<Values>()->columns : input->as<FunctionScan>()->columns) {
+      range.fields.push_back({state.columns.name(column), column});
+    }
+  }
+  Zipped zipped = zip(state, std::move(inputs), node.ordinality);
+  if (node.ordinality) range.fields.push_back({"ordinality", zipped.number});
+  apply_alias(range, node.alias);
+  scope.ranges.push_back(std::move(range));
+  return std::move(zipped.plan);
+}
+
+void apply_set_calls(State& state, OperatorPtr& plan, std::vector<FunctionScan> calls, std::vector<SortKey>* order) {
+  while (!calls.empty()) {
+    std::vector<OperatorPtr> ready;
+    std::vector<FunctionScan> waiting;
+    for (const FunctionScan& call : calls) {
+      if (reads_any(call, calls)) {
+        waiting.push_back(call);
+      } else {
+        ready.push_back(make_operator(call));
+      }
+    }
+    Zipped zipped = zip(state, std::move(ready), order != nullptr);
+    if (order != nullptr) order->push_back({zipped.number});
+    plan = make_join(Join::Kind::Inner, std::move(plan), std::move(zipped.plan));
+    calls = std::move(waiting);
+  }
+}
+
+}  // namespace firn::sql::binding

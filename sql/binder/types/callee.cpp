@@ -1,0 +1,184 @@
+#include "sql/binder/types/callee.hpp"
+
+#include <algorithm>
+
+#include "sql/binder/expr/expression.hpp"
+#include "sql/binder/lookup.hpp"
+#include "sql/binder/types/coercion.hpp"
+#include "sql/binder/types/overloads.hpp"
+
+namespace firn::sql::binding {
+namespace {
+
+using Syntax = CallSite::Syntax;
+
+void add_functions(const CallSite& site, std::vector<Candidate>& candidates) {
+  if (!may_be_built_in(site.name) || !site.argument_names.empty()) return;
+  size_t count = site.arguments.size();
+  for (const Function* function : find_functions(site.name.name)) {
+    if (function->variadic ? count < function->parameters.size() : count != function->parameters.size()) continue;
+    Candidate& candidate = candidates.emplace_back(Candidate{.function = function, .parameters = function->parameters});
+    if (function->variadic) candidate.parameters.resize(count, function->parameters.back());
+  }
+}
+
+// A CALL lists the OUT parameters too.
+std::optional<Candidate> match_routine(const RoutineRef& routine, const CallSite& site) {
+  std::vector<size_t> open;
+  for (size_t slot = 0; slot < routine->parameters.size(); ++slot) {
+    if (routine->is_procedure || routine->parameters[slot].mode != RoutineDef::Mode::Out) open.push_back(slot);
+  }
+  Candidate candidate{.routine = routine};
+  size_t positional = site.arguments.size() - site.argument_names.size();
+  for (size_t i = 0; i < site.arguments.size(); ++i) {
+    auto slot = std::ranges::find_if(open, [&](size_t index) {
+      return i < positional || routine->parameters[index].name == site.argument_names[i - positional];
+    });
+    if (slot == open.end()) return std::nullopt;
+    candidate.slots.push_back(*slot);
+    candidate.parameters.push_back(routine->parameters[*slot].type.id);
+    open.erase(slot);
+  }
+  auto lacks_default = [&](size_t slot) { return routine->parameters[slot].default_sql.empty(); };
+  return std::ranges::any_of(open, lacks_default) ? std::nullopt : std::optional(std::move(candidate));
+}
+
+// Of two with the same parameters, the one earlier on the search path hides the other.
+void add_routines(const State& state, const CallSite& site, std::vector<Candidate>& candidates) {
+  for (const RoutineRef& routine : state.context.catalog.find_routines(site.name, state.origin.search_path)) {
+    std::optional<Candidate> candidate = match_routine(routine, site);
+    auto hides = [&](const Candidate& other) {
+      return other.parameters == candidate->parameters && (!other.routine || other.routine->schema != routine->schema);
+    };
+    if (candidate && std::ranges::none_of(candidates, hides)) candidates.push_back(std::move(*candidate));
+  }
+}
+
+std::string describe(const CallSite& site) {
+  if (site.syntax == Syntax::Operator) {
+    std::string left = site.arguments.size() == 2 ? name_of(site.arguments[0]->type.id) + ' ' : "";
+    return fmt::format("{}{} {}", left, site.name.name, name_of(site.arguments.back()->type.id));
+  }
+  std::string text = site.name.schema + (site.name.schema.empty() ? "" : ".") + site.name.name + '(';
+  size_t positional = site.arguments.size() - site.argument_names.size();
+  for (size_t i = 0; i < site.arguments.size(); ++i) {
+    if (i > 0) text += ", ";
+    if (i >= positional) text.append(site.argument_names[i - positional]).append(" => ");
+    text += name_of(site.arguments[i]->type.id);
+  }
+  return text + ')';
+}
+
+std::string_view noun(const CallSite& site) { return site.syntax == Syntax::Procedure ? "procedure" : "function"; }
+
+Callee prepare_function(State& state, const Candidate& candidate, const CallSite& site, std::span<const TypeId> types) {
+  const Function& function = *candidate.function;
+  TypeId element = polymorphic_element(candidate.parameters, types).value_or(TypeId::Unknown);
+  auto actual = [&](TypeId type) -> Type {
+    if (type != TypeId::AnyElement && type != TypeId::AnyArray) return {type};
+    if (element == TypeId::Unknown && std::ranges::count(candidate.parameters, TypeId::AnyElement) == 0) {
+      throw SqlError(SqlState::DatatypeMismatch, "could not determine polymorphic type because input has type unknown");
+    }
+    TypeId chosen = element == TypeId::Unknown ? TypeId::Text : element;
+    // An array collected from arrays has one more dimension but the same type.
+    return {type == TypeId::AnyElement || element_of(chosen) != TypeId::Invalid ? chosen : array_of(chosen)};
+  };
+  Callee callee{.function = &function};
+  for (size_t i = 0; i < site.arguments.size(); ++i) {
+    TypeId parameter = candidate.parameters[i];
+    callee.arguments.push_back(parameter == TypeId::Any ? settle(state, site.arguments[i])
+                                                        : coerce(state, site.arguments[i], actual(parameter)));
+  }
+  for (const Function::Output& output : function.outputs) callee.results.push_back(actual(output.type));
+  if (callee.results.empty()) callee.results.push_back(actual(function.result));
+  state.side_effects += function.volatility == Volatility::Volatile;
+  return callee;
+}
+
+void check_kind(const Candidate& candidate, const CallSite& site) {
+  bool is_procedure = candidate.routine && candidate.routine->is_procedure;
+  if (is_procedure && site.syntax != Syntax::Procedure) {
+    throw SqlError(SqlState::WrongObjectType, "{} is a procedure", describe(site))
+        .hint("To call a procedure, use CALL.");
+  }
+  if (!is_procedure && site.syntax == Syntax::Procedure) {
+    throw SqlError(SqlState::WrongObjectType, "{} is not a procedure", describe(site))
+        .hint("To call a function, use SELECT.");
+  }
+}
+
+Callee prepare_routine(State& state, const Candidate& candidate, const CallSite& site) {
+  const RoutineDef& routine = *candidate.routine;
+  Callee callee{.routine = candidate.routine, .slots = candidate.slots};
+  for (size_t slot = 0; slot < routine.parameters.size(); ++slot) {
+    const RoutineDef::Parameter& parameter = routine.parameters[slot];
+    size_t written = std::ranges::find(candidate.slots, slot) - candidate.slots.begin();
+    ExprPtr argument;
+    if (written < site.arguments.size()) {
+      argument = coerce(state, site.arguments[written], {parameter.type.id});
+    } else if (parameter.mode != RoutineDef::Mode::Out) {
+      Scope scope(state);
+      argument = coerce(state, bind_stored_expression(scope, clause::column_default, parameter.default_sql),
+                        {parameter.type.id}, Coercion::Assignment);
+    }
+    if (parameter.mode != RoutineDef::Mode::Out) callee.arguments.push_back(std::move(argument));
+  }
+  for (const ColumnDef& output : routine.outputs) callee.results.push_back(output.type);
+  state.note_use(routine.id);
+  state.side_effects += routine.volatility == Volatility::Volatile;
+  return callee;
+}
+
+}  // namespace
+
+ExprPtr Callee::call() const {
+  if (results.size() != 1) throw not_supported("a function that returns a record outside FROM");
+  if (routine) return make_expr(RoutineCall{routine}, results[0], arguments);
+  return make_expr(FunctionCall{function}, results[0], arguments);
+}
+
+std::optional<Callee> try_resolve_call(State& state, const CallSite& site) {
+  check_schema(state, site.name);
+  std::vector<Candidate> candidates;
+  add_functions(site, candidates);
+  if (site.syntax != Syntax::Operator) add_routines(state, site, candidates);
+  std::vector<TypeId> types;
+  for (const ExprPtr& argument : site.arguments) types.push_back(argument->type.id);
+  choose_overload(candidates, types, site.syntax == Syntax::Operator);
+
+  if (candidates.empty()) return std::nullopt;
+  if (candidates.size() > 1) {
+    SqlError error = site.syntax == Syntax::Operator
+                         ? SqlError(SqlState::AmbiguousFunction, "operator is not unique: {}", describe(site))
+                         : SqlError(SqlState::AmbiguousFunction, "{} {} is not unique", noun(site), describe(site));
+    throw std::move(error).hint("Add explicit type casts to choose one.");
+  }
+  check_kind(candidates[0], site);
+  return candidates[0].routine ? prepare_routine(state, candidates[0], site)
+                               : prepare_function(state, candidates[0], site, types);
+}
+
+SqlError undefined_call(const CallSite& site) {
+  SqlError error = site.syntax == Syntax::Operator
+                       ? SqlError(SqlState::UndefinedFunction, "operator does not exist: {}", describe(site))
+                       : SqlError(SqlState::UndefinedFunction, "{} {} does not exist", noun(site), describe(site));
+  return std::move(error).hint("Check the name, or add explicit type casts.");
+}
+
+Callee resolve_call(State& state, const CallSite& site) {
+  if (std::optional<Callee> callee = try_resolve_call(state, site)) return std::move(*callee);
+  throw undefined_call(site);
+}
+
+Callee resolve_built_in(State& state, std::string_view name, std::vector<ExprPtr> arguments) {
+  bool is_symbol = name.find_first_of("+-*/<>=~!@#%^&|?") == 0;
+  return resolve_call(state, {.name = {std::string(system_schema_name), std::string(name)},
+                              .arguments = std::move(arguments),
+                              .syntax = is_symbol ? Syntax::Operator : Syntax::Function});
+}
+
+ExprPtr call_built_in(State& state, std::string_view name, std::vector<ExprPtr> arguments) {
+  return resolve_built_in(state, name, std::move(arguments)).call();
+}
+
+}  // namespace firn::sql::binding

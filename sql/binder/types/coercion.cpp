@@ -1,0 +1,170 @@
+#include "sql/binder/types/coercion.hpp"
+
+#include <algorithm>
+
+#include "common/types/type_info.hpp"
+#include "sql/binder/types/literals.hpp"
+
+namespace firn::sql::binding {
+namespace {
+
+constexpr char string_category = 'S';
+
+bool allows(Coercion coercion, CastRule::Context context) {
+  switch (context) {
+    case CastRule::Context::Implicit:
+      return true;
+    case CastRule::Context::Assignment:
+      return coercion >= Coercion::Assignment;
+    case CastRule::Context::Explicit:
+      return coercion == Coercion::Explicit;
+  }
+  return false;
+}
+
+std::optional<Cast> find_regular_path(TypeId from, TypeId to, Coercion coercion) {
+  if (from == to) return Cast{};
+  if (const CastRule* rule = find_cast(from, to)) {
+    if (!allows(coercion, rule->context)) return std::nullopt;
+    return Cast{rule->function ? Cast::Method::Function : Cast::Method::Relabel, rule->function};
+  }
+  if (element_of(from) != TypeId::Invalid && element_of(to) != TypeId::Invalid) {
+    std::optional<Cast> path = find_regular_path(element_of(from), element_of(to), coercion);
+    if (path) path->per_element = true;
+    return path;
+  }
+  if ((coercion >= Coercion::Assignment && category_of(to) == string_category) ||
+      (coercion == Coercion::Explicit && category_of(from) == string_category)) {
+    return Cast{Cast::Method::ViaText};
+  }
+  return std::nullopt;
+}
+
+std::optional<Cast> find_path(TypeId from, TypeId to, Coercion coercion) {
+  std::optional<Cast> path = find_regular_path(from, to, coercion);
+  if (!path && (coercion == Coercion::Procedural || from == TypeId::Unknown)) return Cast{Cast::Method::ViaText};
+  return path;
+}
+
+// A parameter keeps the first type that a context gives it.
+ExprPtr type_parameter(State& state, const ExprPtr& expr, TypeId wanted, Coercion coercion) {
+  uint32_t index = expr->as<Parameter>()->index;
+  Type& type = state.parameters[index];
+  if (type.id == TypeId::Unknown) type = {wanted};
+  if (!can_coerce(type.id, wanted, coercion)) {
+    throw SqlError(SqlState::AmbiguousParameter, "inconsistent types deduced for parameter ${}", index + 1)
+        .detail("{} versus {}", name_of(type.id), name_of(wanted));
+  }
+  state.untyped_parameters.erase(expr);
+  return make_expr(Parameter{index}, type);
+}
+
+}  // namespace
+
+char category_of(TypeId type) {
+  const TypeInfo* info = find_type(type);
+  return info != nullptr ? info->category : 'P';
+}
+
+bool is_preferred(TypeId type) {
+  const TypeInfo* info = find_type(type);
+  return info != nullptr && info->preferred;
+}
+
+TypeId element_of(TypeId type) {
+  const TypeInfo* info = find_type(type);
+  return info != nullptr ? info->element : TypeId::Invalid;
+}
+
+TypeId array_of(TypeId element) {
+  TypeId array = type_info(element).array;
+  if (array == TypeId::Invalid) {
+    throw SqlError(SqlState::UndefinedObject, "could not find array type for data type {}", name_of(element));
+  }
+  return array;
+}
+
+std::string name_of(TypeId type) { return std::string(type_info(type).sql_name); }
+
+bool can_coerce(TypeId from, TypeId to, Coercion coercion) { return find_path(from, to, coercion).has_value(); }
+
+ExprPtr try_coerce(State& state, ExprPtr expr, Type type, Coercion coercion) {
+  if (type.id == TypeId::Unknown) return expr;
+  if (is_untyped(expr) && expr->as<Parameter>() && state.origin.allows_parameters) {
+    expr = type_parameter(state, expr, type.id, coercion);
+  } else if (ExprPtr constant = convert_literal(state, *expr, type)) {
+    expr = std::move(constant);
+  }
+  // Only an explicit cast drops a modifier, which clients and CREATE TABLE AS can see.
+  if (expr->type == type || (expr->type.id == type.id && !type.has_modifier() && coercion != Coercion::Explicit)) {
+    return expr;
+  }
+  std::optional<Cast> path = find_path(expr->type.id, type.id, coercion);
+  if (!path) return nullptr;
+  path->is_explicit = coercion == Coercion::Explicit;
+  return make_expr(*path, type, {std::move(expr)});
+}
+
+ExprPtr coerce(State& state, ExprPtr expr, Type type, Coercion coercion) {
+  TypeId from = expr->type.id;
+  if (ExprPtr result = try_coerce(state, std::move(expr), type, coercion)) return result;
+  throw SqlError(SqlState::CannotCoerce, "cannot cast type {} to {}", name_of(from), name_of(type.id));
+}
+
+ExprPtr coerce_argument(State& state, ExprPtr expr, Type type, std::string_view construct, int32_t location) {
+  if (ExprPtr result = try_coerce(state, expr, type, Coercion::Assignment)) return result;
+  throw SqlError(SqlState::DatatypeMismatch, "argument of {} must be type {}, not type {}", construct, name_of(type.id),
+                 name_of(expr->type.id))
+      .at(location);
+}
+
+ExprPtr coerce_to_column(State& state, ExprPtr expr, const ColumnDef& column, int32_t location) {
+  if (ExprPtr result = try_coerce(state, expr, column.type, Coercion::Assignment)) return result;
+  throw SqlError(SqlState::DatatypeMismatch, "column \"{}\" is of type {} but expression is of type {}", column.name,
+                 name_of(column.type.id), name_of(expr->type.id))
+      .hint("You will need to rewrite or cast the expression.")
+      .at(location);
+}
+
+ExprPtr settle(State& state, ExprPtr expr) {
+  return is_untyped(expr) ? coerce(state, std::move(expr), text_type, Coercion::Assignment) : expr;
+}
+
+std::optional<TypeId> find_common_type(std::span<const TypeId> types) {
+  TypeId common = TypeId::Unknown;
+  for (TypeId type : types) {
+    if (type == TypeId::Unknown || type == common) continue;
+    if (common != TypeId::Unknown && category_of(type) != category_of(common)) return std::nullopt;
+    if (common == TypeId::Unknown || (!is_preferred(common) && can_coerce(common, type, Coercion::Implicit) &&
+                                      !can_coerce(type, common, Coercion::Implicit))) {
+      common = type;
+    }
+  }
+  return common == TypeId::Unknown ? TypeId::Text : common;
+}
+
+Type unify(State& state, std::span<ExprPtr> exprs, std::string_view construct) {
+  std::vector<TypeId> types;
+  for (const ExprPtr& expr : exprs) {
+    if (!is_untyped(expr)) types.push_back(expr->type.id);
+  }
+  std::optional<TypeId> common = find_common_type(types);
+  if (!common) {
+    TypeId other =
+        *std::ranges::find_if(types, [&](TypeId type) { return category_of(type) != category_of(types[0]); });
+    throw SqlError(SqlState::DatatypeMismatch, "{} types {} and {} cannot be matched", construct, name_of(types[0]),
+                   name_of(other));
+  }
+  Type result{*common, exprs.empty() ? -1 : exprs[0]->type.modifier};
+  for (ExprPtr& expr : exprs) {
+    if (expr->type != result) result.modifier = -1;
+    if (!can_coerce(expr->type.id, result.id, Coercion::Implicit)) {
+      throw SqlError(SqlState::CannotCoerce, "{} could not convert type {} to {}", construct, name_of(expr->type.id),
+                     name_of(result.id));
+    }
+    expr = coerce(state, expr, {result.id});
+  }
+  return result;
+}
+
+}  // namespace firn::sql::binding

@@ -1,0 +1,120 @@
+#include "sql/binder/types/literals.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+
+#include "common/types/type_info.hpp"
+#include "sql/binder/types/coercion.hpp"
+
+namespace firn::sql::binding {
+namespace {
+
+// The grammar folds signs into numbers and decodes E'', U&'' and dollar quotes, so only plain literals qualify.
+int32_t tracked_offset(const State& state, int32_t location) {
+  std::string_view source = state.origin.tracked_source;
+  if (location < 0 || static_cast<size_t>(location) >= source.size()) return -1;
+  char first = source[location];
+  return first == '\'' || first == '.' || (first >= '0' && first <= '9') ? location : -1;
+}
+
+ExprPtr parse_constant(const State& state, TypeId type, std::string_view text, int32_t offset) {
+  Arena arena;
+  Datum datum = located(offset, [&] { return parse_text(type, text, state.context.format, arena); });
+  return make_constant({type}, {datum}, offset);
+}
+
+// The scanner leaves as text every number that is no positive 32-bit integer.
+ExprPtr bind_wide_number(const State& state, std::string_view text, int32_t offset) {
+  int64_t value = 0;
+  auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  if (error != std::errc() || end != text.end()) return parse_constant(state, TypeId::Numeric, text, offset);
+  return make_constant({value == static_cast<int32_t>(value) ? TypeId::Int4 : TypeId::Int8}, {{value}}, offset);
+}
+
+bool widens(TypeId from, TypeId to) {
+  static constexpr TypeId ladder[] = {TypeId::Int4, TypeId::Int8, TypeId::Numeric, TypeId::Float8};
+  const TypeId* target = std::ranges::find(ladder, to);
+  return target != std::end(ladder) && std::ranges::find(ladder, from) < target;
+}
+
+bool names_current_time(TypeId type, std::string_view text) {
+  if (category_of(type) != 'D' && category_of(element_of(type)) != 'D') return false;
+  std::string lower(text);
+  for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  static constexpr std::string_view words[] = {"now", "today", "tomorrow", "yesterday"};
+  return std::ranges::any_of(words, [&](std::string_view word) { return lower.find(word) != std::string::npos; });
+}
+
+// In `interval '90' day` the last field of the modifier is the unit of a trailing number. Empty if there is none.
+std::string spell_out_interval(std::string_view text, int32_t modifier) {
+  static constexpr std::pair<int, std::string_view> units[] = {{12, "second"}, {11, "minute"}, {10, "hour"},
+                                                               {3, "day"},     {1, "month"},   {2, "year"}};
+  constexpr int32_t minute_to_second = 1 << 11 | 1 << 12;
+  int32_t fields = modifier >> 16;
+  text = text.substr(0, text.find_last_not_of(' ') + 1);
+  size_t last = text.find_last_of(' ') + 1;
+  std::string_view word = text.substr(last);
+  size_t digits = word.find_first_not_of("+-");
+  if (digits > 1) return {};
+  if (fields == minute_to_second && std::ranges::count(word, ':') == 1) {
+    return std::string(text).insert(last + digits, "0:");
+  }
+  if (word.find_first_not_of("0123456789.", digits) != std::string_view::npos) return {};
+  for (auto [bit, unit] : units) {
+    if ((fields >> bit & 1) == 0) continue;
+    if (unit == "second") return {};
+    // A number before the hours counts days, as in `interval '1 2' day to hour`.
+    if (unit == "hour" && last > 0 && word.find('.') == std::string_view::npos) return std::string(text) + ":00";
+    return std::string(text).append(" ").append(unit);
+  }
+  return {};
+}
+
+ExprPtr parse_untyped(State& state, const Constant& constant, Type type) {
+  std::string_view text = Text::view_of(constant.value.datum);
+  if (type.id == TypeId::Interval && type.has_modifier()) {
+    // Whether a unit is added depends on the text, so another literal could not take this one's place.
+    std::string spelled = spell_out_interval(text, type.modifier);
+    return parse_constant(state, type.id, spelled.empty() ? text : spelled, -1);
+  }
+  state.reads_clock |= names_current_time(type.id, text);
+  return parse_constant(state, type.id, text, constant.literal_offset);
+}
+
+}  // namespace
+
+ExprPtr make_null(Type type) { return make_constant(type, Value::null()); }
+
+ExprPtr make_text(std::string_view text) { return make_constant(text_type, {Text(text).datum()}); }
+
+ExprPtr bind_literal(State& state, const PgQuery__AConst& literal) {
+  if (literal.isnull) return make_null({TypeId::Unknown});
+  int32_t offset = tracked_offset(state, literal.location);
+  switch (literal.val_case) {
+    case PG_QUERY__A__CONST__VAL_IVAL:
+      return make_constant({TypeId::Int4}, {{literal.ival->ival}}, offset);
+    case PG_QUERY__A__CONST__VAL_FVAL:
+      return bind_wide_number(state, literal.fval->fval, offset);
+    case PG_QUERY__A__CONST__VAL_BOOLVAL:
+      return make_bool(literal.boolval->boolval != 0);
+    case PG_QUERY__A__CONST__VAL_SVAL:
+      return make_constant({TypeId::Unknown}, {Text(literal.sval->sval).datum()}, offset);
+    default:
+      throw not_supported("the type bit");
+  }
+}
+
+ExprPtr convert_literal(State& state, const Expr& expr, Type type) {
+  const auto* constant = expr.as<Constant>();
+  if (constant == nullptr) return nullptr;
+  if (expr.type.id == TypeId::Unknown) {
+    return constant->value.is_null ? make_null({type.id}) : parse_untyped(state, *constant, type);
+  }
+  if (constant->value.is_null || !widens(expr.type.id, type.id)) return nullptr;
+  std::string text;
+  append_text(expr.type.id, constant->value.datum, state.context.format, text);
+  return parse_constant(state, type.id, text, constant->literal_offset);
+}
+
+}  // namespace firn::sql::binding

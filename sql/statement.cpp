@@ -1,0 +1,48 @@
+#include "sql/statement.hpp"
+
+#include "common/error.hpp"
+#include "sql/binder/binder.hpp"
+#include "sql/utility/utility.hpp"
+
+namespace firn::sql {
+
+BoundStatement bind_statement(const ParsedStatement& parsed, std::span<const Type> declared_parameters,
+                              const BindContext& context) {
+  BoundStatement bound;
+  Binder binder(context, bound.columns);
+  binder.declare_parameters(declared_parameters);
+  if (Binder::is_query(*parsed.node)) {
+    binder.track_literals(parsed.source);
+    bound.body = binder.bind_query(*parsed.node);
+  } else {
+    bound.body = bind_utility(parsed, binder);
+  }
+  bound.parameters = binder.parameter_types();
+  bound.reads_clock = binder.reads_clock();
+  return bound;
+}
+
+BoundStatement bind_arguments(const ParsedStatement& execute, std::span<const Type> types, const BindContext& context) {
+  const PgQuery__ExecuteStmt& statement = *execute.node->execute_stmt;
+  if (statement.n_params != types.size()) {
+    throw SqlError(SqlState::SyntaxError, "wrong number of parameters for prepared statement \"{}\"", statement.name)
+        .detail("Expected {} parameters but got {}.", types.size(), statement.n_params);
+  }
+  BoundStatement bound;
+  Binder binder(context, bound.columns);
+  Query query;
+  std::vector<ExprPtr> row;
+  for (size_t i = 0; i < types.size(); ++i) {
+    ColumnDef parameter{fmt::format("${}", i + 1), types[i]};
+    row.push_back(
+        binder.coerce_to_column(binder.bind_expression(*statement.params[i], clause::execute_argument), parameter));
+    query.columns.push_back(bound.columns.add(parameter.type, parameter.name));
+    query.outputs.push_back({parameter.name, parameter.type});
+  }
+  query.root = make_operator(Values{query.columns, {std::move(row)}});
+  bound.body = std::move(query);
+  bound.reads_clock = binder.reads_clock();
+  return bound;
+}
+
+}  // namespace firn::sql
