@@ -13,6 +13,10 @@
 #include "common/types/value.hpp"
 #include "storage/transaction/retry.hpp"
 
+namespace firn {
+class FileSystem;
+}
+
 namespace firn::storage {
 
 class Table;
@@ -23,6 +27,7 @@ struct StoreOptions {
   std::string directory;
   uint16_t partitions = 1;
   uint32_t chunk_rows = 1 << 16;  // A power of two from 64 to 65,536.
+  FileSystem* files = nullptr;    // The system's, unless a test brings its own.
 };
 
 struct SequenceRange {

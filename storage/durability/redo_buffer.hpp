@@ -1,4 +1,4 @@
-// The redo record of one transaction, built as it runs: a list of entries, each a RedoKind and the fields named there.
+// The redo record of one transaction, built as it runs. See redo.hpp for its entries.
 #pragma once
 
 #include <cstring>
@@ -11,23 +11,6 @@
 namespace firn::storage {
 
 class Table;
-
-// Part of the file format. A value is a byte that is 1 for NULL, and otherwise followed by the value as a hot column
-// holds it; a Varlen by its size in 32 bits and its bytes.
-enum class RedoKind : uint8_t {
-  Insert = 1,     // table, row id, a value for each column
-  Update,         // table, row id, count (16 bits), then that many of: column (16 bits), value
-  Delete,         // table, row id
-  CreateTable,    // table, schema
-  DropTable,      // table
-  CreateIndex,    // table, index, schema
-  DropIndex,      // table, index
-  PutMetadata,    // key, value
-  EraseMetadata,  // key
-  SetSequence,    // sequence, value, called (8 bits)
-  DropSequence,   // sequence
-  ReserveIds,     // the highest storage id in use
-};
 
 class RedoBuffer {
  public:

@@ -59,7 +59,7 @@ class Key {
     ++size_;
   }
 
-  std::string buffer_;  // Only grows.
+  std::string buffer_;  // Has room beyond size_.
   size_t size_ = 0;
 };
 

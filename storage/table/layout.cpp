@@ -19,7 +19,7 @@ Layout::Layout(const TableSchema& schema, uint32_t chunk_rows) : chunk_rows(chun
       group_bytes.push_back(0);
     }
     const auto scale = static_cast<uint8_t>(physical == Physical::Decimal ? type.scale() : 0);
-    columns.push_back({type.id, physical, scale, static_cast<uint16_t>(group), group_bytes[group]});
+    columns.push_back({type, physical, scale, static_cast<uint16_t>(group), group_bytes[group]});
     group_bytes[group] += width_bytes(physical);
     if (physical == Physical::Varlen) varlen_columns.push_back(position);
   }

@@ -11,7 +11,7 @@
 namespace firn::storage {
 
 struct ColumnLayout {
-  TypeId type;
+  Type type;
   Physical physical;
   uint8_t scale;  // Of a Decimal.
   uint16_t group;

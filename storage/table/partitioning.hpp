@@ -14,7 +14,7 @@ uint32_t partition_hash(TypeId type, Datum datum);
 inline PartitionId partition_of(const ColumnLayout& column, const Value& key, size_t partition_count) {
   if (key.is_null) return {};
   const uint32_t number = is_integral(column.physical) ? static_cast<uint32_t>(key.datum.low ^ (key.datum.low >> 32))
-                                                       : partition_hash(column.type, key.datum);
+                                                       : partition_hash(column.type.id, key.datum);
   return static_cast<PartitionId>(number % static_cast<uint32_t>(partition_count));
 }
 

@@ -61,11 +61,11 @@ class Table : public std::enable_shared_from_this<Table> {
   const TableState& state() const { return state_; }
   std::span<const std::unique_ptr<Fragment>> fragments() const { return fragments_; }
   // Of a partitioned table.
-  Fragment& fragment_for_key(const Value& key) const {
-    return *fragments_[raw(partition_of(layout_.columns[*schema_.partition_key], key, fragments_.size()))];
+  size_t fragment_number_for(const Value& key) const {
+    return raw(partition_of(layout_.columns[*schema_.partition_key], key, fragments_.size()));
   }
   Fragment& fragment_for_row(const Value* row) const {
-    return schema_.partition_key ? fragment_for_key(row[*schema_.partition_key]) : *fragments_.front();
+    return *fragments_[schema_.partition_key ? fragment_number_for(row[*schema_.partition_key]) : 0];
   }
 
   // The indexes that it has ever had, newest first along Index::older(). The list only grows, so that a lookup can

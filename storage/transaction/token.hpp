@@ -14,6 +14,9 @@ class Token {
   enum class Mode : uint8_t { Shared, Exclusive };
   using Timeout = std::chrono::microseconds;
   static constexpr Timeout forever = Timeout::max();
+  // For a token that is out of order: long enough for a short transaction to finish. If two wait for each other, this
+  // much is lost.
+  static constexpr Timeout brief_wait{25};
 
   bool try_acquire(Mode mode) {
     uint32_t state = mode == Mode::Shared ? state_.load(std::memory_order_relaxed) : 0;

@@ -7,9 +7,6 @@
 namespace firn::storage {
 namespace {
 
-// Long enough for a short transaction to finish; if the two wait for each other, this much is lost.
-constexpr Token::Timeout out_of_order_wait{25};
-
 // Transactions on a partition run one after the other, even if they only read.
 Token::Mode mode_for(const Domain& domain, Access access) {
   return domain.partition || access == Access::Write ? Token::Mode::Exclusive : Token::Mode::Shared;
@@ -30,12 +27,12 @@ TokenSet::Entry* TokenSet::try_take(Domain& domain, Token::Mode mode, Token::Tim
   for (Entry& entry : held_) {
     if (entry.domain != &domain) continue;
     if (entry.mode >= mode) return &entry;
-    if (!domain.token.upgrade(out_of_order_wait)) return nullptr;
+    if (!domain.token.upgrade(Token::brief_wait)) return nullptr;
     entry.mode = mode;
     return &entry;
   }
   const bool in_order = is_in_order(domain);
-  if (!domain.token.acquire(mode, in_order ? patience : out_of_order_wait)) return nullptr;
+  if (!domain.token.acquire(mode, in_order ? patience : Token::brief_wait)) return nullptr;
   if (in_order) highest_rank_ = domain.rank;
   return &held_.emplace_back(Entry{&domain, mode});
 }

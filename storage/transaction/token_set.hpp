@@ -36,8 +36,11 @@ class TokenSet {
   void take_written();
   void release();
 
-  void begin() {
+  void end() {
+    release();
     written_.clear();
+  }
+  void begin() {
     first_partition_.reset();
     visible_lsn_ = {};
   }

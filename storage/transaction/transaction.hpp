@@ -113,6 +113,9 @@ class Transaction {
   bool remove(Table& table, RowId row);
   // False, only without `wait`: another holds it.
   bool lock(Table& table, RowId row, bool exclusive, bool wait);
+  // For foreign keys: keeps others from deleting the row or changing its indexed columns, but not from other updates.
+  // False: this transaction has deleted it.
+  bool lock_key(Table& table, RowId row);
   // The newest version, of a row that it has locked.
   void read(Table& table, RowId row, std::span<const ColumnPosition> columns, Value* out);
 
@@ -138,17 +141,16 @@ class Transaction {
     size_t undo_size = 0;
   };
 
-  void enter(const Table& table, Fragment& fragment, Access access);
+  inline void enter(const Table& table, Fragment& fragment, Access access);
   void check_table_lock(const Table& table, Access access);
   RowPlace enter_row(Table& table, RowId row, Access access);
-  TransactionId find_holder(const Version* newest, bool exclusive) const;
-  bool claim(const RowPlace& place);
-  Conflict find_conflict(Table& table, Fragment& home, const Value* row, RowId replaced);
-  RowId find_live_row(Fragment& fragment, const Index& index, std::string_view key, RowId replaced);
-  void add_row(Table& table, Fragment& fragment, const Value* row);
-  void delete_row(Table& table, const RowPlace& place, RowId row);
-  Outcome move_row(Table& table, const RowPlace& place, RowId row, std::span<const ColumnPosition> columns,
-                   const Value* values, Conflict& conflict);
+  bool claim(const RowPlace& place, Version::Kind kind);
+  void add_lock(const RowPlace& place, Version::Kind kind);
+  Conflict add_row(Table& table, const Value* row, RowId replaced);
+  RowId find_twin(Table& table, const Index& index, Fragment& home, bool seen_at_home, RowId row, RowId replaced);
+  void delete_row(const Table& table, const RowPlace& place);
+  Outcome move_row(Table& table, const RowPlace& place, std::span<const ColumnPosition> columns, const Value* values,
+                   Conflict& conflict);
 
   void record(std::string_view redo_entry, SchemaChange change);
   void validate_reads();
@@ -169,7 +171,7 @@ class Transaction {
   std::vector<SchemaChange> schema_changes_;
   std::vector<std::shared_ptr<Table>> created_tables_;  // Kept to the end, even if undone.
   std::unique_ptr<ReadSet> reads_;                      // Only while serializable and with a snapshot.
-  std::vector<Key> keys_;                               // Of the row being added, one for each index.
+  Key key_;
   std::vector<Value> moved_row_;
 };
 

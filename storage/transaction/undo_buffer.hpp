@@ -29,6 +29,9 @@ class UndoBuffer {
     add(Version::Kind::Insert, fragment, chunk, slot);
   }
 
+  // Looks at the last few changes only.
+  bool has_recent(Version::Kind kind, const Chunk& chunk, uint32_t slot) const;
+
   std::span<Version* const> versions() const { return versions_; }
   size_t size() const { return versions_.size(); }
   size_t linked_count() const { return linked_; }

@@ -17,6 +17,7 @@ class Fragment;
 struct OldValue {
   Datum datum;
   bool is_null;
+  bool owns_bytes;  // They are in the chunk's heap, to be freed with this version.
   ColumnPosition column;
 
   Value value() const { return {datum, is_null}; }
@@ -24,9 +25,9 @@ struct OldValue {
 
 // The old values of an update follow it in memory.
 struct Version {
-  enum class Kind : uint8_t { Insert, Update, Delete, SharedLock, ExclusiveLock };
+  enum class Kind : uint8_t { Insert, Update, Delete, KeyLock, SharedLock, ExclusiveLock };
 
-  bool is_lock() const { return kind >= Kind::SharedLock; }
+  bool is_lock() const { return kind >= Kind::KeyLock; }
   uint32_t end_slot() const { return slot + row_count; }
   size_t size_bytes() const { return sizeof(Version) + value_count * sizeof(OldValue); }
   std::span<OldValue> old_values() { return {reinterpret_cast<OldValue*>(this + 1), value_count}; }

@@ -1,0 +1,85 @@
+#include "storage/durability/block_files.hpp"
+
+#include <charconv>
+
+#include <spdlog/spdlog.h>
+
+#include "common/error.hpp"
+
+namespace firn::storage {
+
+StoredBlock::~StoredBlock() { files_->release(number_); }
+
+std::string BlockFiles::path_of(uint64_t number) const { return fmt::format("{}/{:016x}", directory_, number); }
+
+std::unique_ptr<StoredBlock> BlockFiles::open(uint64_t number, uint64_t checksum) {
+  std::unique_ptr<DataBlock> block = DataBlock::open(files_, path_of(number));
+  if (block->checksum() != checksum) {
+    throw SqlError(SqlState::DataCorrupted, "file \"{}\" is not the block that the checkpoint refers to",
+                   path_of(number));
+  }
+  std::lock_guard lock(mutex_);
+  recovered_.insert(number);
+  return std::make_unique<StoredBlock>(shared_from_this(), number, std::move(block));
+}
+
+void BlockFiles::finish_recovery() {
+  files_.make_directory(directory_);
+  for (const std::string& name : files_.list(directory_)) {
+    uint64_t number = 0;
+    if (std::from_chars(name.data(), name.data() + name.size(), number, 16).ptr != name.data() + name.size()) continue;
+    next_number_ = std::max(next_number_, number + 1);
+    if (!recovered_.contains(number)) unneeded_.push_back(number);
+  }
+  recovered_.clear();
+  checkpointed_below_ = next_number_;
+  remove_unneeded();
+}
+
+std::unique_ptr<StoredBlock> BlockFiles::store(const DataBlock& block) {
+  std::unique_lock lock(mutex_);
+  const uint64_t number = next_number_++;
+  lock.unlock();
+  try {
+    return std::make_unique<StoredBlock>(shared_from_this(), number, block.store(files_, path_of(number)));
+  } catch (...) {
+    release(number);
+    throw;
+  }
+}
+
+void BlockFiles::release(uint64_t number) {
+  std::lock_guard lock(mutex_);
+  (number < checkpointed_below_ ? obsolete_ : unneeded_).push_back(number);
+}
+
+void BlockFiles::remove_unneeded() {
+  std::unique_lock lock(mutex_);
+  const std::vector<uint64_t> numbers = std::exchange(unneeded_, {});
+  lock.unlock();
+  for (const uint64_t number : numbers) {
+    try {
+      files_.remove(path_of(number));
+    } catch (const SqlError& error) {
+      spdlog::warn("{}; the next start will try again", error.what());
+    }
+  }
+}
+
+uint64_t BlockFiles::begin_checkpoint() {
+  std::lock_guard lock(mutex_);
+  checkpointed_below_ = next_number_;
+  return obsolete_.size();
+}
+
+void BlockFiles::finish_checkpoint(uint64_t obsolete_count) {
+  {
+    std::lock_guard lock(mutex_);
+    const auto end = obsolete_.begin() + static_cast<ptrdiff_t>(obsolete_count);
+    unneeded_.insert(unneeded_.end(), obsolete_.begin(), end);
+    obsolete_.erase(obsolete_.begin(), end);
+  }
+  remove_unneeded();
+}
+
+}  // namespace firn::storage

@@ -1,0 +1,22 @@
+// A checkpoint is a framed file with the committed state at one place in the log. The first frame is that place. The
+// second is a redo record that makes the metadata, sequences, tables and indexes. Each further one is a chunk:
+//
+//   table (64 bits), fragment (16), chunk (32), rows (32), block file (64; 0 for none) and its checksum (64),
+//   a bit for each row that is set if the row is there,
+//   and for each column a byte that is 1 if it is hot, and then followed by the values of those rows.
+#pragma once
+
+#include "common/ids.hpp"
+
+namespace firn::storage {
+
+struct StoreState;
+
+// Writes and syncs the new checkpoint's file. Nothing may change meanwhile, and no token be held: call it in a forked
+// child. It takes no lock.
+void write_checkpoint_file(const StoreState& store, Lsn lsn);
+
+// Loads the directory's checkpoint, if there is one, and returns where the log continues.
+Lsn load_checkpoint(StoreState& store);
+
+}  // namespace firn::storage

@@ -1,0 +1,64 @@
+#include "storage/durability/encoding.hpp"
+
+#include "common/error.hpp"
+#include "common/types/type_info.hpp"
+
+namespace firn::storage {
+namespace {
+
+constexpr ColumnPosition no_partition_key = 0xffff;
+
+template <class T>
+void encode_list(ByteWriter& out, const std::vector<T>& list) {
+  out.put(static_cast<uint16_t>(list.size()));
+  for (const T& item : list) out.put(item);
+}
+
+template <class T>
+std::vector<T> decode_list(ByteReader& in) {
+  std::vector<T> list(in.get<uint16_t>());
+  for (T& item : list) item = in.get<T>();
+  return list;
+}
+
+}  // namespace
+
+void check_stored(bool valid, const char* what) {
+  if (!valid) throw SqlError(SqlState::DataCorrupted, "invalid {}", what);
+}
+
+Value decode_value(ByteReader& in, const ColumnLayout& column) {
+  if (in.get<uint8_t>() != 0) return Value::null();
+  if (column.physical == Physical::Varlen) return {Text(in.get_string()).datum()};
+  return {load_cell(column.physical, column.scale, in.get_bytes(width_bytes(column.physical)).data())};
+}
+
+void encode_schema(ByteWriter& out, const TableSchema& schema) {
+  encode_list(out, schema.columns);
+  out.put(schema.partition_key.value_or(no_partition_key));
+  encode_list(out, schema.column_groups);
+}
+
+void encode_schema(ByteWriter& out, const IndexSchema& schema) {
+  encode_list(out, schema.columns);
+  out.put(static_cast<uint8_t>(schema.unique));
+}
+
+TableSchema decode_table_schema(ByteReader& in) {
+  TableSchema schema{decode_list<Type>(in)};
+  for (const Type type : schema.columns) check_stored(find_type(type.id) != nullptr, "column type");
+  if (const auto key = in.get<ColumnPosition>(); key != no_partition_key) {
+    check_stored(key < schema.columns.size(), "partition key");
+    schema.partition_key = key;
+  }
+  schema.column_groups = decode_list<uint16_t>(in);
+  return schema;
+}
+
+IndexSchema decode_index_schema(ByteReader& in, const TableSchema& table) {
+  IndexSchema schema{decode_list<ColumnPosition>(in), in.get<uint8_t>() != 0};
+  for (const ColumnPosition column : schema.columns) check_stored(column < table.columns.size(), "index column");
+  return schema;
+}
+
+}  // namespace firn::storage

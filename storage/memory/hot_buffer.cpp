@@ -1,0 +1,113 @@
+#include "storage/memory/hot_buffer.hpp"
+
+#include <array>
+#include <atomic>
+#include <bit>
+#include <cstdint>
+#include <mutex>
+#include <new>
+#include <set>
+#include <vector>
+
+#include <sys/mman.h>
+
+#include "common/error.hpp"
+
+namespace firn::storage {
+namespace {
+
+constexpr size_t smallest_piece_bytes = 64 << 10;
+constexpr size_t region_bytes = 2 << 20;  // One huge page.
+// Enough for the chunks that one round of freezing frees to serve the next ones.
+constexpr size_t kept_regions = 8;
+
+char* map_regions(size_t size_bytes) {
+  void* mapping = mmap(nullptr, size_bytes + region_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping == MAP_FAILED) throw std::bad_alloc();
+  const size_t lead_bytes = -reinterpret_cast<uintptr_t>(mapping) % region_bytes;
+  if (lead_bytes > 0) munmap(mapping, lead_bytes);
+  char* regions = static_cast<char*>(mapping) + lead_bytes;
+  munmap(regions + size_bytes, region_bytes - lead_bytes);
+  madvise(regions, size_bytes, MADV_HUGEPAGE);
+  return regions;
+}
+
+// A buddy allocator over regions. It prefers low addresses, so that the high regions empty.
+class Pool {
+ public:
+  char* allocate(size_t size_bytes) {
+    std::lock_guard lock(mutex_);
+    size_t found_bytes = size_bytes;
+    while (found_bytes < region_bytes && free_pieces(found_bytes).empty()) found_bytes *= 2;
+    std::set<char*>& pieces = free_pieces(found_bytes);
+    char* piece = pieces.empty() ? map_regions(region_bytes) : pieces.extract(pieces.begin()).value();
+    for (size_t half = found_bytes / 2; half >= size_bytes; half /= 2) free_pieces(half).insert(piece + half);
+    return piece;
+  }
+
+  void release(char* piece, size_t size_bytes) {
+    std::lock_guard lock(mutex_);
+    for (; size_bytes < region_bytes; size_bytes *= 2) {
+      char* buddy = (reinterpret_cast<uintptr_t>(piece) & size_bytes) != 0 ? piece - size_bytes : piece + size_bytes;
+      if (free_pieces(size_bytes).erase(buddy) == 0) break;
+      piece = std::min(piece, buddy);
+    }
+    if (size_bytes == region_bytes && free_pieces(region_bytes).size() >= kept_regions) {
+      munmap(piece, region_bytes);
+    } else {
+      free_pieces(size_bytes).insert(piece);
+    }
+  }
+
+ private:
+  std::set<char*>& free_pieces(size_t size_bytes) { return free_[std::countr_zero(size_bytes / smallest_piece_bytes)]; }
+
+  std::mutex mutex_;
+  std::array<std::set<char*>, std::bit_width(region_bytes / smallest_piece_bytes)> free_;
+};
+
+// Never destroyed, so that tables may outlive main().
+Pool& pool() {
+  static Pool* const instance = new Pool;
+  return *instance;
+}
+
+std::atomic<size_t> total_bytes = 0;
+std::atomic<size_t> limit_bytes = SIZE_MAX;
+
+size_t rounded_size(size_t size_bytes) {
+  if (size_bytes < smallest_piece_bytes) return size_bytes;
+  return size_bytes <= region_bytes ? std::bit_ceil(size_bytes) : (size_bytes + region_bytes - 1) & ~(region_bytes - 1);
+}
+
+}  // namespace
+
+HotBuffer::HotBuffer(size_t size_bytes) : size_bytes_(rounded_size(size_bytes)) {
+  if (size_bytes_ < smallest_piece_bytes) {
+    data_ = static_cast<char*>(::operator new(size_bytes_));
+  } else if (total_bytes + size_bytes_ > limit_bytes) {
+    throw SqlError(SqlState::OutOfMemory, "out of memory")
+        .detail("Rows that are not frozen take {} MB.", total_bytes >> 20)
+        .hint("Run VACUUM FREEZE, or raise firn.memory_limit.");
+  } else {
+    data_ = size_bytes_ <= region_bytes ? pool().allocate(size_bytes_) : map_regions(size_bytes_);
+  }
+  total_bytes += size_bytes_;
+}
+
+HotBuffer::~HotBuffer() {
+  if (data_ == nullptr) return;
+  total_bytes -= size_bytes_;
+  if (size_bytes_ < smallest_piece_bytes) {
+    ::operator delete(data_);
+  } else if (size_bytes_ <= region_bytes) {
+    pool().release(data_, size_bytes_);
+  } else {
+    munmap(data_, size_bytes_);
+  }
+}
+
+void hot_memory::set_limit(size_t size_bytes) { limit_bytes = size_bytes; }
+size_t hot_memory::used_bytes() { return total_bytes; }
+
+}  // namespace firn::storage

@@ -1,0 +1,38 @@
+// The memory of hot chunks. Large buffers are cut from huge pages and recycled, since touching new memory costs far
+// more than filling it; past a bound, what is free goes back to the system. Any thread may call.
+#pragma once
+
+#include <cstddef>
+#include <utility>
+
+namespace firn::storage {
+
+// Not zeroed.
+class HotBuffer {
+ public:
+  HotBuffer() = default;
+  // Throws 53200 if a large buffer would pass the limit.
+  explicit HotBuffer(size_t size_bytes);
+  HotBuffer(HotBuffer&& other) noexcept { *this = std::move(other); }
+  HotBuffer& operator=(HotBuffer&& other) noexcept {
+    std::swap(data_, other.data_);
+    std::swap(size_bytes_, other.size_bytes_);
+    return *this;
+  }
+  ~HotBuffer();
+
+  char* data() const { return data_; }
+  size_t size_bytes() const { return size_bytes_; }
+
+ private:
+  char* data_ = nullptr;
+  size_t size_bytes_ = 0;
+};
+
+namespace hot_memory {
+
+void set_limit(size_t size_bytes);
+size_t used_bytes();
+
+}  // namespace hot_memory
+}  // namespace firn::storage

@@ -1,0 +1,119 @@
+#include "storage/store.hpp"
+
+#include "storage/durability/checkpoint.hpp"
+#include "storage/durability/recovery.hpp"
+#include "storage/store_state.hpp"
+#include "storage/table/fragment.hpp"
+#include "storage/table/freezer.hpp"
+#include "storage/table/table.hpp"
+
+namespace firn::storage {
+namespace {
+
+// Some tens of microseconds of work, after which a waiting transaction gets the token.
+constexpr size_t collected_versions = 512;
+
+}  // namespace
+
+StoreState::StoreState(const StoreOptions& options)
+    : directory(options),
+      blocks(std::make_shared<BlockFiles>(directory.files(), directory.blocks_path())),
+      domains(std::make_shared<Domains>(directory.partition_count())) {}
+
+// What is retired may hold a table, which in turn holds the domains.
+StoreState::~StoreState() {
+  for (Domain* domain : domains->with_garbage()) domain->collect(Stamp::Latest, SIZE_MAX);
+}
+
+std::shared_ptr<Table> StoreState::make_table(StorageId id, TableSchema schema) {
+  return std::make_shared<Table>(id, std::move(schema), directory.chunk_rows(), domains, timeline);
+}
+
+Store::Store(const StoreOptions& options) : state_(std::make_unique<StoreState>(options)) { recover(*state_); }
+Store::~Store() = default;
+
+uint16_t Store::partition_count() const { return state_->directory.partition_count(); }
+
+PartitionId Store::partition_of(Type key_type, const Value& key) const {
+  return storage::partition_of({.type = key_type, .physical = physical_of(key_type)}, key, partition_count());
+}
+
+StorageId Store::new_id() { return state_->registry.new_id(); }
+std::shared_ptr<Table> Store::find_table(StorageId id) const { return state_->registry.find_table(id); }
+std::map<std::string, std::string> Store::metadata() const { return state_->registry.metadata(); }
+
+Lsn Store::durable_lsn() const { return state_->log->durable_lsn(); }
+Lsn Store::newest_commit_lsn() const { return state_->timeline.newest_synchronous_commit(); }
+void Store::on_durable(std::function<void(Lsn)> listener) { state_->log->on_durable(std::move(listener)); }
+void Store::request_flush(Lsn lsn) { state_->log->request_flush(lsn); }
+void Store::wait_durable(Lsn lsn) { state_->log->wait_durable(lsn); }
+
+void Store::on_transaction_end(std::function<void(TransactionId)> listener) {
+  state_->timeline.set_listener(std::move(listener));
+}
+
+bool Store::is_open(TransactionId id) const { return state_->timeline.is_open(id); }
+
+void Store::collect_garbage() {
+  for (Domain* domain : state_->domains->with_garbage()) {
+    for (bool more = true; more && domain->token.try_acquire(Token::Mode::Exclusive);) {
+      const TokenHold hold(domain->token, Token::Mode::Exclusive);
+      more = domain->collect(state_->timeline.horizon(), collected_versions);
+    }
+  }
+  state_->blocks->remove_unneeded();
+}
+
+size_t Store::freeze(Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks) {
+  size_t frozen = 0;
+  for (const auto& fragment : table.fragments()) {
+    const uint32_t chunk_count = [&] {
+      const TokenHold hold = TokenHold::wait_for(fragment->domain().token, Token::Mode::Shared);
+      return fragment->chunk_count();
+    }();
+    for (uint32_t number = 0; number < chunk_count; ++number) {
+      if (between_chunks) between_chunks();
+      if (freeze_chunk(*fragment, number, partial_chunks_too, state_->timeline, *state_->blocks)) ++frozen;
+    }
+  }
+  state_->blocks->remove_unneeded();
+  return frozen;
+}
+
+Checkpoint Store::begin_checkpoint() {
+  state_->sequences.begin_checkpoint();
+  return {state_->log->appended_lsn(), state_->blocks->begin_checkpoint()};
+}
+
+void Store::write_checkpoint(const Checkpoint& checkpoint) const { write_checkpoint_file(*state_, checkpoint.lsn); }
+
+void Store::finish_checkpoint(const Checkpoint& checkpoint, bool written) {
+  const DataDirectory& directory = state_->directory;
+  if (!written) return directory.files().remove(directory.new_checkpoint_path());
+  // Recovery continues in the log where the checkpoint ends, so the log has to reach that far.
+  wait_durable(checkpoint.lsn);
+  directory.files().rename(directory.new_checkpoint_path(), directory.checkpoint_path());
+  directory.files().sync_directory(directory.path());
+  state_->checkpoint_lsn = checkpoint.lsn;
+  state_->log->drop_before(checkpoint.lsn);
+  state_->blocks->finish_checkpoint(checkpoint.obsolete_blocks);
+}
+
+uint64_t Store::log_bytes_since_checkpoint() const {
+  const Lsn start = state_->checkpoint_lsn;
+  return raw(state_->log->appended_lsn()) - raw(start);
+}
+
+std::optional<int64_t> Store::next_value(StorageId sequence, const SequenceRange& range) {
+  return state_->sequences.next_value(sequence, range, *state_->log);
+}
+
+void Store::set_value(StorageId sequence, int64_t value, bool called) {
+  state_->sequences.set_value(sequence, {value, called}, *state_->log);
+}
+
+std::optional<SequenceValue> Store::last_value(StorageId sequence) const {
+  return state_->sequences.last_value(sequence);
+}
+
+}  // namespace firn::storage

@@ -1,0 +1,103 @@
+#include "storage/table/fragment.hpp"
+
+#include <algorithm>
+
+#include "storage/index/index.hpp"
+#include "storage/transaction/timeline.hpp"
+
+namespace firn::storage {
+namespace {
+
+constexpr uint32_t first_capacity = 16;
+// A last chunk below this size grows rather than reuse slots, and thaws rather than get a successor. So a small table
+// stays in one chunk and in the order of its inserts.
+constexpr uint32_t small_chunk_rows = 1024;
+
+}  // namespace
+
+Fragment::Fragment(const Layout& layout, uint16_t number, Domain& domain, Timeline& timeline)
+    : domain_(domain), number_(number), key_uses_(layout.columns.size()), layout_(layout), timeline_(timeline) {}
+
+RowPlace Fragment::make_room() {
+  if (tail_ == nullptr || tail_->size() >= std::min(small_chunk_rows, layout_.chunk_rows)) {
+    for (; !chunks_with_vacancies_.empty(); chunks_with_vacancies_.pop_back()) {
+      Chunk* roomy = chunk(chunks_with_vacancies_.back());
+      if (roomy != nullptr && roomy->has_reusable_slot()) return {this, roomy, roomy->next_reusable_slot()};
+    }
+    const bool follows_full_chunk = tail_ != nullptr && tail_->size() == layout_.chunk_rows;
+    if (tail_ == nullptr || follows_full_chunk || tail_->has_frozen_columns()) {
+      grow(make_chunk(chunk_count()), follows_full_chunk ? layout_.chunk_rows : first_capacity);
+    }
+  }
+  grow(*tail_, tail_->size() + 1);
+  return {this, tail_, tail_->size()};
+}
+
+Chunk& Fragment::make_chunk(uint32_t number) {
+  auto chunk = std::make_unique<Chunk>(layout_, number);
+  if (number >= chunks_.size()) chunks_.resize(number + 1);
+  chunks_[number] = std::move(chunk);
+  tail_ = chunks_.back().get();
+  return *chunks_[number];
+}
+
+void Fragment::grow(Chunk& chunk, uint32_t rows) const {
+  if (rows > chunk.capacity() || chunk.has_frozen_columns()) {
+    chunk.reserve(std::clamp(std::bit_ceil(rows), first_capacity, layout_.chunk_rows));
+  }
+}
+
+void Fragment::vacate(Chunk& chunk, uint32_t slot, bool free_strings) {
+  for (Index* index : indexes_) index->erase({this, &chunk, slot});
+  chunk.clear_strings(slot, free_strings);
+  add_vacancy(chunk, slot);
+  release_if_vacant(chunk);
+}
+
+void Fragment::add_vacancy(Chunk& chunk, uint32_t slot) {
+  const bool was_listed = chunk.has_reusable_slot();
+  chunk.add_vacancy(slot);
+  if (was_listed || !chunk.has_reusable_slot()) return;
+  if (chunks_with_vacancies_.empty() || chunks_with_vacancies_.back() != chunk.number()) {
+    chunks_with_vacancies_.push_back(chunk.number());
+  }
+}
+
+void Fragment::release_if_vacant(Chunk& chunk) {
+  if (!chunk.is_wholly_vacant() || chunk.is_pinned()) return;
+  // A small last chunk would only be made again.
+  if (&chunk == tail_ && chunk.block() == nullptr && chunk.size() < small_chunk_rows) return;
+  if (&chunk == tail_) tail_ = nullptr;
+  domain_.retire(timeline_.advance(), [released = std::shared_ptr(std::move(chunks_[chunk.number()]))] {});
+}
+
+void Fragment::freeze(Chunk& chunk, std::unique_ptr<StoredBlock> block) {
+  auto remains = std::make_shared<Chunk::Remains>();
+  *remains = chunk.freeze(std::move(block));
+  domain_.retire(timeline_.advance(), [remains] {});
+}
+
+void Fragment::attach(Index& index) {
+  indexes_.push_back(&index);
+  for (const ColumnPosition column : index.schema().columns) ++key_uses_[column];
+  index.part(*this).attached = true;
+}
+
+void Fragment::detach(Index& index) {
+  if (std::erase(indexes_, &index) == 0) return;
+  for (const ColumnPosition column : index.schema().columns) --key_uses_[column];
+  index.part(*this).attached = false;
+  index.part(*this).tree.clear();
+}
+
+void Fragment::finish_recovery() {
+  for_each_chunk([this](Chunk& chunk) {
+    rows_ += chunk.size() - chunk.deleted_count();
+    for (uint32_t slot = chunk.size(); chunk.deleted_count() > 0 && slot-- > 0;) {
+      if (chunk.is_deleted(slot)) add_vacancy(chunk, slot);
+    }
+    release_if_vacant(chunk);
+  });
+}
+
+}  // namespace firn::storage

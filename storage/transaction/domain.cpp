@@ -1,0 +1,82 @@
+#include "storage/transaction/domain.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "storage/transaction/version.hpp"
+
+namespace firn::storage {
+namespace {
+
+// Shared tables rank below partitions. They are mostly read, so taking one out of order nearly always succeeds, and it
+// does not put any partition out of order.
+constexpr uint64_t first_partition_rank = uint64_t{1} << 32;
+
+}  // namespace
+
+void Domain::keep_version(const Version& change, Stamp commit) {
+  auto* version = static_cast<Version*>(std::memcpy(::operator new(change.size_bytes()), &change, change.size_bytes()));
+  version->link(commit);
+  (oldest_version_ == nullptr ? oldest_version_ : newest_version_->next) = version;
+  newest_version_ = version;
+  has_garbage_.store(true, std::memory_order_relaxed);
+}
+
+void Domain::retire(Stamp stamp, std::function<void()> action) {
+  retired_.push_back({stamp, std::move(action)});
+  has_garbage_.store(true, std::memory_order_relaxed);
+}
+
+bool Domain::collect(Stamp horizon, size_t limit) {
+  for (; oldest_version_ != nullptr && oldest_version_->stamp <= horizon; --limit) {
+    if (limit == 0) return true;
+    Version* version = std::exchange(oldest_version_, oldest_version_->next);
+    version->unlink();
+    version->forget();
+    ::operator delete(version);
+  }
+  // Only now, since those versions may have referred to what is retired.
+  if (!retired_.empty()) run_retired(horizon);
+  has_garbage_.store(oldest_version_ != nullptr || !retired_.empty(), std::memory_order_relaxed);
+  return false;
+}
+
+void Domain::run_retired(Stamp horizon) {
+  for (Retired& retired : retired_) {
+    if (retired.stamp <= horizon) retired.action();
+  }
+  std::erase_if(retired_, [horizon](const Retired& retired) { return retired.stamp <= horizon; });
+}
+
+Domains::Domains(uint16_t partition_count) {
+  for (uint16_t number = 0; number < partition_count; ++number) {
+    partitions_.push_back(std::make_unique<Domain>(first_partition_rank + number, PartitionId{number}));
+  }
+}
+
+Domain& Domains::lease() {
+  std::lock_guard lock(mutex_);
+  if (unused_.empty()) return *shared_.emplace_back(std::make_unique<Domain>(shared_.size(), std::nullopt));
+  Domain* domain = unused_.back();
+  unused_.pop_back();
+  return *domain;
+}
+
+void Domains::give_back(Domain& domain) {
+  std::lock_guard lock(mutex_);
+  unused_.push_back(&domain);
+}
+
+std::vector<Domain*> Domains::with_garbage() const {
+  std::vector<Domain*> found;
+  std::lock_guard lock(mutex_);
+  for (const auto* domains : {&partitions_, &shared_}) {
+    for (const auto& domain : *domains) {
+      if (domain->has_garbage()) found.push_back(domain.get());
+    }
+  }
+  return found;
+}
+
+}  // namespace firn::storage

@@ -1,0 +1,97 @@
+#include "storage/transaction/undo_buffer.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "storage/table/fragment.hpp"
+
+namespace firn::storage {
+namespace {
+
+// An idle connection keeps no more than this from its largest transaction.
+constexpr size_t most_kept_versions = 4096;
+
+}  // namespace
+
+bool UndoBuffer::has_recent(Version::Kind kind, const Chunk& chunk, uint32_t slot) const {
+  constexpr size_t recent = 8;
+  return std::ranges::any_of(versions().last(std::min(recent, size())), [&](const Version* version) {
+    return version->slot == slot && version->chunk == &chunk && version->kind == kind;
+  });
+}
+
+void UndoBuffer::link(Stamp own) {
+  for (; linked_ < versions_.size(); ++linked_) versions_[linked_]->link(own);
+  sealed_ = linked_;
+}
+
+void UndoBuffer::roll_back_to(size_t size) {
+  for (; versions_.size() > size; versions_.pop_back()) {
+    Version& version = *versions_.back();
+    if (linked_ == versions_.size()) {
+      version.unlink();
+      --linked_;
+    }
+    undo(version);
+  }
+  sealed_ = versions_.size();
+  if (versions_.empty()) arena_.reset();
+}
+
+void UndoBuffer::undo(const Version& version) {
+  Chunk& chunk = *version.chunk;
+  Fragment& fragment = *version.fragment;
+  if (version.kind == Version::Kind::Insert) {
+    for (uint32_t slot = version.end_slot(); slot-- > version.slot;) {
+      for (const ColumnPosition column : chunk.layout().varlen_columns) adopt_orphan(version, column, slot);
+      chunk.set_deleted(slot, true);
+      fragment.count_change(-1);
+      fragment.vacate(chunk, slot, false);
+    }
+  } else if (version.kind == Version::Kind::Delete) {
+    chunk.set_deleted(version.slot, false);
+    fragment.count_change(1);
+  }
+  for (const OldValue& old : version.old_values()) {
+    adopt_orphan(version, old.column, version.slot);
+    chunk.put_back(version.slot, old.column, old.value());
+  }
+}
+
+void UndoBuffer::adopt_orphan(const Version& version, ColumnPosition column, uint32_t slot) {
+  const Value value = version.chunk->read(slot, column);
+  if (!version.chunk->owns_bytes(column, value)) return;
+  orphans_.push_back({version.fragment, version.chunk, value.datum});
+  version.chunk->pin();
+}
+
+void UndoBuffer::commit(Stamp stamp, bool keep_versions) {
+  while (linked_ > 0) versions_[--linked_]->unlink();
+  for (const Version* version : versions_) {
+    if (version->is_lock()) continue;
+    Domain& domain = version->fragment->domain();
+    // Versions are forgotten in commit order, so these have to queue behind any that are still waiting.
+    if (keep_versions || domain.oldest_version() != nullptr) {
+      domain.keep_version(*version, stamp);
+    } else {
+      version->forget();
+    }
+  }
+}
+
+void UndoBuffer::clear() {
+  if (!orphans_.empty()) {
+    for (const Orphan& orphan : std::exchange(orphans_, {})) {
+      orphan.chunk->free_bytes(orphan.text);
+      orphan.chunk->unpin();
+      orphan.fragment->release_if_vacant(*orphan.chunk);
+    }
+  }
+  if (!versions_.empty()) arena_.reset();
+  if (versions_.capacity() > most_kept_versions) versions_ = std::vector<Version*>();
+
+  versions_.clear();
+  linked_ = sealed_ = 0;
+}
+
+}  // namespace firn::storage
