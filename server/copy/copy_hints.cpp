@@ -53,6 +53,9 @@ std::string hint_for_number(TypeId type, std::string_view value, const FormatSet
   if (!has_digit(bare) || std::ranges::any_of(value, [](char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; })) {
     return "";
   }
+  if (value.starts_with('(') || value.starts_with("\u2212") || value.ends_with('-')) {
+    return "A negative number has to start with a plain minus sign, as in -3.25.";
+  }
   const size_t mark = bare.find_last_of(",.");
   if (mark != std::string::npos && bare[mark] == ',') {
     return "Numbers need a decimal point, not a decimal comma, and no thousands separators. Save the file that way, or "
@@ -91,6 +94,7 @@ std::string hint_for_encoding(const BadLine& line) {
   }
   if (line.text.starts_with("\x1F\x8B")) return "This file is compressed. Unpack it first.";
   if (const size_t zero = line.text.find('\0'); zero != std::string_view::npos) {
+    if (line.number > 1 || zero > 1) return "Text cannot hold a zero byte. Remove it from the file.";
     return fmt::format("If the file is in UTF-16, add the option ENCODING 'UTF16{}'.", zero == 0 ? "BE" : "LE");
   }
   return "The file is not in UTF-8. Name its code page, as in ENCODING 'WIN1252' for Windows in Western Europe and the "
@@ -111,15 +115,17 @@ std::string hint_for_field_count(const BadLine& line) {
   const size_t columns = line.target.columns.size();
   if (line.text.empty()) return "The line is empty. Remove it, or use FORMAT csv, which skips empty lines.";
   if (std::string hint = hint_for_separator(line); !hint.empty() && (line.is_first_row || columns > 2)) return hint;
+  const bool has_like_header = line.header.size() == line.fields.size() && line.header.size() > 1;
   if (line.fields.size() < columns) {
+    if (has_like_header) return "The file has fewer columns than the table. List its columns after the table's name.";
     if (line.is_first_row) return hint_for_header(line.number);
     return "If a value holds a line break, it needs quotes. A note or a total below the data has to be removed.";
   }
   if (std::ranges::all_of(line.fields.subspan(columns), [](const auto& field) { return field.raw.empty(); })) {
     return "The line ends in a delimiter. Remove it, or give the table a spare column for the empty field.";
   }
-  if (line.is_first_row && !has_digit(line.text)) {
-    return "The file has more columns than are being loaded. List them all after the table's name.";
+  if (has_like_header || (line.is_first_row && !has_digit(line.text))) {
+    return "The file has more columns than are being loaded. Each needs a column in the table.";
   }
   return fmt::format("A value that holds the delimiter{} has to be {}.",
                      line.target.options.delimiter == ',' ? ", such as a number with a decimal comma," : "",
@@ -133,12 +139,26 @@ std::string hint_for_value(const BadLine& line, size_t column, std::string_view 
   }
   if (line.is_first_row && !has_digit(line.text)) return hint_for_header(line.number);
   if (std::string hint = hint_for_null(line, column, value); !hint.empty()) return hint;
-  if (line.is_first_row && !has_digit(value)) return hint_for_header(line.number);
+  if (std::string hint = hint_for_column_order(line.target, line.header); !hint.empty()) return hint;
+  if (line.is_first_row && column == 0 && !has_digit(value)) return hint_for_header(line.number);
   if (engine::lower_case(value) == engine::lower_case(target.name)) return "This line repeats the header. Remove it.";
+  if (value.starts_with('#')) return "This looks like an error in a spreadsheet's formula. Mend or empty the cell.";
+  if (column == 0 && !has_digit(value)) return "If this line is a total or a note, remove it.";
   const char category = type_info(target.type.id).category;
   if (category == 'N') return hint_for_number(target.type.id, value, line.format);
   if (category == 'D') return hint_for_date(target.type.id, value, line.format);
   return "";
+}
+
+std::string hint_for_column_order(const CopyTarget& target, std::span<const std::string> header) {
+  std::vector<std::string> wanted;
+  std::vector<std::string> found;
+  for (const sql::OutputColumn& column : target.columns) wanted.push_back(engine::lower_case(column.name));
+  for (const std::string& name : header) found.push_back(engine::lower_case(engine::trim_spaces(name)));
+  if (found == wanted || !std::ranges::is_permutation(found, wanted)) return "";
+  std::string list;
+  for (const std::string& name : found) list += (list.empty() ? "" : ", ") + name;
+  return fmt::format("The header has the columns in another order. List them after the table's name: ({}).", list);
 }
 
 std::string hint_for_header(uint64_t line_number) {

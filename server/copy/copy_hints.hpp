@@ -19,12 +19,14 @@ struct BadLine {
   std::string_view text;
   std::span<const LineSplitter::Field> fields;
   bool is_first_row;
+  std::span<const std::string> header;  // The fields of the last header line that was skipped.
 };
 
 std::string hint_for_encoding(const BadLine& line);
 std::string hint_for_separator(const BadLine& line);
 std::string hint_for_field_count(const BadLine& line);
 std::string hint_for_value(const BadLine& line, size_t column, std::string_view value);
+std::string hint_for_column_order(const CopyTarget& target, std::span<const std::string> header);
 std::string hint_for_header(uint64_t line_number);
 
 }  // namespace firn::server

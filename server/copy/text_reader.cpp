@@ -41,18 +41,26 @@ void TextReader::feed(std::string_view piece, RowBuffer& rows) {
 void TextReader::finish(RowBuffer& rows, std::vector<Diagnostic>& notices) {
   if (!saw_end_marker_) decode([&] { decoder_.finish(text_); });
   read_lines(true, rows);
-  if (empty_lines_ > 0) {
-    notices.push_back({.severity = Severity::Notice,
-                       .state = SqlState::SuccessfulCompletion,
-                       .message = fmt::format("skipped {} empty line{}, starting at line {}", empty_lines_,
-                                              empty_lines_ == 1 ? "" : "s", first_empty_line_)});
+  add_notices(notices);
+}
+
+void TextReader::add_notices(std::vector<Diagnostic>& notices) const {
+  const auto add = [&](std::string message, std::string hint) {
+    notices.push_back({Severity::Notice, SqlState::SuccessfulCompletion, std::move(message), "", std::move(hint)});
+  };
+  if (const auto [count, first] = empty_lines_; count > 0) {
+    add(fmt::format("skipped {} empty line{}, starting at line {}", count, count == 1 ? "" : "s", first), "");
+  }
+  if (const auto [count, first] = all_null_rows_; count > 0) {
+    add(fmt::format("loaded {} row{} of nothing but NULLs, starting at line {}", count, count == 1 ? "" : "s", first),
+        "A spreadsheet saves an empty row as a line of delimiters.");
   }
   if (header_like_line_ > 0) {
-    notices.push_back(
-        {.severity = Severity::Notice,
-         .state = SqlState::SuccessfulCompletion,
-         .message = fmt::format("line {} holds the names of the columns, and was loaded as a row", header_like_line_),
-         .hint = hint_for_header(header_like_line_)});
+    add(fmt::format("line {} holds the names of the columns, and was loaded as a row", header_like_line_),
+        hint_for_header(header_like_line_));
+  }
+  if (std::string hint = hint_for_column_order(target_, header_); !hint.empty()) {
+    add("the columns were loaded by position, not by the header's names", std::move(hint));
   }
 }
 
@@ -91,13 +99,14 @@ void TextReader::read_line(RowBuffer& rows) {
   if (line == end_marker) {
     saw_end_marker_ = true;
   } else if (header_lines_left_ > 0) {
-    if (--header_lines_left_ == 0 && target_.options.header_match) match_header();
+    if (--header_lines_left_ == 0) read_header();
   } else if (splitter_.fields().size() == column_count || (column_count == 0 && line.empty())) {
     if (rows_read_ == 0 && line_names_columns()) header_like_line_ = line_;
     read_row(rows.append_uninitialized(), rows.arena());
     ++rows_read_;
+    if (column_count > 1 && line.size() < column_count && target_.options.null.empty()) all_null_rows_.add(line_);
   } else if (target_.options.format == sql::CopyOptions::Format::Csv && engine::trim_spaces(line).empty()) {
-    if (empty_lines_++ == 0) first_empty_line_ = line_;
+    empty_lines_.add(line_);
   } else {
     fail_field_count();
   }
@@ -119,16 +128,20 @@ void TextReader::check_encoding() {
   }
 }
 
+void TextReader::read_header() {
+  for (const LineSplitter::Field& field : splitter_.fields()) header_.emplace_back(splitter_.value_of(field));
+  if (target_.options.header_match) match_header();
+}
+
 void TextReader::match_header() {
-  const auto fields = splitter_.fields();
-  if (fields.size() != target_.columns.size()) {
+  if (header_.size() != target_.columns.size()) {
     SqlError error(SqlState::BadCopyFileFormat, "wrong number of fields in header line: got {}, expected {}",
-                   fields.size(), target_.columns.size());
+                   header_.size(), target_.columns.size());
     explain(error, target_.line_context(line_, splitter_.line()), hint_for_separator(bad_line()));
     throw error;
   }
-  for (size_t i = 0; i < fields.size(); ++i) {
-    const std::string_view name = splitter_.value_of(fields[i]);
+  for (size_t i = 0; i < header_.size(); ++i) {
+    const std::string_view name = header_[i];
     if (name == target_.columns[i].name) continue;
     SqlError error(SqlState::BadCopyFileFormat,
                    R"(column name mismatch in header line field {}: got "{}", expected "{}")", i + 1, name,
@@ -184,7 +197,7 @@ void TextReader::fail_field_count() {
 }
 
 BadLine TextReader::bad_line() const {
-  return {target_, settings_.format, line_, splitter_.line(), splitter_.fields(), rows_read_ == 0};
+  return {target_, settings_.format, line_, splitter_.line(), splitter_.fields(), rows_read_ == 0, header_};
 }
 
 }  // namespace firn::server

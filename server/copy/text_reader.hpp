@@ -20,17 +20,28 @@ class TextReader final : public RowReader {
   uint64_t line() const override { return line_; }
 
  private:
+  struct Tally {
+    uint64_t count = 0;
+    uint64_t first_line = 0;
+
+    void add(uint64_t line) {
+      if (count++ == 0) first_line = line;
+    }
+  };
+
   template <class Decode>
   void decode(Decode decode_more);
   void read_lines(bool is_all_input, RowBuffer& rows);
   void read_line(RowBuffer& rows);
   void check_encoding();
+  void read_header();
   void match_header();
   bool line_names_columns();
   void read_row(Value* row, Arena& arena);
   bool is_null(size_t column, const LineSplitter::Field& field);
   [[noreturn]] void fail_field_count();
   BadLine bad_line() const;
+  void add_notices(std::vector<Diagnostic>& notices) const;
 
   CopyTarget target_;
   const engine::SettingValues& settings_;
@@ -41,8 +52,10 @@ class TextReader final : public RowReader {
   uint64_t line_ = 1;
   uint32_t header_lines_left_;
   uint64_t rows_read_ = 0;
-  uint64_t empty_lines_ = 0;
-  uint64_t first_empty_line_ = 0;
+  std::vector<std::string> header_;
+  // Lines that load, or are skipped, but deserve a notice.
+  Tally empty_lines_;
+  Tally all_null_rows_;
   uint64_t header_like_line_ = 0;
   bool saw_end_marker_ = false;
 };

@@ -53,6 +53,8 @@ class SavedFileTest(CopyCase):
         for old, new, place, hint in [
             ("1.50", '"1,50"', "line 2, column price", "decimal comma"),
             ("20.00", "20,00", "line 3", "decimal comma"),
+            ("20.00", "(20.00)", "line 3, column price", "minus sign"),
+            ("2,Li", "Total,", "line 3, column id", "a total"),
             ("20.00", "N/A", "line 3, column price", "NULL 'N/A'"),
             ("2024-01-31", "31/01/2024", "line 2, column day", "DateStyle = 'DMY'"),
         ]:
@@ -69,6 +71,15 @@ class SavedFileTest(CopyCase):
         self.client.run("DROP TABLE t; CREATE TABLE t (city text, country text)")
         [notice] = self.load(b"City,Country\nBern,CH\n", "FORMAT csv").of_kind("N")
         self.assertIn("HEADER", notice.diagnostic()["H"])
+
+    def test_header_in_another_order_gets_a_notice(self) -> None:
+        self.client.run("DROP TABLE t; CREATE TABLE t (city text, country text)")
+        [notice] = self.load(b"Country,City\nCH,Bern\n", CSV).of_kind("N")
+        self.assertIn("(country, city)", notice.diagnostic()["H"])
+
+    def test_empty_rows_of_a_spreadsheet_get_a_notice(self) -> None:
+        [notice] = self.load(f"{CLEAN},,,\n".encode(), CSV).of_kind("N")
+        self.assertEqual(notice.diagnostic()["M"], "loaded 1 row of nothing but NULLs, starting at line 4")
 
     def test_client_encoding_is_the_default(self) -> None:
         self.client.run("SET client_encoding = 'LATIN1'")
