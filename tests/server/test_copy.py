@@ -43,7 +43,11 @@ class CopyTest(CopyCase):
 
     def test_csv_tells_null_from_empty_text(self) -> None:
         data = b'1,\n2,""\n'
-        for options, values in [("", [None, ""]), (", FORCE_NULL (b)", [None, None]), (", FORCE_NOT_NULL (b)", ["", ""])]:
+        for options, values in [
+            ("", [None, ""]),
+            (", FORCE_NULL (b)", [None, None]),
+            (", FORCE_NOT_NULL (b)", ["", ""]),
+        ]:
             self.load(data, "FORMAT csv" + options)
             self.assertEqual([b for _, b in self.rows()], values)
         self.load(data, "FORMAT csv")
@@ -52,7 +56,9 @@ class CopyTest(CopyCase):
 
     def test_round_trips_however_the_data_is_cut(self) -> None:
         expected = [[str(i), text] for i, text in enumerate(AWKWARD_TEXTS)]
-        rows = (wire.fields([struct.pack("!i", i), None if b is None else b.encode()]) for i, b in enumerate(AWKWARD_TEXTS))
+        rows = (
+            wire.fields([struct.pack("!i", i), None if b is None else b.encode()]) for i, b in enumerate(AWKWARD_TEXTS)
+        )
         binary = BINARY_HEADER + b"".join(rows) + BINARY_TRAILER
         self.load(binary, "FORMAT binary")
         self.assertEqual(self.dump("FORMAT binary"), binary)

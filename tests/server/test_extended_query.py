@@ -21,7 +21,9 @@ class ExtendedQueryTest(ServerTest):
         self.ask(parse("SELECT a FROM t ORDER BY a", "all"), parse("INSERT INTO t VALUES ($1)", "add"), SYNC)
 
     def test_unnamed_statement(self) -> None:
-        answer = self.ask(parse("SELECT b, $2::int FROM t WHERE a = $1"), bind([b"2", None]), describe("P"), execute(), SYNC)
+        answer = self.ask(
+            parse("SELECT b, $2::int FROM t WHERE a = $1"), bind([b"2", None]), describe("P"), execute(), SYNC
+        )
         self.assertEqual((answer.kinds, answer.rows), ("12TDCZ", [["y", None]]))
 
     def test_empty_statement(self) -> None:
@@ -96,7 +98,9 @@ class ExtendedQueryTest(ServerTest):
 
     def test_error_undoes_the_batch_and_skips_its_rest(self) -> None:
         batch = [part for key in (b"4", b"1", b"5") for part in (bind([key], "add"), execute())]
-        self.assert_fails(self.ask(*batch, wire.query("SELECT 1"), SYNC, bind([b"6"], "add"), execute(), SYNC), "23505", "2C2EZ")
+        self.assert_fails(
+            self.ask(*batch, wire.query("SELECT 1"), SYNC, bind([b"6"], "add"), execute(), SYNC), "23505", "2C2EZ"
+        )
         self.assertEqual(self.client.answer().kinds, "2CZ")
         self.assertEqual(self.client.run("SELECT a FROM t WHERE a > 3").rows, [["6"]])
 

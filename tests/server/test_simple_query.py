@@ -61,7 +61,12 @@ class SimpleQueryTest(ServerTest):
 
     @only_on_firn
     def test_broken_framing_ends_the_session_before_any_body_arrives(self) -> None:
-        for kind, size, state in [(b"?", 4, "08P01"), (b"Q", 3, "08P01"), (b"Q", 2**31 - 1, "54000"), (b"S", 2**20, "54000")]:
+        for kind, size, state in [
+            (b"?", 4, "08P01"),
+            (b"Q", 3, "08P01"),
+            (b"Q", 2**31 - 1, "54000"),
+            (b"S", 2**20, "54000"),
+        ]:
             client = self.connect()
             self.assert_fails(client.ask(kind + struct.pack("!i", size)), state, "E")
             self.assert_closed(client)
