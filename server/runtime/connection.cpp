@@ -13,13 +13,13 @@ Connection::Connection(ServerContext& context, ConnectionId id, int descriptor, 
       descriptor_in_transit_(descriptor),
       login_(std::move(login)),
       input_(std::move(input)) {
-  context_.sessions.connection_opened();
+  context_.clients.connection_opened();
 }
 
 Connection::~Connection() {
   close_session();
   if (descriptor_in_transit_ >= 0) ::close(descriptor_in_transit_);
-  context_.sessions.connection_closed();
+  context_.clients.connection_closed();
 }
 
 void Connection::arrive(PartitionThread& thread) {
@@ -75,7 +75,7 @@ void Connection::on_idle_timeout(bool in_transaction) {
 void Connection::open_session(const engine::Session::Login& login) {
   try {
     conversation_.emplace(context_.engine, login, [this] { thread_.load()->post_wake(id_); }, input_, output_);
-    context_.sessions.add(conversation_->session());
+    context_.clients.add(conversation_->session());
   } catch (...) {
     conversation_.reset();
     Diagnostic refusal = diagnose(std::current_exception());
@@ -89,7 +89,7 @@ void Connection::open_session(const engine::Session::Login& login) {
 void Connection::close_session() {
   if (!conversation_) return;
   idle_timer_.reset();
-  context_.sessions.remove(conversation_->session());
+  context_.clients.remove(conversation_->session());
   conversation_.reset();
 }
 

@@ -60,7 +60,7 @@ sigset_t block_stop_signals() {
 class Server {
  public:
   Server(engine::Engine& engine, const engine::SettingValues& settings)
-      : context_{engine, SessionRegistry(settings.max_connections)}, timer_(loop_) {
+      : context_{engine, ClientList(settings.max_connections)}, timer_(loop_) {
     acceptor_.emplace(loop_, context_, settings);
     for (uint16_t i = 0; i < engine.partition_count(); ++i) {
       context_.threads.push_back(std::make_unique<PartitionThread>(PartitionId{i}, engine));
@@ -85,10 +85,10 @@ class Server {
   // Repeats, because a cancel request that arrives between two statements does nothing.
   void end_connections() {
     constexpr int64_t pause_ms = 10;
-    if (!context_.sessions.has_connections()) return loop_.stop();
+    if (!context_.clients.has_connections()) return loop_.stop();
     for (const auto& thread : context_.threads) thread->post_turn_for_all();
     timer_.start(pause_ms, [this] {
-      context_.sessions.cancel_all(context_.engine);
+      context_.clients.cancel_all(context_.engine);
       end_connections();
     });
   }

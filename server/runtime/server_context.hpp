@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/engine.hpp"
-#include "server/runtime/session_registry.hpp"
+#include "server/runtime/client_list.hpp"
 
 namespace firn::server {
 
@@ -14,7 +14,7 @@ class PartitionThread;
 
 struct ServerContext {
   engine::Engine& engine;
-  SessionRegistry sessions;
+  ClientList clients;
   std::vector<std::unique_ptr<PartitionThread>> threads;  // By partition. Fixed before the first connection.
   std::atomic<bool> is_stopping = false;
 };

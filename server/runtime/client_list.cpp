@@ -1,8 +1,8 @@
-#include "server/runtime/session_registry.hpp"
+#include "server/runtime/client_list.hpp"
 
 namespace firn::server {
 
-void SessionRegistry::add(const engine::Session& session) {
+void ClientList::add(const engine::Session& session) {
   const std::lock_guard lock(mutex_);
   if (secrets_.size() >= max_sessions_) {
     throw SqlError(SqlState::TooManyConnections, "too many clients already")
@@ -11,12 +11,12 @@ void SessionRegistry::add(const engine::Session& session) {
   secrets_.emplace(session.backend_pid(), session.secret());
 }
 
-void SessionRegistry::remove(const engine::Session& session) {
+void ClientList::remove(const engine::Session& session) {
   const std::lock_guard lock(mutex_);
   secrets_.erase(session.backend_pid());
 }
 
-void SessionRegistry::cancel_all(engine::Engine& engine) const {
+void ClientList::cancel_all(engine::Engine& engine) const {
   const std::lock_guard lock(mutex_);
   for (const auto& [backend_pid, secret] : secrets_) engine.cancel(backend_pid, secret);
 }

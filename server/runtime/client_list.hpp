@@ -12,9 +12,9 @@
 
 namespace firn::server {
 
-class SessionRegistry {
+class ClientList {
  public:
-  explicit SessionRegistry(size_t max_sessions) : max_sessions_(max_sessions) {}
+  explicit ClientList(size_t max_sessions) : max_sessions_(max_sessions) {}
 
   // Throws 53300 if there are too many.
   void add(const engine::Session& session);
