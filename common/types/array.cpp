@@ -141,27 +141,26 @@ std::vector<Dimension> Array::dimensions() const {
 }
 
 Value Array::operator[](uint32_t index) const noexcept {
-  const char* data = body() + rank() * sizeof(Dimension);
-  if (has_nulls()) {
-    if (data[index] != 0) return Value::null();
-    data += size();
-  }
+  if (has_nulls() && null_flags()[index] != 0) return Value::null();
   switch (header_.element_bytes) {
+    case 0:
+      return {Text(bytes_of(index)).datum()};
     case 1:
-      return {{load<int8_t>(data, index)}};
+      return {{load<int8_t>(data(), index)}};
     case 2:
-      return {{load<int16_t>(data, index)}};
+      return {{load<int16_t>(data(), index)}};
     case 4:
-      return {{load<int32_t>(data, index)}};
+      return {{load<int32_t>(data(), index)}};
     case 8:
-      return {{load<int64_t>(data, index)}};
-    case 16:
-      return {load<Datum>(data, index)};
+      return {{load<int64_t>(data(), index)}};
     default:
-      break;
+      return {load<Datum>(data(), index)};
   }
-  const uint32_t start = index == 0 ? 0 : load<uint32_t>(data, index - 1);
-  return {Text({data + size() * sizeof(uint32_t) + start, load<uint32_t>(data, index) - start}).datum()};
+}
+
+std::string_view Array::bytes_of(uint32_t index) const {
+  const uint32_t start = index == 0 ? 0 : load<uint32_t>(data(), index - 1);
+  return {data() + size() * sizeof(uint32_t) + start, load<uint32_t>(data(), index) - start};
 }
 
 std::vector<Value> Array::elements() const {

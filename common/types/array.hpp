@@ -45,6 +45,8 @@ class Array {
   // The result may refer to the array's bytes.
   Value operator[](uint32_t index) const noexcept;
   std::vector<Value> elements() const;
+  // The bytes of a Varlen element where they lie in the array, however short they are.
+  std::string_view bytes_of(uint32_t index) const;
 
  private:
   struct Header {
@@ -57,6 +59,8 @@ class Array {
   // Only an empty array is inline, so every other has its bytes at a fixed address.
   static_assert(sizeof(Header) == Text::inline_bytes);
   const char* body() const { return std::bit_cast<const char*>(datum_.high) + sizeof(Header); }
+  const char* null_flags() const { return body() + rank() * sizeof(Dimension); }
+  const char* data() const { return null_flags() + (has_nulls() ? size() : 0); }
 
   Datum datum_;
   Header header_;

@@ -10,6 +10,9 @@
 namespace firn {
 namespace {
 
+// The first byte of a jsonb value, before its text.
+constexpr char jsonb_version = 1;
+
 Datum read_array(TypeId element, BigEndianReader& in, Arena& arena) {
   const auto rank = in.get<uint32_t>();
   const auto flags = in.get<uint32_t>();
@@ -96,6 +99,10 @@ Datum read(TypeId id, BigEndianReader& in, Arena& arena) {
     case TypeId::TimestampTz:
     case TypeId::Interval:
       return read_datetime(id, in);
+    case TypeId::Jsonb:
+      if (in.get<char>() != jsonb_version)
+        throw SqlError(SqlState::InvalidBinaryRepresentation, "unsupported jsonb version number");
+      break;
     default:
       break;
   }
@@ -145,6 +152,8 @@ void append_binary(TypeId id, Datum datum, std::string& out) {
     case TypeId::Uuid:
       out.append(reinterpret_cast<const char*>(&datum), sizeof datum);
       return;
+    case TypeId::Jsonb:
+      return append_text(id, datum, {}, out += jsonb_version);
     case TypeId::Bytea:
       out += Text::view_of(datum);
       return;

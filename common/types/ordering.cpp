@@ -8,6 +8,7 @@
 #include "common/types/big_endian.hpp"
 #include "common/types/datetime/datetime.hpp"
 #include "common/types/hash_word.hpp"
+#include "common/types/json/jsonb.hpp"
 #include "common/types/numeric/numeric.hpp"
 #include "common/types/type_info.hpp"
 
@@ -30,6 +31,10 @@ std::string_view significant_bytes(TypeId id, const Datum& datum) {
   if (id == TypeId::Uuid) return {reinterpret_cast<const char*>(&datum), sizeof datum};
   return id == TypeId::Char ? ascii::without_padding(Text::view_of(datum)) : Text::view_of(datum);
 }
+
+std::string jsonb_key(const Datum& datum) { return json::Jsonb(Text::view_of(datum)).key(); }
+
+uint64_t hash_bytes(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
 
 // By elements, with NULL last, and then by shape.
 int compare_arrays(const Array& left, const Array& right) {
@@ -86,6 +91,9 @@ void append_bytes_key(const TypeInfo& type, Datum datum, std::string& out) {
   switch (type.id) {
     case TypeId::Numeric:
       return numeric::append_key(Numeric(datum), out);
+    case TypeId::Jsonb:
+      out += jsonb_key(datum);
+      return;
     case TypeId::Bytea:
       return append_bytea_key(Text::view_of(datum), out);
     case TypeId::Interval: {
@@ -112,6 +120,8 @@ int compare(TypeId id, Datum left, Datum right) noexcept {
       return numeric::compare(Numeric(left), Numeric(right));
     case TypeId::Interval:
       return three_way(Interval::of(left).total_micros(), Interval::of(right).total_micros());
+    case TypeId::Jsonb:
+      return jsonb_key(left).compare(jsonb_key(right));
     default:
       return significant_bytes(id, left).compare(significant_bytes(id, right));
   }
@@ -127,10 +137,10 @@ uint64_t hash(TypeId id, Datum datum) noexcept {
       return numeric::hash(Numeric(datum));
     case TypeId::Interval:
       return hash_word(static_cast<uint64_t>(Interval::of(datum).total_micros()));
-    default: {
-      const std::string_view bytes = significant_bytes(id, datum);
-      return XXH3_64bits(bytes.data(), bytes.size());
-    }
+    case TypeId::Jsonb:
+      return hash_bytes(jsonb_key(datum));
+    default:
+      return hash_bytes(significant_bytes(id, datum));
   }
 }
 

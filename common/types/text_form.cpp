@@ -1,6 +1,8 @@
 #include "common/ids.hpp"
 #include "common/types/array.hpp"
 #include "common/types/datetime/datetime_text.hpp"
+#include "common/types/json/json_text.hpp"
+#include "common/types/json/jsonb.hpp"
 #include "common/types/numeric/numeric.hpp"
 #include "common/types/scalar_text.hpp"
 #include "common/types/type_info.hpp"
@@ -45,6 +47,10 @@ Datum parse_text(TypeId id, std::string_view text, const FormatSettings& format,
       return {raw(parse_timestamptz(text, format))};
     case TypeId::Interval:
       return parse_interval(text, format.interval_style).datum();
+    case TypeId::Json:
+      return Text::copy(arena, json::JsonText::checked(text).bytes()).datum();
+    case TypeId::Jsonb:
+      return Text(json::Jsonb::parse(arena, text).bytes()).datum();
     case TypeId::Void:
       return {};
     default:
@@ -91,6 +97,8 @@ void append_text(TypeId id, Datum datum, const FormatSettings& format, std::stri
       return append_timestamptz(static_cast<TimestampTz>(datum.low), format, out);
     case TypeId::Interval:
       return append_interval(Interval::of(datum), format.interval_style, out);
+    case TypeId::Jsonb:
+      return json::Jsonb(Text::view_of(datum)).append_text(out);
     case TypeId::Void:
       return;
     default:

@@ -25,6 +25,14 @@ constexpr std::string_view take_character(std::string_view& text) {
   return character;
 }
 
+inline constexpr char32_t max_code_point = 0x10ffff;
+constexpr bool is_surrogate(char32_t code) { return code >= 0xd800 && code <= 0xdfff; }
+// The character that two UTF-16 code units stand for; 0 if they are no pair.
+constexpr char32_t join_surrogates(char32_t high, char32_t low) {
+  const bool is_pair = high >> 10 == 0xd800 >> 10 && low >> 10 == 0xdc00 >> 10;
+  return is_pair ? 0x10000 + ((high & 0x3ff) << 10 | (low & 0x3ff)) : 0;
+}
+
 // Of the first character; 0 for empty text.
 char32_t code_point(std::string_view text);
 void append(char32_t code_point, std::string& out);

@@ -118,7 +118,9 @@ struct Function {
   std::string_view name;  // An operator is a function named by its symbol; a prefix operator has one parameter.
   Kind kind = Kind::Scalar;
   std::vector<TypeId> parameters;
-  TypeId result = TypeId::Invalid;  // Record if `outputs` lists several columns.
+  std::vector<std::string_view> parameter_names;  // Empty if arguments cannot be passed by name.
+  std::vector<std::string_view> defaults;         // For the last parameters, each in the text form of its type.
+  TypeId result = TypeId::Invalid;                // Record if `outputs` lists several columns.
   std::vector<Output> outputs;
   bool variadic = false;         // The last parameter stands for one or more arguments.
   bool strict = true;            // NULL in, NULL out (or no rows), without calling the body.

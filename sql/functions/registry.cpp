@@ -64,6 +64,18 @@ Registry::Entry Registry::Entry::columns(std::initializer_list<std::string_view>
   return *this;
 }
 
+Registry::Entry Registry::Entry::named(std::initializer_list<std::string_view> parameter_names) const {
+  FIRN_ASSERT(parameter_names.size() == function_.parameters.size());
+  function_.parameter_names = parameter_names;
+  return *this;
+}
+
+Registry::Entry Registry::Entry::defaults(std::initializer_list<std::string_view> values) const {
+  FIRN_ASSERT(values.size() <= function_.parameters.size());
+  function_.defaults = values;
+  return *this;
+}
+
 Registry::Entry Registry::Entry::taking(std::initializer_list<TypeId> parameters) const {
   FIRN_ASSERT(parameters.size() == function_.parameters.size());
   function_.parameters = parameters;

@@ -28,6 +28,9 @@ class Registry {
     Entry volatility(Volatility volatility) const;
     // Names the columns of a set-returning function.
     Entry columns(std::initializer_list<std::string_view> names) const;
+    Entry named(std::initializer_list<std::string_view> parameter_names) const;
+    // For the last parameters, as text.
+    Entry defaults(std::initializer_list<std::string_view> values) const;
     // Declares other types than the signature's, whose Datums the body can read and write just as well.
     Entry taking(std::initializer_list<TypeId> parameters) const;
     Entry returning(TypeId result) const;

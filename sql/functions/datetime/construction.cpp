@@ -157,12 +157,14 @@ void add_datetime_construction(Registry& registry) {
   registry.add<from_zone>("timezone");
   registry.add<to_offset>("timezone");
   registry.add<from_offset>("timezone");
-  registry.add<make_date>("make_date");
-  registry.add<make_time>("make_time");
+  registry.add<make_date>("make_date").named({"year", "month", "day"});
+  registry.add<make_time>("make_time").named({"hour", "min", "sec"});
   registry.add<make_timestamp>("make_timestamp");
   registry.add<make_instant>("make_timestamptz");
   registry.add<make_instant_in>("make_timestamptz");
-  registry.add<make_interval>("make_interval");
+  registry.add<make_interval>("make_interval")
+      .named({"years", "months", "weeks", "days", "hours", "mins", "secs"})
+      .defaults({"0", "0", "0", "0", "0", "0", "0"});
   registry.add<from_unix_time>("to_timestamp");
   registry.add<is_finite<Date>>("isfinite");
   registry.add<is_finite<Timestamp>>("isfinite").overload({TypeId::TimestampTz});

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "common/types/type_info.hpp"
 #include "sql/functions/numbers/checks.hpp"
 #include "sql/functions/registry.hpp"
 
@@ -26,21 +25,6 @@ To from_float(double value) {
     return static_cast<To>(value);
   } else {
     return checked_float(static_cast<To>(value), std::isinf(value), value == 0);
-  }
-}
-
-template <class To>
-To from_numeric(Numeric value) {
-  if constexpr (std::is_integral_v<To>) {
-    if (!value.is_finite()) {
-      throw SqlError(SqlState::FeatureNotSupported, "cannot convert {} to {}", value.is_nan() ? "NaN" : "infinity",
-                     type_info(SqlType<To>::id).sql_name);
-    }
-    const std::optional<int64_t> integer = numeric::to_integer(value);
-    if (!integer) throw_out_of_range(SqlType<To>::id);
-    return narrow<To>(*integer);
-  } else {
-    return numeric::to_float<To>(value);
   }
 }
 

@@ -12,6 +12,13 @@ void throw_division_by_zero() { throw SqlError(SqlState::DivisionByZero, "divisi
 void throw_float_overflow() { throw SqlError(SqlState::NumericValueOutOfRange, "value out of range: overflow"); }
 void throw_float_underflow() { throw SqlError(SqlState::NumericValueOutOfRange, "value out of range: underflow"); }
 
+int64_t round_to_integer(Numeric value, TypeId type) {
+  if (const std::optional<int64_t> integer = numeric::to_integer(value)) return *integer;
+  if (value.is_finite()) throw_out_of_range(type);
+  throw SqlError(SqlState::FeatureNotSupported, "cannot convert {} to {}", value.is_nan() ? "NaN" : "infinity",
+                 type_info(type).sql_name);
+}
+
 void check_logarithm(int sign) {
   if (sign > 0) return;
   throw SqlError(SqlState::InvalidArgumentForLog, "cannot take logarithm of {}",

@@ -24,6 +24,18 @@ Integer narrow(Int128 value) {
   return static_cast<Integer>(value);
 }
 
+// Rounds; `type` is the integer type that errors name.
+int64_t round_to_integer(Numeric value, TypeId type);
+
+template <class To>
+To from_numeric(Numeric value) {
+  if constexpr (std::is_integral_v<To>) {
+    return narrow<To>(round_to_integer(value, SqlType<To>::id));
+  } else {
+    return numeric::to_float<To>(value);
+  }
+}
+
 // An infinite or zero result is an error unless the operands account for it.
 template <class Float>
 Float checked_float(Float result, bool may_be_infinite, bool may_be_zero = true) {

@@ -137,7 +137,7 @@ int32_t code_point(string_view text) { return static_cast<int32_t>(utf8::code_po
 
 std::string character(int32_t code) {
   if (code < 0) throw SqlError(SqlState::InvalidParameterValue, "character number must be positive");
-  if (code == 0 || code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff)) {
+  if (code == 0 || static_cast<char32_t>(code) > utf8::max_code_point || utf8::is_surrogate(code)) {
     throw SqlError(SqlState::ProgramLimitExceeded, "requested character not valid for encoding: {}", code);
   }
   std::string text;

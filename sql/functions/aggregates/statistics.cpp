@@ -1,0 +1,150 @@
+// Variance, standard deviation and linear regression: exact for integers and numerics, and for floats by the updating
+// formula of Youngs and Cramer, which avoids cancellation.
+#include "common/types/numeric/big_decimal.hpp"
+#include "sql/functions/numbers/checks.hpp"
+#include "sql/functions/registry.hpp"
+
+namespace firn::sql {
+namespace {
+
+// How many degrees of freedom are lost.
+enum Basis : int64_t { Population = 0, Sample = 1 };
+enum class Measure : uint8_t { Variance, Deviation };
+
+Numeric exactly(int64_t value) { return Numeric::of(value); }
+Numeric exactly(Numeric value) { return value; }
+
+struct ExactSums {
+  template <class T>
+  explicit ExactSums(const Group<T>& group) {
+    group.for_each([&](T value) {
+      ++count;
+      sum = numeric::add(group.arena, sum, exactly(value));
+      squares = numeric::add(group.arena, squares, numeric::multiply(group.arena, exactly(value), exactly(value)));
+    });
+  }
+
+  std::optional<Numeric> spread(Arena& arena, Basis basis, Measure measure) const {
+    if (count <= basis) return {};
+    if (!sum.is_finite()) return Numeric::nan();
+    const Numeric scatter = numeric::subtract(arena, numeric::multiply(arena, Numeric::of(count), squares),
+                                              numeric::multiply(arena, sum, sum));
+    if (scatter.sign() <= 0) return Numeric::of(0);
+    const Numeric variance =
+        numeric::divide(arena, scatter, Numeric::of_wide(arena, Int128{count} * (count - basis), 0));
+    if (measure == Measure::Variance) return variance;
+    return numeric::BigDecimal::unpack(variance).square_root(variance.scale()).pack(arena);
+  }
+
+  int64_t count = 0;
+  Numeric sum = Numeric::of(0);
+  Numeric squares = Numeric::of(0);
+};
+
+// One variable: its sum, and the sum of its squared distances from the mean.
+struct Moments {
+  // Returns the value's distance from the new mean, times the count.
+  double add(double value) {
+    const bool was_finite = std::isfinite(sum) && std::isfinite(value);
+    sum += value;
+    const double distance = value * ++count - sum;
+    if (count > 1) scatter += distance * distance / (count * (count - 1));
+    if (was_finite && (std::isinf(sum) || std::isinf(scatter))) throw_float_overflow();
+    if (!was_finite) scatter = NAN;
+    return distance;
+  }
+
+  double count = 0;
+  double sum = 0;
+  double scatter = 0;
+};
+
+template <class T, Basis basis, Measure measure>
+std::optional<Numeric> exact_spread(Group<T> group) {
+  return ExactSums(group).spread(group.arena, basis, measure);
+}
+
+template <Basis basis, Measure measure>
+std::optional<double> float_spread(Group<double> group) {
+  Moments moments;
+  group.for_each([&](double value) { moments.add(value); });
+  if (moments.count <= static_cast<double>(basis)) return {};
+  const double variance = moments.scatter / (moments.count - static_cast<double>(basis));
+  return measure == Measure::Variance ? variance : std::sqrt(variance);
+}
+
+struct Regression {
+  using Result = std::optional<double>;
+
+  explicit Regression(const Group<double, double>& group) {
+    group.for_each([&](double dependent, double independent) {
+      const double product = y.add(dependent) * x.add(independent);
+      if (x.count > 1) xy += product / (x.count * (x.count - 1));
+      if (std::isnan(x.scatter) || std::isnan(y.scatter)) xy = NAN;
+    });
+  }
+
+  Result x_scatter() const { return x.scatter; }
+  Result y_scatter() const { return y.scatter; }
+  Result joint_scatter() const { return xy; }
+  Result x_mean() const { return x.sum / x.count; }
+  Result y_mean() const { return y.sum / y.count; }
+  Result population_covariance() const { return xy / x.count; }
+  Result sample_covariance() const { return x.count < 2 ? Result() : xy / (x.count - 1); }
+  Result correlation() const {
+    return x.scatter == 0 || y.scatter == 0 ? Result() : xy / std::sqrt(x.scatter * y.scatter);
+  }
+  Result slope() const { return x.scatter == 0 ? Result() : xy / x.scatter; }
+  Result intercept() const { return x.scatter == 0 ? Result() : (y.sum - x.sum * xy / x.scatter) / x.count; }
+  Result determination() const {
+    return x.scatter == 0 ? Result() : y.scatter == 0 ? 1 : xy * xy / (x.scatter * y.scatter);
+  }
+
+  Moments x;
+  Moments y;
+  double xy = 0;
+};
+
+template <Regression::Result (Regression::*statistic)() const>
+std::optional<double> regress(Group<double, double> group) {
+  const Regression regression(group);
+  return regression.x.count == 0 ? std::nullopt : (regression.*statistic)();
+}
+
+int64_t count_pairs(Group<double, double> group) {
+  int64_t count = 0;
+  group.for_each([&](double, double) { ++count; });
+  return count;
+}
+
+template <Basis basis, Measure measure>
+void add_spread(Registry& registry, std::initializer_list<std::string_view> names) {
+  for (const std::string_view name : names) {
+    registry.add<exact_spread<int64_t, basis, measure>>(name).overload({TypeId::Int2}).overload({TypeId::Int4});
+    registry.add<exact_spread<Numeric, basis, measure>>(name);
+    registry.add<float_spread<basis, measure>>(name).overload({TypeId::Float4});
+  }
+}
+
+}  // namespace
+
+void add_statistical_aggregates(Registry& registry) {
+  add_spread<Population, Measure::Variance>(registry, {"var_pop"});
+  add_spread<Population, Measure::Deviation>(registry, {"stddev_pop"});
+  add_spread<Sample, Measure::Variance>(registry, {"var_samp", "variance"});
+  add_spread<Sample, Measure::Deviation>(registry, {"stddev_samp", "stddev"});
+  registry.add<count_pairs>("regr_count");
+  registry.add<regress<&Regression::x_scatter>>("regr_sxx");
+  registry.add<regress<&Regression::y_scatter>>("regr_syy");
+  registry.add<regress<&Regression::joint_scatter>>("regr_sxy");
+  registry.add<regress<&Regression::x_mean>>("regr_avgx");
+  registry.add<regress<&Regression::y_mean>>("regr_avgy");
+  registry.add<regress<&Regression::population_covariance>>("covar_pop");
+  registry.add<regress<&Regression::sample_covariance>>("covar_samp");
+  registry.add<regress<&Regression::correlation>>("corr");
+  registry.add<regress<&Regression::slope>>("regr_slope");
+  registry.add<regress<&Regression::intercept>>("regr_intercept");
+  registry.add<regress<&Regression::determination>>("regr_r2");
+}
+
+}  // namespace firn::sql

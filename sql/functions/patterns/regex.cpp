@@ -1,0 +1,243 @@
+#include "sql/functions/patterns/regex.hpp"
+
+#include <deque>
+
+#include <re2/re2.h>
+
+#include "common/types/ascii.hpp"
+#include "common/types/utf8.hpp"
+
+namespace firn::sql {
+namespace {
+
+using std::string_view;
+
+constexpr size_t cached_patterns = 32;
+constexpr int max_repetitions = 255;
+
+SqlError invalid(string_view reason) {
+  return {SqlState::InvalidRegularExpression, "invalid regular expression: {}", reason};
+}
+
+// False if the letter is no option.
+bool apply_option(char letter, RegexFlags& flags) {
+  if (letter == 'b' || letter == 'e') throw not_supported("a basic or extended POSIX regular expression");
+  if (letter == 'i' || letter == 'c') flags.ignore_case = letter == 'i';
+  if (letter == 'x' || letter == 't') flags.expanded = letter == 'x';
+  if (letter == 'q') flags.literal = true;
+  if (string_view("mnpsw").find(letter) != string_view::npos) {
+    flags.dot_matches_newline = letter == 's' || letter == 'w';
+    flags.anchors_match_lines = letter != 's' && letter != 'p';
+  }
+  return string_view("icxtqmnpsw").find(letter) != string_view::npos;
+}
+
+// Rewrites a pattern in RE2's syntax.
+class Translator {
+ public:
+  Translator(string_view pattern, RegexFlags flags) : rest_(pattern), flags_(flags) {
+    read_prefixes();
+    out_ = fmt::format("(?{}{}{}-U)", flags_.ignore_case ? "i" : "", flags_.dot_matches_newline ? "s" : "",
+                       flags_.anchors_match_lines ? "m" : "");
+    if (flags_.literal) out_ += RE2::QuoteMeta(std::exchange(rest_, {}));
+    while (!rest_.empty()) translate_next();
+  }
+
+  const std::string& result() const { return out_; }
+  // POSIX wants the longest match, in which RE2 would ignore a quantifier's wish for the shortest.
+  bool wants_longest() const { return !has_lazy_quantifier_; }
+
+ private:
+  bool take(string_view text) {
+    if (!rest_.starts_with(text)) return false;
+    rest_.remove_prefix(text.size());
+    return true;
+  }
+
+  void read_prefixes() {
+    if (flags_.literal) return;
+    flags_.literal = take("***=");
+    take("***:");
+    if (flags_.literal || rest_.size() < 3 || !ascii::is_letter(rest_[2]) || !take("(?")) return;
+    for (const char letter : ascii::take_while(rest_, ascii::is_letter)) {
+      if (!apply_option(letter, flags_)) throw invalid("invalid embedded option");
+    }
+    if (!take(")")) throw invalid("invalid embedded option");
+  }
+
+  void translate_next() {
+    if (flags_.expanded && !ascii::take_while(rest_, ascii::is_space).empty()) return;
+    if (flags_.expanded && take("#")) return void(ascii::take_while(rest_, [](char c) { return c != '\n'; }));
+    if (take("(?#")) return void(rest_.remove_prefix(std::min(rest_.find(')'), rest_.size() - 1) + 1));
+    if (take("(?=") || take("(?!") || take("(?<=") || take("(?<!"))
+      throw not_supported("look-around in a regular expression");
+    if (rest_.starts_with("(?") && !rest_.starts_with("(?:")) throw invalid("quantifier operand invalid");
+    if (take("[[:<:]]")) return word_edge(true);
+    if (take("[[:>:]]")) return word_edge(false);
+    if (take("[")) return translate_bracket();
+    if (take("\\")) return translate_escape(false);
+    if (rest_[0] == '{') check_bound();
+    has_lazy_quantifier_ |=
+        rest_.starts_with("*?") || rest_.starts_with("+?") || rest_.starts_with("??") || rest_.starts_with("}?");
+    out_ += utf8::take_character(rest_);
+  }
+
+  void check_bound() const {
+    string_view bound = rest_.substr(1);
+    if (bound.empty() || !ascii::is_digit(bound[0])) return;
+    do {
+      const string_view digits = ascii::take_while(bound, ascii::is_digit);
+      if (digits.size() > 3 || (!digits.empty() && std::stoi(std::string(digits)) > max_repetitions))
+        throw invalid("invalid repetition count(s)");
+    } while (ascii::take(bound, ','));
+    if (!bound.starts_with('}')) throw invalid("braces {} not balanced");
+  }
+
+  // RE2 only knows the edge of a word. That is the same if a word's character is next to it, on the right side.
+  void word_edge(bool start) {
+    const bool word_follows = !rest_.empty() && (ascii::is_alphanumeric(rest_[0]) || rest_.starts_with("\\w"));
+    const bool word_precedes = ascii::is_alphanumeric(out_.back()) || out_.ends_with("_]+");
+    if (!(start ? word_follows : word_precedes))
+      throw not_supported("this use of a word's start or end in a regular expression");
+    out_ += "\\b";
+  }
+
+  void translate_bracket() {
+    const bool negated = take("^");
+    out_ += negated ? "[^" : "[";
+    if (negated && !flags_.dot_matches_newline) out_ += rest_.starts_with('-') ? "\\n\\" : "\\n";
+    if (take("]")) out_ += "\\]";
+    while (!take("]")) {
+      if (rest_.empty()) throw invalid("brackets [] not balanced");
+      if (rest_.starts_with("[.") || rest_.starts_with("[="))
+        throw not_supported("a collating element in a regular expression");
+      if (take("[:")) {
+        translate_class();
+      } else if (take("\\")) {
+        translate_escape(true);
+      } else {
+        out_ += utf8::take_character(rest_);
+      }
+    }
+    out_ += ']';
+  }
+
+  // RE2's own classes cover only ASCII.
+  void translate_class() {
+    const string_view name = ascii::take_while(rest_, ascii::is_letter);
+    if (!take(":]")) throw invalid("invalid character class");
+    const std::pair<string_view, string_view> unicode_classes[] = {
+        {"alpha", "\\pL"}, {"alnum", "\\pL\\d"}, {"word", "\\pL\\d_"}, {"upper", "\\p{Lu}"}, {"lower", "\\p{Ll}"}};
+    const auto* found = std::ranges::find(unicode_classes, name, [](const auto& entry) { return entry.first; });
+    out_ += found != std::end(unicode_classes) ? std::string(found->second) : fmt::format("[:{}:]", name);
+  }
+
+  void translate_escape(bool in_bracket) {
+    const string_view character = utf8::take_character(rest_);
+    if (character.empty()) throw invalid("invalid escape \\ sequence");
+    const char letter = character[0];
+    if (!ascii::is_alphanumeric(letter)) {
+      out_ += RE2::QuoteMeta(character);
+    } else if (letter == 'm' || letter == 'M') {
+      word_edge(letter == 'm');
+    } else if (letter == 'x' || letter == 'u' || letter == 'U') {
+      size_t left = letter == 'u' ? 4 : 8;
+      out_ += fmt::format("\\x{{{}}}",
+                          ascii::take_while(rest_, [&](char c) { return left-- > 0 && ascii::hex_value(c) >= 0; }));
+    } else if (letter >= '1' && letter <= '9' &&
+               (rest_.size() < 2 || !ascii::is_digit(rest_[0]) || !ascii::is_digit(rest_[1]))) {
+      throw not_supported("a back reference in a regular expression");
+    } else {
+      out_ += plain_escape(letter, in_bracket);
+    }
+  }
+
+  static std::string plain_escape(char letter, bool in_bracket) {
+    switch (letter) {
+      case 'b':
+        return "\\x08";
+      case 'B':
+        return "\\\\";
+      case 'e':
+        return "\\x1b";
+      case 'y':
+        return "\\b";
+      case 'Y':
+        return "\\B";
+      case 'Z':
+        return "\\z";
+      case 'w':
+        return in_bracket ? "\\pL\\d_" : "[\\pL\\d_]";
+      case 'W':
+        return in_bracket ? "\\W" : "[^\\pL\\d_]";
+      case 's':
+        return in_bracket ? "[:space:]" : "[[:space:]]";
+      case 'S':
+        return in_bracket ? "[:^space:]" : "[[:^space:]]";
+      default:
+        break;
+    }
+    if (string_view("afnrtvdDA01234567").find(letter) == string_view::npos) throw invalid("invalid escape \\ sequence");
+    return {'\\', letter};
+  }
+
+  string_view rest_;
+  RegexFlags flags_;
+  std::string out_;
+  bool has_lazy_quantifier_ = false;
+};
+
+}  // namespace
+
+RegexFlags RegexFlags::parse(string_view letters) {
+  RegexFlags flags;
+  while (!letters.empty()) {
+    const string_view letter = utf8::take_character(letters);
+    flags.global |= letter == "g";
+    if (letter != "g" && !apply_option(letter[0], flags)) {
+      throw SqlError(SqlState::InvalidParameterValue, "invalid regular expression option: \"{}\"", letter);
+    }
+  }
+  return flags;
+}
+
+Regex::Regex(string_view pattern, RegexFlags flags) : pattern_(pattern), flags_(flags) {
+  const Translator translator(pattern, flags);
+  RE2::Options options(RE2::Quiet);
+  options.set_longest_match(translator.wants_longest());
+  program_ = std::make_unique<RE2>(translator.result(), options);
+  if (!program_->ok()) throw invalid(program_->error().substr(0, program_->error().find(':')));
+}
+
+Regex::~Regex() = default;
+
+const Regex& Regex::compile(string_view pattern, RegexFlags flags) {
+  thread_local std::deque<Regex> cache;
+  for (const Regex& regex : cache) {
+    if (regex.pattern_ == pattern && regex.flags_ == flags) return regex;
+  }
+  if (cache.size() == cached_patterns) cache.pop_back();
+  return cache.emplace_front(pattern, flags);
+}
+
+bool Regex::occurs_in(string_view text) const {
+  return program_->Match(text, 0, text.size(), RE2::UNANCHORED, nullptr, 0);
+}
+
+std::vector<Regex::Match> Regex::find(Interrupts& interrupts, string_view text, size_t start, size_t limit) const {
+  std::vector<Match> matches;
+  std::vector<re2::StringPiece> groups(1 + program_->NumberOfCapturingGroups());
+  while (matches.size() < limit && start <= text.size() &&
+         program_->Match(text, start, text.size(), RE2::UNANCHORED, groups.data(), static_cast<int>(groups.size()))) {
+    interrupts.poll();
+    Match& match = matches.emplace_back(groups.size());
+    for (size_t i = 0; i < groups.size(); ++i) {
+      if (groups[i].data() != nullptr) match[i] = string_view(groups[i].data(), groups[i].size());
+    }
+    start = groups[0].end() - text.data();
+    if (groups[0].empty()) start += std::max<size_t>(utf8::prefix(text.substr(start), 1).size(), 1);
+  }
+  return matches;
+}
+
+}  // namespace firn::sql
