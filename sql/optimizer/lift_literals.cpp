@@ -1,6 +1,7 @@
 #include "sql/optimizer/lift_literals.hpp"
 
 #include <map>
+#include <set>
 
 #include "sql/plan/rewrite.hpp"
 #include "sql/plan/traverse.hpp"
@@ -38,12 +39,26 @@ class LiteralFinder {
     uint32_t parameter = 0;
   };
 
-  explicit LiteralFinder(const Query& query) : inserts_(query.command == Query::Command::Insert) { visit(*query.root); }
+  explicit LiteralFinder(const Query& query) : inserts_(query.command == Query::Command::Insert) {
+    visit(*query.root);
+    keep_repeated();
+  }
 
   std::map<int32_t, Literal> literals;  // By offset.
 
  private:
+  // The optimizer looks for equal terms in the arms of an OR, and for equal joins where a table is read twice.
+  void keep_repeated() {
+    constexpr size_t max_compared = 100;
+    if (!invites_repeats_ || literals.size() > max_compared) return;
+    for (auto& [offset, literal] : literals) {
+      for (const auto& [other_offset, other] : literals)
+        literal.liftable &= offset == other_offset || !equal(*literal.expr, *other.expr);
+    }
+  }
+
   void visit(const Operator& op) {
+    if (const auto* scan = op.as<Scan>()) invites_repeats_ |= !tables_.insert(scan->table->id).second && merges_exprs_;
     // The binder matches the expressions of a select list with those of GROUP BY, ORDER BY and DISTINCT.
     merges_exprs_ |= op.as<Aggregate>() || op.as<Sort>() || op.as<Window>();
     for (const OperatorPtr& input : op.inputs) visit(*input);
@@ -66,6 +81,7 @@ class LiteralFinder {
       visit(*subquery->plan);
       if (subquery->result) visit(*subquery->result, place);
     }
+    invites_repeats_ |= expr.as<Or>() && expr.arguments[0]->as<And>();
     const bool pinned = place == Place::Fixed && merges_exprs_;
     for (size_t i = 0; i < expr.arguments.size(); ++i) {
       visit(*expr.arguments[i], pinned ? place : place_of_argument(expr, i, place));
@@ -74,6 +90,8 @@ class LiteralFinder {
 
   bool inserts_;
   bool merges_exprs_ = false;
+  bool invites_repeats_ = false;
+  std::set<ObjectId> tables_;
 };
 
 }  // namespace

@@ -1,11 +1,13 @@
 #include "sql/optimizer/passes.hpp"
 
 #include "sql/optimizer/expressions/simplify.hpp"
+#include "sql/optimizer/rewrites/early_grouping.hpp"
 #include "sql/optimizer/rewrites/grouping.hpp"
 #include "sql/optimizer/rewrites/hoist_maps.hpp"
 #include "sql/optimizer/rewrites/prune.hpp"
 #include "sql/optimizer/rewrites/pushdown.hpp"
 #include "sql/optimizer/rewrites/semi_joins.hpp"
+#include "sql/optimizer/rewrites/shared_joins.hpp"
 #include "sql/optimizer/rewrites/unnest.hpp"
 
 namespace firn::sql {
@@ -27,8 +29,9 @@ OperatorPtr normalize(OperatorPtr tree, const ColumnSet& needed, Planner& planne
 }
 
 Plan finish(OperatorPtr tree, const ColumnSet& needed, Planner& planner) {
-  const bool has_new_joins = convert_semi_joins(tree, planner);
-  if (simplify_grouping(tree, planner) || has_new_joins) tidy(tree, needed, planner);
+  for (const auto rewrite : {share_repeated_joins, convert_semi_joins, group_before_joins, simplify_grouping}) {
+    if (rewrite(tree, planner)) tidy(tree, needed, planner);
+  }
   return planner.plan_tree(std::move(tree), needed);
 }
 

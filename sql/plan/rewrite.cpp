@@ -83,6 +83,12 @@ Renaming renew_columns(Operator& tree, ColumnTable& columns) {
   return renaming;
 }
 
+SpoolId new_spool_id(ColumnTable& columns) {
+  // The binder counts from 0. Column ids are unique, so one that is set aside makes a unique id above all of those.
+  constexpr uint32_t first_id = 1'000'000;
+  return static_cast<SpoolId>(first_id + raw(columns.add({TypeId::Bool}, "")));
+}
+
 OperatorPtr copy_plan(const Operator& tree) {
   OperatorPtr copy = make_operator(tree.node);
   copy->estimated_rows = tree.estimated_rows;

@@ -33,6 +33,8 @@ void rename(Operator& tree, const Renaming& renaming);
 // Gives each column that the tree defines a new id, so that it can stand beside a copy of itself.
 Renaming renew_columns(Operator& tree, ColumnTable& columns);
 
+SpoolId new_spool_id(ColumnTable& columns);
+
 // The copy defines the same columns.
 OperatorPtr copy_plan(const Operator& tree);
 

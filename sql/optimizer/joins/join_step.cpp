@@ -59,6 +59,24 @@ bool JoinMethods::has_keys(RelationSet left, RelationSet right) const {
   });
 }
 
+// The executor hands the integer keys of a hash table to the scans that feed its probes. This is what they let through.
+double JoinMethods::unfiltered_fraction(const JoinInput& build, RelationSet probe) const {
+  double fraction = 1;
+  for (const EquivalenceClass& equal : graph_.classes) {
+    double build_keys = build.rows;
+    double probe_keys = 0;
+    for (const auto& [index, expr] : equal.members) {
+      const Relation& relation = graph_.relations[index];
+      if (includes(build.set, only(index))) build_keys = std::min(build_keys, relation.plan.estimate.rows);
+      if (includes(probe, only(index)) && relation.read && expr->as<ColumnRef>() && is_integer(expr->type.id)) {
+        probe_keys = std::max(probe_keys, planner_.estimator().domain(*expr));
+      }
+    }
+    if ((equal.relations & build.set) != 0 && probe_keys > 0) fraction = std::min(fraction, build_keys / probe_keys);
+  }
+  return fraction;
+}
+
 // Terms that need the Maps above the Scan are left in `unused`.
 std::optional<AccessPath> JoinMethods::probe(RelationSet left, size_t index, Terms& unused) const {
   const Relation& relation = graph_.relations[index];
@@ -89,11 +107,13 @@ void JoinMethods::improve(JoinStep& best, const JoinInput& left, const JoinInput
 
   if (base + right.cost < best.cost || best.set() == 0) {
     const bool keyed = has_keys(left.set, right.set);
-    consider(Method::BuildRight, right.cost + hash_cost(right.rows, left.rows, keyed));
+    const double probes = left.rows * unfiltered_fraction(right, left.set);
+    consider(Method::BuildRight, right.cost + hash_cost(right.rows, probes, keyed) + left.rows * cost::scan_value);
     // An inner join is also tried with its inputs swapped.
     const Kind kind = dependency ? dependency->join.kind : Kind::Inner;
     if (keyed && !graph_.keep_order && (kind == Kind::Left || kind == Kind::Semi || kind == Kind::Anti)) {
-      consider(Method::BuildLeft, right.cost + hash_cost(left.rows, right.rows, true) + left.rows * cost::row);
+      consider(Method::BuildLeft, right.cost + hash_cost(left.rows, right.rows, true) + left.rows * cost::row +
+                                      right.rows * cost::scan_value);
     }
   }
   const bool is_table = std::has_single_bit(right.set) && graph_.relations[first_of(right.set)].read;

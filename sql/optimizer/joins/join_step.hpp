@@ -41,6 +41,7 @@ class JoinMethods {
   const Relation::Dependency* dependency_of(RelationSet set) const;
   Terms join_terms(RelationSet left, RelationSet right) const;
   bool has_keys(RelationSet left, RelationSet right) const;
+  double unfiltered_fraction(const JoinInput& build, RelationSet probe) const;
   std::optional<AccessPath> probe(RelationSet left, size_t relation, Terms& unused) const;
   double probe_cost(RelationSet left, size_t relation);
 

@@ -143,12 +143,6 @@ class DomainPusher {
   ColumnTable& columns_;
 };
 
-// Column ids are unique in a statement, so one that is set aside makes a spool id that no CTE has.
-SpoolId new_spool_id(ColumnTable& columns) {
-  constexpr uint32_t first_id = 1'000'000;
-  return static_cast<SpoolId>(first_id + raw(columns.add({TypeId::Bool}, "")));
-}
-
 }  // namespace
 
 bool can_join_by_domain(const Operator& outer, const Operator& plan, const ColumnTable& columns) {

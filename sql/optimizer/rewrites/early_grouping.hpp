@@ -1,0 +1,12 @@
+// Groups a table before it is joined, where that leaves far fewer rows to join (Yan and Larson's eager aggregation).
+// The grouping above then combines partial results, or disappears if each of its groups is a single row.
+#pragma once
+
+#include "sql/optimizer/planning/planner.hpp"
+
+namespace firn::sql {
+
+// True if it changed the tree.
+bool group_before_joins(OperatorPtr& tree, Planner& planner);
+
+}  // namespace firn::sql
