@@ -12,13 +12,31 @@ namespace {
 
 using Syntax = CallSite::Syntax;
 
+std::optional<Candidate> match_function(const Function& function, const CallSite& site) {
+  size_t count = function.parameters.size();
+  size_t positional = site.arguments.size() - site.argument_names.size();
+  if (site.arguments.size() > count && !function.variadic) return std::nullopt;
+  Candidate candidate{.function = &function};
+  for (size_t i = 0; i < site.arguments.size(); ++i) {
+    size_t slot = i;
+    if (i >= positional) {
+      const auto& names = function.parameter_names;
+      slot = std::ranges::find(names, site.argument_names[i - positional]) - names.begin();
+      if (slot == names.size() || slot < positional) return std::nullopt;
+    }
+    candidate.slots.push_back(slot);
+    candidate.parameters.push_back(function.parameters[std::min(slot, count - 1)]);
+  }
+  size_t required = count - function.defaults.size();
+  size_t given = std::ranges::count_if(candidate.slots, [&](size_t slot) { return slot < required; });
+  return given < required ? std::nullopt : std::optional(std::move(candidate));
+}
+
 void add_functions(const CallSite& site, std::vector<Candidate>& candidates) {
-  if (!may_be_built_in(site.name) || !site.argument_names.empty()) return;
-  size_t count = site.arguments.size();
+  if (!may_be_built_in(site.name)) return;
   for (const Function* function : find_functions(site.name.name)) {
-    if (function->variadic ? count < function->parameters.size() : count != function->parameters.size()) continue;
-    Candidate& candidate = candidates.emplace_back(Candidate{.function = function, .parameters = function->parameters});
-    if (function->variadic) candidate.parameters.resize(count, function->parameters.back());
+    if (std::optional<Candidate> candidate = match_function(*function, site))
+      candidates.push_back(std::move(*candidate));
   }
 }
 
@@ -71,6 +89,11 @@ std::string describe(const CallSite& site) {
 
 std::string_view noun(const CallSite& site) { return site.syntax == Syntax::Procedure ? "procedure" : "function"; }
 
+ExprPtr default_argument(const Function& function, size_t slot) {
+  std::string_view text = function.defaults[slot + function.defaults.size() - function.parameters.size()];
+  return make_constant({TypeId::Unknown}, {Text(text).datum()});
+}
+
 Callee prepare_function(State& state, const Candidate& candidate, const CallSite& site, std::span<const TypeId> types) {
   const Function& function = *candidate.function;
   TypeId element = polymorphic_element(candidate.parameters, types).value_or(TypeId::Unknown);
@@ -84,10 +107,12 @@ Callee prepare_function(State& state, const Candidate& candidate, const CallSite
     return {type == TypeId::AnyElement || element_of(chosen) != TypeId::Invalid ? chosen : array_of(chosen)};
   };
   Callee callee{.function = &function};
-  for (size_t i = 0; i < site.arguments.size(); ++i) {
-    TypeId parameter = candidate.parameters[i];
-    callee.arguments.push_back(parameter == TypeId::Any ? settle(state, site.arguments[i])
-                                                        : coerce(state, site.arguments[i], actual(parameter)));
+  for (size_t slot = 0; slot < std::max(site.arguments.size(), function.parameters.size()); ++slot) {
+    size_t written = std::ranges::find(candidate.slots, slot) - candidate.slots.begin();
+    ExprPtr argument = written < site.arguments.size() ? site.arguments[written] : default_argument(function, slot);
+    TypeId parameter = function.parameters[std::min(slot, function.parameters.size() - 1)];
+    callee.arguments.push_back(parameter == TypeId::Any ? settle(state, argument)
+                                                        : coerce(state, argument, actual(parameter)));
   }
   for (const Function::Output& output : function.outputs) callee.results.push_back(actual(output.type));
   if (callee.results.empty()) callee.results.push_back(actual(function.result));

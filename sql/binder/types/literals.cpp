@@ -46,37 +46,13 @@ bool names_current_time(TypeId type, std::string_view text) {
   return std::ranges::any_of(words, [&](std::string_view word) { return lower.find(word) != std::string::npos; });
 }
 
-// In `interval '90' day` the last field of the modifier is the unit of a trailing number. Empty if there is none.
-std::string spell_out_interval(std::string_view text, int32_t modifier) {
-  static constexpr std::pair<int, std::string_view> units[] = {{12, "second"}, {11, "minute"}, {10, "hour"},
-                                                               {3, "day"},     {1, "month"},   {2, "year"}};
-  constexpr int32_t minute_to_second = 1 << 11 | 1 << 12;
-  int32_t fields = modifier >> 16;
-  text = text.substr(0, text.find_last_not_of(' ') + 1);
-  size_t last = text.find_last_of(' ') + 1;
-  std::string_view word = text.substr(last);
-  size_t digits = word.find_first_not_of("+-");
-  if (digits > 1) return {};
-  if (fields == minute_to_second && std::ranges::count(word, ':') == 1) {
-    return std::string(text).insert(last + digits, "0:");
-  }
-  if (word.find_first_not_of("0123456789.", digits) != std::string_view::npos) return {};
-  for (auto [bit, unit] : units) {
-    if ((fields >> bit & 1) == 0) continue;
-    if (unit == "second") return {};
-    // A number before the hours counts days, as in `interval '1 2' day to hour`.
-    if (unit == "hour" && last > 0 && word.find('.') == std::string_view::npos) return std::string(text) + ":00";
-    return std::string(text).append(" ").append(unit);
-  }
-  return {};
-}
-
 ExprPtr parse_untyped(State& state, const Constant& constant, Type type) {
   std::string_view text = Text::view_of(constant.value.datum);
   if (type.id == TypeId::Interval && type.has_modifier()) {
-    // Whether a unit is added depends on the text, so another literal could not take this one's place.
-    std::string spelled = spell_out_interval(text, type.modifier);
-    return parse_constant(state, type.id, spelled.empty() ? text : spelled, -1);
+    // In `interval '90' day` the modifier takes part in the parsing, so another literal could not take this one's
+    // place.
+    Arena arena;
+    return make_constant({type.id}, {parse_literal(type, text, state.context.format, arena)});
   }
   state.reads_clock |= names_current_time(type.id, text);
   return parse_constant(state, type.id, text, constant.literal_offset);

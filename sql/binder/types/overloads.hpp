@@ -14,7 +14,7 @@ struct Candidate {
   const Function* function = nullptr;
   RoutineRef routine;
   std::vector<TypeId> parameters;  // One for each argument.
-  std::vector<size_t> slots;       // Of a routine: the parameter that each argument is for.
+  std::vector<size_t> slots;       // The parameter that each argument is for.
 };
 
 // Leaves one candidate, none if no overload fits, or several if the call is ambiguous.
