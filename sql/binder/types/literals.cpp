@@ -49,8 +49,7 @@ bool names_current_time(TypeId type, std::string_view text) {
 ExprPtr parse_untyped(State& state, const Constant& constant, Type type) {
   std::string_view text = Text::view_of(constant.value.datum);
   if (type.id == TypeId::Interval && type.has_modifier()) {
-    // In `interval '90' day` the modifier takes part in the parsing, so another literal could not take this one's
-    // place.
+    // The modifier gives a bare number its unit, so the value is not that of the literal alone.
     Arena arena;
     return make_constant({type.id}, {parse_literal(type, text, state.context.format, arena)});
   }
