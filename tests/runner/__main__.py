@@ -63,7 +63,7 @@ def run_on_firn(binary: Path, mode: str, files: list[Path]) -> list[bool]:
 
 def run_on_port(port: int, files: list[Path]) -> list[bool]:
     with Client(port).log_in() as client:
-        label = "postgres" if client.run("SELECT current_setting('firn.execution', true)").rows == [[None]] else "firn"
+        label = "firn" if client.is_firn() else "postgres"
     # The server is someone else's, so a restart only drops the connections.
     return [passes(file, label, Target(port, {label}, lambda: None), None) for file in files]
 

@@ -207,6 +207,9 @@ class Client:
             raise ServerError(answer.error)
         return answer
 
+    def is_firn(self) -> bool:
+        return not self.ask(query("SHOW firn.execution")).error
+
     def cancel(self, secret: int | None = None) -> None:
         """Returns when the server has dealt with the request."""
         with Client(self.address) as other:
