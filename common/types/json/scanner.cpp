@@ -105,7 +105,7 @@ void Scanner::skip_number() {
   }
 }
 
-void Scanner::read_list(char open, char close, const std::function<void()>& read_item) {
+void Scanner::read_list(char open, char close, FunctionRef<void()> read_item) {
   expect(open);
   check_depth(++depth_);
   if (!take(close)) {
@@ -117,9 +117,9 @@ void Scanner::read_list(char open, char close, const std::function<void()>& read
   --depth_;
 }
 
-void Scanner::read_array(const std::function<void()>& read_element) { read_list('[', ']', read_element); }
+void Scanner::read_array(FunctionRef<void()> read_element) { read_list('[', ']', read_element); }
 
-void Scanner::read_object(const std::function<void(std::string_view)>& read_value) {
+void Scanner::read_object(FunctionRef<void(std::string_view)> read_value) {
   read_list('{', '}', [&] {
     if (peek() != Kind::String) throw error("a string");
     const std::string_view key = skip_value();

@@ -1,11 +1,11 @@
 // Reads JSON text value by value, and throws 22P02 where it is not JSON.
 #pragma once
 
-#include <functional>
 #include <string>
 #include <string_view>
 
 #include "common/error.hpp"
+#include "common/function_ref.hpp"
 
 namespace firn::json {
 
@@ -30,14 +30,14 @@ class Scanner {
   // The next value, a string, with its escapes resolved.
   std::string read_string();
   // The callbacks have to consume one value each time.
-  void read_array(const std::function<void()>& read_element);
-  void read_object(const std::function<void(std::string_view quoted_key)>& read_value);
+  void read_array(FunctionRef<void()> read_element);
+  void read_object(FunctionRef<void(std::string_view quoted_key)> read_value);
   void expect_end();
 
  private:
   bool take(char c);
   void expect(char c);
-  void read_list(char open, char close, const std::function<void()>& read_item);
+  void read_list(char open, char close, FunctionRef<void()> read_item);
   void skip_number();
   // Without `out`, it only checks the form of the escapes.
   void scan_string(std::string* out);
