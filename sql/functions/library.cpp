@@ -53,7 +53,11 @@ struct Library {
   Library() {
     for (const auto add_topic : topics) add_topic(registry);
     for (const Function& function : registry.functions()) by_name[function.name].push_back(&function);
-    for (const Registry::Cast& cast : registry.casts()) casts.emplace(std::pair{cast.from, cast.to}, cast.rule);
+    for (const Registry::Cast& cast : registry.casts()) {
+      casts.emplace(std::pair{cast.from, cast.to}, cast.rule);
+      // A call such as int4(x) is a cast in all respects, which the binder sees to.
+      if (cast.rule.function != nullptr) std::erase(by_name[cast.rule.function->name], cast.rule.function);
+    }
   }
 
   Registry registry;

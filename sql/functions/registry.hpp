@@ -55,7 +55,6 @@ class Registry {
   Entry add(std::string_view name) {
     return add(name, adapter::describe<body>(body));
   }
-  // As in PostgreSQL, a cast is also a function named after its result type.
   template <auto body>
   Entry add_cast(CastRule::Context context) {
     return add<body>({}).cast(context);

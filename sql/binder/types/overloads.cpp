@@ -103,6 +103,9 @@ std::optional<TypeId> polymorphic_element(Types parameters, Types arguments) {
   }
   if (elements.empty()) return TypeId::Unknown;
   std::optional<TypeId> common = find_common_type(elements);
+  // There are no arrays of arrays.
+  if (common && element_of(*common) != TypeId::Invalid && std::ranges::count(parameters, TypeId::AnyArray) > 0)
+    return {};
   auto fits = [&](TypeId type) { return type != TypeId::Invalid && can_coerce(type, *common, Coercion::Implicit); };
   return common && std::ranges::all_of(elements, fits) ? common : std::nullopt;
 }
