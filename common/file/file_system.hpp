@@ -19,9 +19,12 @@ class File {
   // Returns how much of `out` was filled, which is less than all only at the end of the file.
   virtual size_t read(uint64_t offset, std::span<char> out) = 0;
   virtual void write(uint64_t offset, std::string_view bytes) = 0;
-  // After a failure the system may have dropped the unwritten bytes, so a second try proves nothing.
+  // After a failure the system may have dropped the unwritten bytes, so a second try proves nothing. That is why
+  // it, and sync_directory(), report a full disk as 58030.
   virtual void sync() = 0;
   virtual uint64_t size_bytes() = 0;
+  // Takes room on the disk for a file of this size, without writing it.
+  virtual void allocate(uint64_t size_bytes) = 0;
   // Keeps other processes from locking the file until this one closes it or ends. Children do not inherit the lock.
   virtual bool try_lock() = 0;
 };

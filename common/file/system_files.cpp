@@ -28,6 +28,11 @@ SqlState state_of(int error) {
   throw SqlError(state_of(error), "could not {} \"{}\": {}", action, path, std::generic_category().message(error));
 }
 
+[[noreturn]] void fail_sync(const std::string& path) {
+  const int error = errno;
+  throw SqlError(SqlState::IoError, "could not sync \"{}\": {}", path, std::generic_category().message(error));
+}
+
 class SystemFile final : public File {
  public:
   SystemFile(const std::string& path, int flags)
@@ -59,13 +64,20 @@ class SystemFile final : public File {
   }
 
   void sync() override {
-    if (fdatasync(descriptor_) != 0) fail("sync", path_);
+    if (fdatasync(descriptor_) != 0) fail_sync(path_);
   }
 
   uint64_t size_bytes() override {
     struct stat status{};
     if (fstat(descriptor_, &status) != 0) fail("examine", path_);
     return status.st_size;
+  }
+
+  void allocate(uint64_t size_bytes) override {
+    do {
+      errno = posix_fallocate(descriptor_, 0, static_cast<off_t>(size_bytes));
+    } while (errno == EINTR);
+    if (errno != 0) fail("extend", path_);
   }
 
   // A record lock, because flock() would live on in a snapshot process that outlasts a killed server.
@@ -150,7 +162,7 @@ class SystemFiles final : public FileSystem {
 
   void sync_directory(const std::string& path) override {
     const SystemFile directory(path, O_RDONLY | O_DIRECTORY);
-    if (fsync(directory.descriptor()) != 0) fail("sync", path);
+    if (fsync(directory.descriptor()) != 0) fail_sync(path);
   }
 
   std::vector<std::string> list(const std::string& path) override {

@@ -6,6 +6,8 @@
 #include <spdlog/spdlog.h>
 
 #include "common/assert.hpp"
+#include "common/error.hpp"
+#include "storage/log/disk_reserve.hpp"
 #include "storage/log/log_format.hpp"
 #include "storage/log/segment_writer.hpp"
 
@@ -24,25 +26,26 @@ void reset_frame(std::string& frame) {
 
 bool has_records(const std::string& frame) { return frame.size() > sizeof(FrameHeader); }
 
-void write_or_exit(SegmentWriter& segments, std::string& frame) {
-  try {
-    segments.write(frame);
-  } catch (const std::exception& error) {
-    spdlog::critical("stopping, because commits can no longer be made durable: {}", error.what());
-    spdlog::default_logger()->flush();
-    std::_Exit(EXIT_FAILURE);
-  }
-}
-
 }  // namespace
 
 RedoLog::RedoLog(FileSystem& files, const std::string& directory, Lsn end, LogOptions options)
     : options_(options), appended_(end), requested_(end), durable_(end) {
   files.make_directory(directory);
+  reserve_ = std::make_unique<DiskReserve>(files, directory + "/reserve", options.reserve_bytes);
+  reserve_->give_up();  // So that the server starts on a full disk.
   segments_ = std::make_unique<SegmentWriter>(files, directory, end, options.segment_bytes);
+  disk_full_ = !reserve_->claim();
   reset_frame(gathering_);
   reset_frame(writing_);
-  writer_ = std::thread([this] { run_writer(); });
+  writer_ = std::thread([this] {
+    try {
+      run_writer();
+    } catch (const std::exception& error) {
+      spdlog::critical("stopping, because commits can no longer be made durable: {}", error.what());
+      spdlog::default_logger()->flush();
+      std::_Exit(EXIT_FAILURE);
+    }
+  });
 }
 
 RedoLog::~RedoLog() {
@@ -55,6 +58,10 @@ RedoLog::~RedoLog() {
 }
 
 Lsn RedoLog::append(std::span<const std::string_view> pieces) {
+  if (disk_full_.load(std::memory_order_relaxed)) {
+    throw SqlError(SqlState::DiskFull, "could not write the log: no space left on the disk")
+        .hint("Writes resume by themselves when there is room.");
+  }
   RecordSize size = 0;
   for (std::string_view piece : pieces) size += piece.size();
   std::unique_lock lock(mutex_);
@@ -105,9 +112,32 @@ void RedoLog::run_writer() {
       return stopping_ || urgent_ || (has_records(gathering_) && gathering_.size() >= options_.flush_bytes);
     });
     if (has_records(gathering_)) flush(lock);
+    if (!disk_full_) continue;
+    lock.unlock();
+    check_for_room();
+    lock.lock();
   }
   // An empty frame vouches for the last real one: damage to that cannot pass for a torn write.
-  write_or_exit(*segments_, writing_);
+  write_batch();
+}
+
+void RedoLog::write_batch() {
+  for (int attempt = 0;; ++attempt) {
+    try {
+      return segments_->write(writing_);
+    } catch (const SqlError& error) {
+      if (error.state() != SqlState::DiskFull || (stopping_ && attempt > 0)) throw;
+      if (!disk_full_.exchange(true)) spdlog::error("refusing writes until there is room: {}", error.what());
+    }
+    reserve_->give_up();
+    if (attempt > 0) std::this_thread::sleep_for(options_.flush_interval);
+  }
+}
+
+void RedoLog::check_for_room() {
+  if (!reserve_->claim()) return;
+  disk_full_ = false;
+  spdlog::info("the disk has room again, so writes resume");
 }
 
 void RedoLog::flush(std::unique_lock<std::mutex>& lock) {
@@ -118,7 +148,7 @@ void RedoLog::flush(std::unique_lock<std::mutex>& lock) {
   urgent_ = false;
   lock.unlock();
 
-  write_or_exit(*segments_, writing_);
+  write_batch();
   reset_frame(writing_);
   durable_.store(end, std::memory_order_release);
   {

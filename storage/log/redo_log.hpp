@@ -1,6 +1,7 @@
 // The RedoLog makes opaque records durable in the order in which they were appended. Appending only copies to memory; a
-// writer thread flushes all that has gathered with one write and one sync. If either fails the process ends, since
-// nothing could be promised about the bytes any more.
+// writer thread flushes all that has gathered with one write and one sync. While the disk is full, what has been
+// appended waits for room and nothing more is accepted. Any other failure ends the process, since nothing could be
+// promised about the bytes any more.
 //
 // An Lsn counts the bytes of all records so far, and a record is known by the Lsn of its end. Any thread may call. A
 // forked child may only ask for the two positions, and must not run the destructor.
@@ -21,6 +22,7 @@
 
 namespace firn::storage {
 
+class DiskReserve;
 class SegmentWriter;
 
 struct LogOptions {
@@ -28,6 +30,7 @@ struct LogOptions {
   // Records that nobody asks for are flushed when either is reached.
   std::chrono::milliseconds flush_interval{200};
   size_t flush_bytes = 4 << 20;
+  uint64_t reserve_bytes = 16 << 20;  // Enough for what has gathered by the time that a write finds the disk full.
 };
 
 class RedoLog {
@@ -37,7 +40,8 @@ class RedoLog {
   // Flushes.
   ~RedoLog();
 
-  // Appends all of a record or, if memory runs out, nothing. Waits only if the disk is hundreds of megabytes behind.
+  // Appends all of a record or, if memory runs out or the disk is full (53100), nothing. Waits only if the disk is
+  // hundreds of megabytes behind.
   Lsn append(std::string_view record) { return append(std::span(&record, 1)); }
   // One record, made of all the pieces.
   Lsn append(std::span<const std::string_view> pieces);
@@ -55,9 +59,12 @@ class RedoLog {
 
  private:
   void run_writer();
+  void write_batch();
+  void check_for_room();
   void flush(std::unique_lock<std::mutex>& lock);
 
   const LogOptions options_;
+  std::unique_ptr<DiskReserve> reserve_;
   std::unique_ptr<SegmentWriter> segments_;
 
   std::mutex mutex_;
@@ -68,7 +75,8 @@ class RedoLog {
   std::atomic<Lsn> requested_;
   std::atomic<Lsn> durable_;
   bool urgent_ = false;
-  bool stopping_ = false;
+  std::atomic<bool> stopping_ = false;
+  std::atomic<bool> disk_full_ = false;
 
   std::mutex listener_mutex_;
   std::function<void(Lsn)> listener_;

@@ -29,6 +29,7 @@ class MemoryFiles::Handle final : public File {
   void write(uint64_t offset, std::string_view bytes) override {
     std::lock_guard lock(files_.mutex_);
     files_.count_operation();
+    files_.check_room(*contents_, offset + bytes.size());
     if (contents_->cached.size() < offset) contents_->cached.resize(offset);
     contents_->cached.replace(offset, bytes.size(), bytes);
   }
@@ -41,6 +42,11 @@ class MemoryFiles::Handle final : public File {
     std::lock_guard lock(files_.mutex_);
     return contents_->cached.size();
   }
+  void allocate(uint64_t size_bytes) override {
+    std::lock_guard lock(files_.mutex_);
+    files_.check_room(*contents_, size_bytes);
+    contents_->allocated_bytes = size_bytes;
+  }
   bool try_lock() override { return true; }
 
  private:
@@ -51,6 +57,18 @@ class MemoryFiles::Handle final : public File {
 void MemoryFiles::fail_from(uint64_t operation) {
   std::lock_guard lock(mutex_);
   first_failure_ = operations_ + operation;
+}
+
+void MemoryFiles::set_capacity(uint64_t size_bytes) {
+  std::lock_guard lock(mutex_);
+  capacity_bytes_ = size_bytes;
+}
+
+void MemoryFiles::check_room(const Contents& contents, uint64_t size_bytes) const {
+  if (size_bytes <= contents.cached.size()) return;
+  uint64_t total_bytes = size_bytes - contents.cached.size();
+  for (const auto& [path, other] : names_) total_bytes += other->cached.size() + other->allocated_bytes;
+  if (total_bytes > capacity_bytes_) throw SqlError(SqlState::DiskFull, "injected full disk");
 }
 
 void MemoryFiles::cut_power_at(uint64_t operation, uint64_t seed) {
