@@ -23,6 +23,12 @@ class BlockColumn {
   const Value& maximum() const { return maximum_; }
 
   Value read(uint32_t row) const;
+  // Starts to fetch what read() needs first, so that the misses of several columns overlap.
+  void prefetch(uint32_t row) const {
+    if (code_bytes_ > 0) return __builtin_prefetch(codes_ + size_t{row} * code_bytes_);
+    if (encoding_ == Encoding::Strings) return __builtin_prefetch(strings_ + size_t{row} * string_bytes_);
+    if (encoding_ == Encoding::Plain) __builtin_prefetch(entries_ + size_t{row} * width_bytes(physical_));
+  }
   // Writes the rows of a finished selection densely, at width_bytes() each; a NULL's value is zero. Returns whether it
   // wrote `nulls`, one byte a row: it leaves them alone if it knows that no row is NULL.
   bool unpack(const Selection& selection, void* values, uint8_t* nulls) const;

@@ -30,7 +30,7 @@ void check_stored(bool valid, const char* what) {
 Value decode_value(ByteReader& in, const ColumnLayout& column) {
   if (in.get<uint8_t>() != 0) return Value::null();
   if (column.physical == Physical::Varlen) return {Text(in.get_string()).datum()};
-  return {load_cell(column.physical, column.scale, in.get_bytes(width_bytes(column.physical)).data())};
+  return {load_datum(column.physical, column.scale, in.get_bytes(width_bytes(column.physical)).data())};
 }
 
 void encode_schema(ByteWriter& out, const TableSchema& schema) {

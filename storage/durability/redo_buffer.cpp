@@ -7,6 +7,7 @@
 
 #include "storage/durability/encoding.hpp"
 #include "storage/durability/redo.hpp"
+#include "storage/memory/data_memory.hpp"
 #include "storage/table/table.hpp"
 
 namespace firn::storage {
@@ -27,9 +28,15 @@ char* put_row_header(char* out, RedoKind kind, const Table& table, RowId row) {
   return put(put(put(out, kind), table.id()), row);
 }
 
+// A small record is not worth counting.
+size_t charged_bytes(size_t capacity) { return capacity > most_kept_bytes ? capacity : 0; }
+
 }  // namespace
 
-RedoBuffer::~RedoBuffer() { std::free(bytes_); }
+RedoBuffer::~RedoBuffer() {
+  clear();
+  std::free(bytes_);
+}
 
 void RedoBuffer::insert(const Table& table, RowId row, const Value* values) {
   const Layout& layout = table.layout();
@@ -65,14 +72,19 @@ void RedoBuffer::clear() {
   size_ = 0;
   if (capacity_ <= most_kept_bytes) return;
   std::free(std::exchange(bytes_, nullptr));
-  capacity_ = 0;
+  data_memory::refund(std::exchange(capacity_, 0));
 }
 
 // realloc() moves the pages of a bulk load's record instead of copying them.
 void RedoBuffer::grow(size_t size_bytes) {
-  const size_t capacity = std::max({size_bytes, 2 * capacity_, first_capacity_bytes});
+  const size_t capacity = std::max({size_bytes, capacity_ + capacity_ / 2, first_capacity_bytes});
+  const size_t added_bytes = charged_bytes(capacity) - charged_bytes(capacity_);
+  if (added_bytes > 0) data_memory::charge(added_bytes);
   void* grown = std::realloc(bytes_, capacity);
-  if (grown == nullptr) throw std::bad_alloc();
+  if (grown == nullptr) {
+    data_memory::refund(added_bytes);
+    throw std::bad_alloc();
+  }
   bytes_ = static_cast<char*>(grown);
   capacity_ = capacity;
 }

@@ -91,8 +91,8 @@ class Index {
   };
 
   static void append_fitting(Key& key, const KeyColumn& column, Datum datum) {
-    if (column.physical <= Physical::Decimal) {
-      key.append_integer(column.physical == Physical::Decimal ? datum.high : datum.low);
+    if (has_order_key(column.physical)) {
+      key.append_integer(order_key(column.physical, datum));
     } else {
       key.append_other(column.type, datum);
     }

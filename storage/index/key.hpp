@@ -35,7 +35,7 @@ class Key {
     std::memcpy(out + 1, &big_endian, sizeof big_endian);
     size_ += 1 + length;
   }
-  // For a value of any type that is not integral.
+  // For a value of any type without an order_key().
   void append_other(TypeId type, Datum datum);
   void append_null() { append_byte(null_byte); }
   // Sorts after every key that continues the bytes so far.

@@ -6,6 +6,8 @@
 
 #include <sys/mman.h>
 
+#include "storage/memory/data_memory.hpp"
+
 namespace firn::storage {
 namespace {
 
@@ -15,11 +17,15 @@ constexpr size_t region_bytes = 32 << 20;
 }  // namespace
 
 void* KeyTreePool::allocate() {
+  data_memory::charge(node_bytes_);
   std::lock_guard lock(mutex_);
   if (free_ != nullptr) return std::exchange(free_, free_->next);
   if (unused_bytes_ < node_bytes_) {
     void* region = mmap(nullptr, region_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (region == MAP_FAILED) throw std::bad_alloc();
+    if (region == MAP_FAILED) {
+      data_memory::refund(node_bytes_);
+      throw std::bad_alloc();
+    }
     unused_ = static_cast<char*>(region);
     unused_bytes_ = region_bytes;
     // A small database stays on small pages.
@@ -31,6 +37,7 @@ void* KeyTreePool::allocate() {
 }
 
 void KeyTreePool::release(void* node) noexcept {
+  data_memory::refund(node_bytes_);
   std::lock_guard lock(mutex_);
   free_ = new (node) FreeNode{free_};
 }

@@ -1,17 +1,15 @@
 #include "storage/memory/hot_buffer.hpp"
 
 #include <array>
-#include <atomic>
 #include <bit>
 #include <cstdint>
 #include <mutex>
 #include <new>
 #include <set>
-#include <vector>
 
 #include <sys/mman.h>
 
-#include "common/error.hpp"
+#include "storage/memory/data_memory.hpp"
 
 namespace firn::storage {
 namespace {
@@ -72,32 +70,31 @@ Pool& pool() {
   return *instance;
 }
 
-std::atomic<size_t> total_bytes = 0;
-std::atomic<size_t> limit_bytes = SIZE_MAX;
-
 size_t rounded_size(size_t size_bytes) {
   if (size_bytes < smallest_piece_bytes) return size_bytes;
   return size_bytes <= region_bytes ? std::bit_ceil(size_bytes) : (size_bytes + region_bytes - 1) & ~(region_bytes - 1);
 }
 
+char* allocate(size_t size_bytes) {
+  if (size_bytes < smallest_piece_bytes) return static_cast<char*>(::operator new(size_bytes));
+  return size_bytes <= region_bytes ? pool().allocate(size_bytes) : map_regions(size_bytes);
+}
+
 }  // namespace
 
 HotBuffer::HotBuffer(size_t size_bytes) : size_bytes_(rounded_size(size_bytes)) {
-  if (size_bytes_ < smallest_piece_bytes) {
-    data_ = static_cast<char*>(::operator new(size_bytes_));
-  } else if (total_bytes + size_bytes_ > limit_bytes) {
-    throw SqlError(SqlState::OutOfMemory, "out of memory")
-        .detail("Rows that are not frozen take {} MB.", total_bytes >> 20)
-        .hint("Run VACUUM FREEZE, or raise firn.memory_limit.");
-  } else {
-    data_ = size_bytes_ <= region_bytes ? pool().allocate(size_bytes_) : map_regions(size_bytes_);
+  data_memory::charge(size_bytes_);
+  try {
+    data_ = allocate(size_bytes_);
+  } catch (...) {
+    data_memory::refund(size_bytes_);
+    throw;
   }
-  total_bytes += size_bytes_;
 }
 
 HotBuffer::~HotBuffer() {
   if (data_ == nullptr) return;
-  total_bytes -= size_bytes_;
+  data_memory::refund(size_bytes_);
   if (size_bytes_ < smallest_piece_bytes) {
     ::operator delete(data_);
   } else if (size_bytes_ <= region_bytes) {
@@ -106,8 +103,5 @@ HotBuffer::~HotBuffer() {
     munmap(data_, size_bytes_);
   }
 }
-
-void hot_memory::set_limit(size_t size_bytes) { limit_bytes = size_bytes; }
-size_t hot_memory::used_bytes() { return total_bytes; }
 
 }  // namespace firn::storage

@@ -11,7 +11,7 @@ namespace firn::storage {
 class HotBuffer {
  public:
   HotBuffer() = default;
-  // Throws 53200 if a large buffer would pass the limit.
+  // Throws 53200 at the limit of data_memory.
   explicit HotBuffer(size_t size_bytes);
   HotBuffer(HotBuffer&& other) noexcept { *this = std::move(other); }
   HotBuffer& operator=(HotBuffer&& other) noexcept {
@@ -29,10 +29,4 @@ class HotBuffer {
   size_t size_bytes_ = 0;
 };
 
-namespace hot_memory {
-
-void set_limit(size_t size_bytes);
-size_t used_bytes();
-
-}  // namespace hot_memory
 }  // namespace firn::storage

@@ -46,7 +46,7 @@ class Chunk {
   Value read(uint32_t slot, ColumnPosition position) const {
     const Column& column = columns_[position];
     if (column.values == nullptr) return block_->column(position).read(slot);
-    return {load_cell(column.physical, column.scale, column.cell(slot)),
+    return {load_datum(column.physical, column.scale, column.cell(slot)),
             column.nulls != nullptr && column.nulls[slot] != 0};
   }
   bool is_deleted(uint32_t slot) const { return deleted_count_ > 0 && (deleted_[slot / 64] >> slot % 64 & 1) != 0; }
@@ -57,7 +57,11 @@ class Chunk {
   bool unpack_column(ColumnPosition position, const Selection& selection, void* values, uint8_t* nulls) const;
   void prefetch(uint32_t slot, std::span<const ColumnPosition> columns) const {
     for (const ColumnPosition position : columns) {
-      if (!is_frozen(position)) __builtin_prefetch(columns_[position].cell(slot));
+      if (is_frozen(position)) {
+        block_->column(position).prefetch(slot);
+      } else {
+        __builtin_prefetch(columns_[position].cell(slot));
+      }
     }
   }
 

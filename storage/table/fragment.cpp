@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "storage/index/index.hpp"
+#include "storage/table/table.hpp"
 #include "storage/transaction/timeline.hpp"
 
 namespace firn::storage {
@@ -15,8 +16,13 @@ constexpr uint32_t small_chunk_rows = 1024;
 
 }  // namespace
 
-Fragment::Fragment(const Layout& layout, uint16_t number, Domain& domain, Timeline& timeline)
-    : domain_(domain), number_(number), key_uses_(layout.columns.size()), layout_(layout), timeline_(timeline) {}
+Fragment::Fragment(Table& table, uint16_t number, Domain& domain, Timeline& timeline)
+    : domain_(domain),
+      number_(number),
+      key_uses_(table.layout().columns.size()),
+      table_(table),
+      layout_(table.layout()),
+      timeline_(timeline) {}
 
 RowPlace Fragment::make_room() {
   if (tail_ == nullptr || tail_->size() >= std::min(small_chunk_rows, layout_.chunk_rows)) {

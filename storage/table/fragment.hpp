@@ -14,6 +14,7 @@ namespace firn::storage {
 
 class Fragment;
 class Index;
+class Table;
 class Timeline;
 
 // A row id is 16 bits of fragment (from 1, so that no id is None), 32 of chunk and 16 of slot.
@@ -34,8 +35,9 @@ struct RowPlace {
 
 class alignas(64) Fragment {
  public:
-  Fragment(const Layout& layout, uint16_t number, Domain& domain, Timeline& timeline);
+  Fragment(Table& table, uint16_t number, Domain& domain, Timeline& timeline);
 
+  Table& table() const { return table_; }
   uint16_t number() const { return number_; }
   Domain& domain() const { return domain_; }
   uint32_t chunk_count() const { return static_cast<uint32_t>(chunks_.size()); }
@@ -98,6 +100,7 @@ class alignas(64) Fragment {
   const uint16_t number_;
   std::vector<Index*> indexes_;
   std::vector<uint32_t> key_uses_;
+  Table& table_;
   const Layout& layout_;
   Timeline& timeline_;
   std::vector<uint32_t> chunks_with_vacancies_;  // Some may have lost them since.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/types/value.hpp"
+#include "storage/block/stored_value.hpp"
 #include "storage/table/schema.hpp"
 
 namespace firn::storage {
@@ -28,39 +29,11 @@ struct Layout {
 };
 
 template <class T>
-T load_unaligned(const char* from) {
-  T value;
-  std::memcpy(&value, from, sizeof value);
-  return value;
-}
-
-template <class T>
 void store_unaligned(char* to, T value) {
   std::memcpy(to, &value, sizeof value);
 }
 
-inline Datum load_cell(Physical physical, uint8_t scale, const char* cell) {
-  switch (physical) {
-    case Physical::Int8:
-      return {load_unaligned<int8_t>(cell)};
-    case Physical::Int16:
-      return {load_unaligned<int16_t>(cell)};
-    case Physical::Int32:
-      return {load_unaligned<int32_t>(cell)};
-    case Physical::Int64:
-    case Physical::Float64:
-      return {load_unaligned<int64_t>(cell)};
-    case Physical::Decimal:
-      return small_numeric::make(load_unaligned<int64_t>(cell), scale);
-    case Physical::Float32:
-      return Datum::of_double(load_unaligned<float>(cell));
-    case Physical::Wide:
-    case Physical::Varlen:
-      break;
-  }
-  return load_unaligned<Datum>(cell);
-}
-
+// The inverse of load_datum().
 inline void store_cell(Physical physical, char* cell, Datum datum) {
   switch (physical) {
     case Physical::Int8:

@@ -9,12 +9,11 @@ Table::Table(StorageId id, TableSchema schema, uint32_t chunk_rows, std::shared_
              Timeline& timeline)
     : id_(id), schema_(std::move(schema)), layout_(schema_, chunk_rows), domains_(std::move(domains)) {
   if (!schema_.partition_key) {
-    fragments_.push_back(std::make_unique<Fragment>(layout_, 0, domains_->lease(), timeline));
+    fragments_.push_back(std::make_unique<Fragment>(*this, 0, domains_->lease(), timeline));
     return;
   }
   for (uint16_t number = 0; number < domains_->partition_count(); ++number) {
-    fragments_.push_back(
-        std::make_unique<Fragment>(layout_, number, domains_->partition(PartitionId{number}), timeline));
+    fragments_.push_back(std::make_unique<Fragment>(*this, number, domains_->partition(PartitionId{number}), timeline));
     fragments_.back()->add_key_column(*schema_.partition_key);
   }
 }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "storage/table/fragment.hpp"
+#include "storage/table/table.hpp"
 
 namespace firn::storage {
 namespace {
@@ -61,7 +62,7 @@ void UndoBuffer::undo(const Version& version) {
 void UndoBuffer::adopt_orphan(const Version& version, ColumnPosition column, uint32_t slot) {
   const Value value = version.chunk->read(slot, column);
   if (!version.chunk->owns_bytes(column, value)) return;
-  orphans_.push_back({version.fragment, version.chunk, value.datum});
+  orphans_.push_back({version.fragment->table().shared_from_this(), version.fragment, version.chunk, value.datum});
   version.chunk->pin();
 }
 

@@ -1,6 +1,7 @@
 // The changes of one open transaction, oldest first. The caller holds the tokens of the rows that a call concerns.
 #pragma once
 
+#include <memory>
 #include <new>
 #include <span>
 #include <vector>
@@ -9,6 +10,8 @@
 #include "storage/transaction/version.hpp"
 
 namespace firn::storage {
+
+class Table;
 
 class UndoBuffer {
  public:
@@ -48,6 +51,7 @@ class UndoBuffer {
  private:
   // A text that a change wrote and its undoing removed. The transaction may still point to it.
   struct Orphan {
+    std::shared_ptr<Table> table;  // With no change left there, nothing keeps others from dropping it.
     Fragment* fragment;
     Chunk* chunk;
     Datum text;
