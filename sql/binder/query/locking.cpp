@@ -11,7 +11,7 @@ bool is_exclusive(const PgQuery__LockingClause& clause) {
   return clause.strength >= PG_QUERY__LOCK_CLAUSE_STRENGTH__LCS_FORNOKEYUPDATE;
 }
 
-std::string_view name_of(const PgQuery__LockingClause& clause) {
+std::string_view keywords_of(const PgQuery__LockingClause& clause) {
   return is_exclusive(clause) ? "FOR UPDATE" : "FOR SHARE";
 }
 
@@ -22,7 +22,7 @@ LockRows::Wait wait_of(const PgQuery__LockingClause& clause) {
 
 void refuse(const PgQuery__LockingClause& clause, std::string_view obstacle) {
   if (obstacle.empty()) return;
-  throw SqlError(SqlState::FeatureNotSupported, "{} is not allowed with {}", name_of(clause), obstacle);
+  throw SqlError(SqlState::FeatureNotSupported, "{} is not allowed with {}", keywords_of(clause), obstacle);
 }
 
 // If several clauses name a table, the strongest lock and the least patient policy hold.
@@ -40,13 +40,13 @@ void add_locks(State& state, const PgQuery__LockingClause& clause, const Lockabl
 
 const Range& find_locked(const Scope& scope, const PgQuery__LockingClause& clause, const PgQuery__RangeVar& name) {
   if (*name.schemaname != '\0') {
-    throw SqlError(SqlState::SyntaxError, "{} must specify unqualified relation names", name_of(clause))
+    throw SqlError(SqlState::SyntaxError, "{} must specify unqualified relation names", keywords_of(clause))
         .at(name.location);
   }
   auto range = std::ranges::find(scope.ranges, std::string_view(name.relname), &Range::name);
   if (range == scope.ranges.end()) {
     throw SqlError(SqlState::UndefinedTable, "relation \"{}\" in {} clause not found in FROM clause", name.relname,
-                   name_of(clause))
+                   keywords_of(clause))
         .at(name.location);
   }
   if (range->lockable.scans.empty()) refuse(clause, "a relation that reads no table directly");
