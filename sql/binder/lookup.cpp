@@ -15,7 +15,9 @@ QualifiedName qualify(const State& state, std::span<const std::string_view> name
   if (names.size() == 3 && names[0] != state.context.database_name) {
     throw SqlError(SqlState::FeatureNotSupported, "cross-database references are not implemented: {}", dotted(names));
   }
-  return {std::string(names.size() > 1 ? names[names.size() - 2] : ""), std::string(names.back())};
+  std::string_view schema = names.size() > 1 ? names[names.size() - 2] : "";
+  if (schema == "pg_temp" && !state.context.temporary_schema.empty()) schema = state.context.temporary_schema;
+  return {std::string(schema), std::string(names.back())};
 }
 
 QualifiedName qualify(const State& state, const PgQuery__RangeVar& name) {

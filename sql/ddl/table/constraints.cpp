@@ -137,6 +137,8 @@ void add_foreign_key(TableEdit& edit, const ConstraintSpec& spec) {
   check_key_types(draft, *child, key);
   if (!node.skip_validation) edit.validate(key.name);
   edit.table().foreign_keys.push_back(std::move(key));
+  // The engine waits for the writers of every table that is replaced; one of them may be deleting a parent row.
+  draft.put(*parent);
 }
 
 }  // namespace

@@ -25,9 +25,8 @@ void drop_columns_after(Query& query, size_t count) {
 
 Entry Lowering::target(const Path& path) {
   const std::optional<Entry> entry = variables_.find(path);
-  if (!entry || std::holds_alternative<const CursorDeclaration*>(*entry)) {
-    throw DefinitionError(SqlState::SyntaxError, "\"{}\" is not a known variable", path.back());
-  }
+  if (!entry) throw DefinitionError(SqlState::SyntaxError, "\"{}\" is not a known variable", path.back());
+  if (std::holds_alternative<const CursorDeclaration*>(*entry)) throw not_supported("assigning to a cursor");
   const auto* scalar = std::get_if<Scalar>(&*entry);
   if (scalar ? scalar->constant : std::get<Record*>(*entry)->constant) {
     throw DefinitionError(SqlState::ErrorInAssignment, "variable \"{}\" is declared CONSTANT", path.back());

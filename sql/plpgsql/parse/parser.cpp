@@ -178,8 +178,8 @@ class Parser {
     in_.expect("in");
     if (in_.at("execute")) throw not_supported("FOR over EXECUTE");
     const bool is_range = in_.peek(in_.distance_to({"..", "loop"})).is("..");
-    const bool is_cursor = in_.peek().is_name() && in_.peek().kind != Lexeme::Kind::ReservedWord && !in_.at("values") &&
-                           (in_.peek(1).is("loop") || in_.peek(1).is("("));
+    const bool is_cursor = in_.peek().is_name() && in_.peek().kind != Lexeme::Kind::ReservedWord &&
+                           !in_.at_any({"values", "explain"}) && (in_.peek(1).is("loop") || in_.peek(1).is("("));
     if (!is_range && !is_cursor) return {ForQuery{std::move(targets), in_.statement_until({"loop"}), loop_body()}};
     if (targets.size() != 1 || targets[0].size() != 1) {
       throw SqlError(SqlState::SyntaxError, "this FOR loop must have exactly one target variable");
