@@ -1,0 +1,46 @@
+#include "codegen/expr/calls.hpp"
+
+#include "codegen/expr/arithmetic.hpp"
+#include "codegen/runtime/values.hpp"
+
+namespace firn::codegen {
+namespace {
+
+SqlValue call_body(Emitter& e, const sql::Function& function, std::span<const SqlValue> arguments, Type type) {
+  const ValueArray array(e.b(), arguments);
+  const ValueArray result(e.b(), 1);
+  e.call<&runtime::call_function>(&function, array.address(), arguments.size(), result.address());
+  return load_value(e.b(), result.address(), 0, type, function.may_return_null || !function.strict);
+}
+
+}  // namespace
+
+SqlValue with_fallback(Emitter& e, const Attempt& attempt, FunctionRef<SqlValue()> fallback) {
+  if (attempt.failed.is(0)) return attempt.value;
+  SqlVar result(e.b(), attempt.value.type);
+  result.set(attempt.value);
+  e.b().rarely(attempt.failed, [&] { e.b().when(!attempt.value.is_null, [&] { result.set(fallback()); }); });
+  SqlValue value = result.get();
+  value.is_null = attempt.value.is_null;
+  if (!value.scale) value.scale = attempt.value.scale;
+  return value;
+}
+
+SqlValue emit_call(Emitter& e, const sql::Function& function, std::span<const SqlValue> arguments, Type result) {
+  const auto body = [&] { return call_body(e, function, arguments, result); };
+  if (!function.strict) return body();
+
+  Word any_null = 0;
+  for (const SqlValue& argument : arguments) any_null = any_null | argument.is_null;
+  if (any_null.is(1)) return SqlValue::null(result);
+  if (std::optional<Attempt> attempt = attempt_arithmetic(e.b(), function.intrinsic, arguments, result.id)) {
+    attempt->value.is_null = any_null;
+    return with_fallback(e, *attempt, body);
+  }
+  if (any_null.is(0)) return body();
+  SqlVar value(e.b(), result);
+  e.b().when(any_null, [&] { value.set(SqlValue::null(result)); }, [&] { value.set(body()); });
+  return value.merged();
+}
+
+}  // namespace firn::codegen

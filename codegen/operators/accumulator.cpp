@@ -1,0 +1,262 @@
+#include "codegen/operators/accumulator.hpp"
+
+#include "codegen/expr/arithmetic.hpp"
+#include "codegen/expr/comparison.hpp"
+#include "codegen/expr/expression.hpp"
+#include "codegen/runtime/accumulators.hpp"
+
+namespace firn::codegen {
+namespace {
+
+using sql::Intrinsic;
+
+// Billions of values with so few digits cannot overflow 64 bits.
+constexpr int32_t unchecked_sum_digits = 9;
+
+void add_to(Builder& b, Word group, uint32_t offset, Word amount) {
+  b.store(group, offset, b.load(group, offset) + amount);
+}
+
+SqlValue apply_operator(Emitter& e, std::string_view symbol, const SqlValue& left, const SqlValue& right) {
+  const SqlValue operands[] = {left, right};
+  return emit_call(e, builtin_operator(symbol, left.type.id), operands, {left.type.id});
+}
+
+SqlValue integer_as_numeric(Word value) { return {{TypeId::Numeric}, small_numeric::header(0), value, 0, 0}; }
+
+class TermAccumulator : public Accumulator {
+ protected:
+  TermAccumulator(Emitter& e, const sql::AggregateTerm& term) : e_(e), term_(term) {}
+
+  void with_argument(FunctionRef<void(const SqlValue&)> body) const {
+    SqlValue value = evaluate(e_, *term_.arguments.front());
+    e_.b().when(!std::exchange(value.is_null, 0), [&] { body(value); });
+  }
+
+  Emitter& e_;
+  const sql::AggregateTerm& term_;
+};
+
+class Count final : public TermAccumulator {
+ public:
+  Count(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout)
+      : TermAccumulator(e, term), count_(layout.add_bytes(8)) {}
+
+  void initialize(Word group) const override { e_.b().store(group, count_, 0); }
+  void update(Word group) const override {
+    add_to(e_.b(), group, count_, term_.arguments.empty() ? 1 : !evaluate(e_, *term_.arguments.front()).is_null);
+  }
+  void merge(Word group, Word other) const override { add_to(e_.b(), group, count_, e_.b().load(other, count_)); }
+  SqlValue result(Word group) const override { return SqlValue::integer(TypeId::Int8, e_.b().load(group, count_)); }
+
+ private:
+  uint32_t count_;
+};
+
+// sum and avg. Subclasses keep the total.
+class Sum : public TermAccumulator {
+ public:
+  void initialize(Word group) const final {
+    e_.b().store(group, count_, 0);
+    clear(group);
+  }
+  void update(Word group) const final {
+    with_argument([&](const SqlValue& value) {
+      add(group, value);
+      add_to(e_.b(), group, count_, 1);
+    });
+  }
+  void merge(Word group, Word other) const final {
+    add(group, total(other));
+    add_to(e_.b(), group, count_, e_.b().load(other, count_));
+  }
+  SqlValue result(Word group) const final {
+    const Word count = e_.b().load(group, count_);
+    SqlValue sum = total(group);
+    if (sum.type.id != term_.function->result) sum = integer_as_numeric(sum.low);
+    sum.is_null = count == 0;
+    if (term_.function->intrinsic == Intrinsic::Sum) return sum;
+    const bool is_float = sum.type.id == TypeId::Float8;
+    return apply_operator(e_, "/", sum,
+                          is_float ? SqlValue{sum.type, e_.b().int_to_float(count)} : integer_as_numeric(count));
+  }
+
+ protected:
+  Sum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout, uint32_t total_bytes)
+      : TermAccumulator(e, term), count_(layout.add_bytes(8)), total_(layout.add_bytes(total_bytes)) {}
+
+  virtual void clear(Word group) const = 0;
+  virtual void add(Word group, const SqlValue& value) const = 0;
+  virtual SqlValue total(Word group) const = 0;
+
+  uint32_t count_;
+  uint32_t total_;
+};
+
+// Of small integers, or of the coefficients of numerics with one scale and few digits.
+class WordSum final : public Sum {
+ public:
+  WordSum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) : Sum(e, term, layout, 8) {}
+
+ private:
+  Type type() const { return term_.arguments.front()->type; }
+  void clear(Word group) const override { e_.b().store(group, total_, 0); }
+  void add(Word group, const SqlValue& value) const override {
+    add_to(e_.b(), group, total_, is_integer(type().id) ? value.low : value.high);
+  }
+  SqlValue total(Word group) const override {
+    const Word word = e_.b().load(group, total_);
+    if (is_integer(type().id)) return SqlValue::integer(TypeId::Int8, word);
+    return {{TypeId::Numeric}, small_numeric::header(type().scale()), word, 0, type().scale()};
+  }
+};
+
+class FloatSum final : public Sum {
+ public:
+  FloatSum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) : Sum(e, term, layout, 8) {}
+
+ private:
+  // A sum starts from its first value, which adding to -0 leaves as it is; an average starts from 0.
+  void clear(Word group) const override {
+    e_.b().store(group, total_, Datum::of_double(term_.function->intrinsic == Intrinsic::Sum ? -0.0 : 0.0).low);
+  }
+  void add(Word group, const SqlValue& value) const override {
+    e_.b().store(group, total_, apply_operator(e_, "+", total(group), value).low);
+  }
+  SqlValue total(Word group) const override { return {{TypeId::Float8}, e_.b().load(group, total_)}; }
+};
+
+class GeneralSum final : public Sum {
+ public:
+  GeneralSum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout)
+      : Sum(e, term, layout, sizeof(NumericSum)) {}
+
+ private:
+  Field quick() const {
+    return {{TypeId::Numeric}, false, total_ + static_cast<uint32_t>(offsetof(NumericSum, quick))};
+  }
+  Field rest() const { return {{TypeId::Numeric}, false, total_ + static_cast<uint32_t>(offsetof(NumericSum, rest))}; }
+
+  void clear(Word group) const override {
+    quick().store(e_.b(), group, integer_as_numeric(0));
+    rest().store(e_.b(), group, integer_as_numeric(0));
+  }
+
+  void add(Word group, const SqlValue& argument) const override {
+    Builder& b = e_.b();
+    const SqlValue value = is_integer(argument.type.id) ? integer_as_numeric(argument.low) : argument;
+    const SqlValue sum = quick().load(b, group);
+    b.block([&](Label done) {
+      // The zero of `CASE ... ELSE 0` has another scale, but adds nothing.
+      const Word is_plain_zero = value.scale ? 0 : (value.low == small_numeric::header(0)) & (value.high == 0);
+      const Word unsuited = (sum.low != value.low) & (!is_plain_zero);
+      b.rarely(unsuited | apply(ir::Opcode::AddOverflows, sum.high, value.high), [&] {
+        e_.call<&runtime::sum_add>(group + total_, value.low, value.high);
+        b.jump(done);
+      });
+      b.store(group, quick().offset() + offsetof(Datum, high), sum.high + value.high);
+    });
+  }
+
+  SqlValue total(Word group) const override {
+    const SqlValue others = rest().load(e_.b(), group);
+    const SqlValue sum = quick().load(e_.b(), group);
+    const Word has_others = (others.low != small_numeric::header(0)) | (others.high != 0);
+    return with_fallback(e_, {sum, has_others}, [&] { return apply_operator(e_, "+", sum, others); });
+  }
+};
+
+class Extreme final : public TermAccumulator {
+ public:
+  Extreme(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout)
+      : TermAccumulator(e, term), best_(layout.add(term.arguments.front()->type, true)) {}
+
+  void initialize(Word group) const override {
+    best_.store(e_.b(), group, SqlValue::null(term_.arguments.front()->type));
+  }
+  void update(Word group) const override {
+    with_argument([&](const SqlValue& value) { offer(group, value); });
+  }
+  void merge(Word group, Word other) const override { offer(group, result(other)); }
+  SqlValue result(Word group) const override { return best_.load(e_.b(), group); }
+
+ private:
+  void offer(Word group, const SqlValue& value) const {
+    const SqlValue best = result(group);
+    const Comparison better = term_.function->intrinsic == Intrinsic::Minimum ? Comparison::Less : Comparison::Greater;
+    e_.b().when(best.is_null | emit_comparison(e_, better, value, best).is_true(),
+                [&] { best_.store(e_.b(), group, value); });
+  }
+
+  Field best_;
+};
+
+// Any other aggregate, and any with DISTINCT or ORDER BY.
+class Collect final : public TermAccumulator {
+ public:
+  Collect(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout)
+      : TermAccumulator(e, term), list_(layout.add_bytes(8)), values_(term.arguments) {
+    auto [id, site] = e.add_site<CollectSite>();
+    site_ = id;
+    site.function = term.function;
+    site.distinct = term.distinct;
+    for (const sql::AggregateTerm::Order& order : term.order) {
+      site.order.push_back(
+          {static_cast<uint32_t>(values_.size()), order.expr->type.id, order.descending, order.nulls_first});
+      values_.push_back(order.expr);
+    }
+    for (uint32_t i = 0; i < term.arguments.size(); ++i) {
+      site.types.push_back(term.arguments[i]->type.id);
+      if (term.distinct) site.order.push_back({i, site.types.back()});
+    }
+  }
+
+  void initialize(Word group) const override { e_.b().store(group, list_, 0); }
+  void update(Word group) const override {
+    e_.call<&runtime::collect_add>(group + list_, ValueArray(e_.b(), evaluate_all(e_, values_)).address(),
+                                   values_.size());
+  }
+  void merge(Word group, Word other) const override {
+    e_.call<&runtime::collect_merge>(group + list_, e_.b().load(other, list_));
+  }
+  SqlValue result(Word group) const override {
+    const ValueArray out(e_.b(), 1);
+    e_.call<&runtime::collect_finish>(site_, e_.b().load(group, list_), out.address());
+    return load_value(e_.b(), out.address(), 0, e_.type(term_.column));
+  }
+
+ private:
+  uint32_t list_;
+  std::vector<sql::ExprPtr> values_;
+  SiteId site_{};
+};
+
+std::unique_ptr<Accumulator> make_sum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) {
+  const Type type = term.arguments.front()->type;
+  const bool few_digits = physical_of(type) == Physical::Decimal && type.precision() <= unchecked_sum_digits;
+  if (type.id == TypeId::Int2 || type.id == TypeId::Int4 || few_digits)
+    return std::make_unique<WordSum>(e, term, layout);
+  if (term.function->result == TypeId::Numeric) return std::make_unique<GeneralSum>(e, term, layout);
+  if (term.function->result == TypeId::Float8) return std::make_unique<FloatSum>(e, term, layout);
+  return std::make_unique<Collect>(e, term, layout);
+}
+
+}  // namespace
+
+std::unique_ptr<Accumulator> Accumulator::make(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) {
+  switch (term.distinct || !term.order.empty() ? Intrinsic::None : term.function->intrinsic) {
+    case Intrinsic::CountRows:
+    case Intrinsic::Count:
+      return std::make_unique<Count>(e, term, layout);
+    case Intrinsic::Sum:
+    case Intrinsic::Average:
+      return make_sum(e, term, layout);
+    case Intrinsic::Minimum:
+    case Intrinsic::Maximum:
+      return std::make_unique<Extreme>(e, term, layout);
+    default:
+      return std::make_unique<Collect>(e, term, layout);
+  }
+}
+
+}  // namespace firn::codegen

@@ -1,0 +1,15 @@
+// Passes what a hash join has learnt of its integer keys sideways, into the scan that yields the probe side's key. That
+// scan then skips blocks and rows that cannot match, before it unpacks them.
+#pragma once
+
+#include "codegen/emit/tuple_layout.hpp"
+
+namespace firn::codegen {
+
+struct JoinSite;
+
+// Call it before the probe side is produced. Does nothing where it would be wrong or is unlikely to pay.
+void pass_keys_to_scan(Emitter& e, const sql::Operator& join, const sql::Expr& probe_key, const Field& build_key,
+                       SiteId id, JoinSite& site);
+
+}  // namespace firn::codegen

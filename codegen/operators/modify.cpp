@@ -1,0 +1,234 @@
+// INSERT, UPDATE, DELETE and row locks.
+#include <algorithm>
+
+#include "codegen/operators/buffer.hpp"
+#include "codegen/runtime/row_set.hpp"
+#include "codegen/runtime/table_writes.hpp"
+
+namespace firn::codegen {
+namespace {
+
+Emitter::NewSite<WriteSite> begin_writing(Emitter& e, const sql::TableRef& table, std::string_view command,
+                                          std::optional<RowChange> change) {
+  const auto added = e.add_site<WriteSite>();
+  added.site.definition = table;
+  added.site.table = e.linker().table(*table);
+  added.site.command = command;
+  if (change) added.site.actions = e.linker().row_actions(table, *change);
+  e.row_action_count += static_cast<uint32_t>(added.site.actions.size());
+  e.call<&runtime::write_begin>(added.id);
+  return added;
+}
+
+void for_each_input_row(Emitter& e, const sql::Operator& op, const sql::Modification& node,
+                        const sql::ColumnSet& required, Builder::Emit body) {
+  if (node.buffer_input) {
+    Buffer(e, *op.inputs[0], required, false).for_each(false, body);
+  } else {
+    produce(e, *op.inputs[0], {required, false, body});
+  }
+}
+
+SqlError violation(SqlError error, const std::string& constraint) {
+  error.diagnostic().constraint = constraint;
+  return error;
+}
+
+void check_not_null(Emitter& e, const sql::TableDef& table, size_t position, const SqlValue& value) {
+  if (!table.columns[position].not_null || value.is_null.is(0)) return;
+  e.fail_if(value.is_null,
+            {SqlState::NotNullViolation, "null value in column \"{}\" of relation \"{}\" violates not-null constraint",
+             table.columns[position].name, table.name});
+}
+
+void check_constraints(Emitter& e, const sql::Modification& node) {
+  for (const sql::Modification::Check& check : node.checks) {
+    const SqlError error(SqlState::CheckViolation, "new row for relation \"{}\" violates check constraint \"{}\"",
+                         node.table->name, check.name);
+    e.fail_if(evaluate(e, *check.condition).is_false(), violation(error, check.name));
+  }
+}
+
+// Those of the stored columns that the checks or the sink read.
+sql::ColumnSet stored_in_use(const sql::Modification& node, const Sink& sink) {
+  sql::ColumnSet used = sink.required;
+  for (const sql::Modification::Check& check : node.checks) used |= needs(check.condition);
+  return used & sql::ColumnSet(node.stored);
+}
+
+// Changes one row, for UPDATE and ON CONFLICT DO UPDATE.
+class RowUpdate {
+ public:
+  RowUpdate(Emitter& e, const sql::Modification& node, std::span<const sql::ColumnId> old,
+            std::span<const sql::Assignment> assignments, const Sink& sink)
+      : e_(e), node_(node), old_(old), assignments_(assignments), kept_(stored_in_use(node, sink)) {
+    auto [id, site] = begin_writing(e, node.table, "UPDATE", RowChange::Update);
+    site_ = id;
+    for (const sql::Assignment& assignment : assignments) {
+      site.columns.push_back(assignment.column);
+      kept_.remove(node.stored[assignment.column]);
+    }
+  }
+
+  sql::ColumnSet required() const {
+    sql::ColumnSet columns;
+    for (const sql::Assignment& assignment : assignments_) columns |= needs(assignment.value);
+    for (size_t i = 0; i < old_.size(); ++i) {
+      if (kept_.contains(node_.stored[i])) columns.add(old_[i]);
+    }
+    return columns;
+  }
+
+  // Returns whether the row was still there.
+  Word emit(Word row_id) const {
+    for (size_t i = 0; i < old_.size(); ++i) {
+      if (kept_.contains(node_.stored[i])) e_.bind(node_.stored[i], e_.column(old_[i]));
+    }
+    std::vector<SqlValue> values;
+    for (const sql::Assignment& assignment : assignments_) {
+      values.push_back(evaluate(e_, *assignment.value));
+      e_.bind(node_.stored[assignment.column], values.back());
+      check_not_null(e_, *node_.table, assignment.column, values.back());
+    }
+    check_constraints(e_, node_);
+    return e_.call<&runtime::update_row>(site_, row_id, ValueArray(e_.b(), values).address());
+  }
+
+ private:
+  Emitter& e_;
+  const sql::Modification& node_;
+  std::span<const sql::ColumnId> old_;
+  std::span<const sql::Assignment> assignments_;
+  sql::ColumnSet kept_;
+  SiteId site_{};
+};
+
+// Tells whether a statement meets a row for the first time.
+class RowsSeen {
+ public:
+  RowsSeen(Emitter& e, std::vector<OrderKey> keys) : e_(e) {
+    auto [id, site] = e.add_site<RowSetSite>();
+    site_ = id;
+    site.keys = std::move(keys);
+    e.call<&runtime::row_set_open>(id);
+  }
+  Word add(std::span<const SqlValue> row) const {
+    return e_.call<&runtime::row_set_add>(site_, ValueArray(e_.b(), row).address());
+  }
+
+ private:
+  Emitter& e_;
+  SiteId site_{};
+};
+
+// ON CONFLICT DO UPDATE.
+class Upsert {
+ public:
+  Upsert(Emitter& e, const sql::Insert& node, const sql::Insert::OnConflict& clause, const Sink& sink)
+      : e_(e),
+        clause_(clause),
+        update_(e, node, clause.existing, clause.assignments, sink),
+        written_(e, identifying_keys(node, clause)) {
+    auto [id, site] = begin_writing(e, node.table, "INSERT", std::nullopt);
+    read_site_ = id;
+    for (size_t i = 0; i < clause.existing.size(); ++i) site.columns.push_back(static_cast<ColumnPosition>(i));
+  }
+
+  void note_insert(std::span<const SqlValue> row) const { written_.add(row); }
+
+  void update(Word row_id, Builder::Emit then) const {
+    {
+      const ValueArray row(e_.b(), clause_.existing.size());
+      e_.call<&runtime::lock_and_read_row>(read_site_, row_id, row.address());
+      for (size_t i = 0; i < clause_.existing.size(); ++i) {
+        e_.bind(clause_.existing[i], load_value(e_.b(), row.address(), i, e_.type(clause_.existing[i])));
+      }
+    }
+    e_.fail_if(!written_.add(column_values(e_, clause_.existing)),
+               {SqlState::CardinalityViolation, "ON CONFLICT DO UPDATE command cannot affect row a second time"});
+    e_.b().block([&](Label skip) {
+      if (clause_.condition) jump_unless_true(e_, *clause_.condition, skip);
+      update_.emit(row_id);
+      then();
+    });
+  }
+
+ private:
+  static std::vector<OrderKey> identifying_keys(const sql::Insert& node, const sql::Insert::OnConflict& clause) {
+    std::vector<OrderKey> keys;
+    for (const ColumnPosition position : node.table->indexes[clause.arbiters.front()].columns) {
+      keys.push_back({position, node.table->columns[position].type.id});
+    }
+    return keys;
+  }
+
+  Emitter& e_;
+  const sql::Insert::OnConflict& clause_;
+  RowUpdate update_;
+  RowsSeen written_;
+  SiteId read_site_{};
+};
+
+bool may_repeat_rows(const sql::Operator& op) {
+  const auto* join = op.as<sql::Join>();
+  if (join != nullptr && join->kind <= sql::Join::Kind::Full) return true;
+  return !op.inputs.empty() && may_repeat_rows(op.as<sql::Spool>() != nullptr ? *op.inputs[1] : *op.inputs[0]);
+}
+
+}  // namespace
+
+void produce(Emitter& e, const sql::Operator& op, const sql::Insert& node, const Sink& sink) {
+  const auto added = begin_writing(e, node.table, "INSERT", RowChange::Insert);
+  std::optional<Upsert> upsert;
+  if (node.on_conflict) added.site.arbiters = node.on_conflict->arbiters;
+  if (node.on_conflict && node.on_conflict->update) upsert.emplace(e, node, *node.on_conflict, sink);
+
+  for_each_input_row(e, op, node, sink.required | sql::ColumnSet(node.values), [&] {
+    const std::vector<SqlValue> row = column_values(e, node.values);
+    for (size_t i = 0; i < row.size(); ++i) {
+      e.bind(node.stored[i], row[i]);
+      check_not_null(e, *node.table, i, row[i]);
+    }
+    check_constraints(e, node);
+    const Word in_the_way = e.call<&runtime::insert_row>(added.id, ValueArray(e.b(), row).address());
+    e.b().when(node.on_conflict ? in_the_way == 0 : 1, [&] {
+      if (upsert) upsert->note_insert(row);
+      sink.consume();
+    });
+    if (upsert) e.b().when(in_the_way != 0, [&] { upsert->update(in_the_way, sink.consume); });
+  });
+}
+
+void produce(Emitter& e, const sql::Operator& op, const sql::Update& node, const Sink& sink) {
+  const RowUpdate update(e, node, node.old, node.assignments, sink);
+  std::optional<RowsSeen> seen;
+  if (may_repeat_rows(*op.inputs[0])) seen.emplace(e, std::vector<OrderKey>{{0, TypeId::Int8}});
+  for_each_input_row(e, op, node, sink.required | update.required() | sql::ColumnSet{node.row_id}, [&] {
+    const SqlValue row_id = e.column(node.row_id);
+    e.b().when(seen ? seen->add(std::span(&row_id, 1)) : 1, [&] { e.b().when(update.emit(row_id.low), sink.consume); });
+  });
+}
+
+void produce(Emitter& e, const sql::Operator& op, const sql::Delete& node, const Sink& sink) {
+  const SiteId site = begin_writing(e, node.table, "DELETE", RowChange::Delete).id;
+  for_each_input_row(e, op, node, sink.required | sql::ColumnSet{node.row_id},
+                     [&] { e.b().when(e.call<&runtime::delete_row>(site, e.column(node.row_id).low), sink.consume); });
+}
+
+void produce(Emitter& e, const sql::Operator& op, const sql::LockRows& node, const Sink& sink) {
+  using Wait = sql::LockRows::Wait;
+  const SiteId site =
+      begin_writing(e, node.table, node.exclusive ? "SELECT FOR UPDATE" : "SELECT FOR SHARE", std::nullopt).id;
+  const auto consume = [&] {
+    const Word locked =
+        e.call<&runtime::lock_row>(site, e.column(node.row_id).low, node.exclusive, node.wait == Wait::Block);
+    if (node.wait == Wait::Fail) {
+      e.fail_if(!locked,
+                {SqlState::LockNotAvailable, "could not obtain lock on row in relation \"{}\"", node.table->name});
+    }
+    e.b().when(node.wait == Wait::Skip ? locked : 1, sink.consume);
+  };
+  produce(e, *op.inputs[0], {sink.required | sql::ColumnSet{node.row_id}, false, consume});
+}
+
+}  // namespace firn::codegen

@@ -1,0 +1,28 @@
+#include "codegen/operators/produce.hpp"
+
+#include "codegen/runtime/table_writes.hpp"
+
+namespace firn::codegen {
+
+void produce(Emitter& e, const sql::Operator& op, const Sink& sink) {
+  const auto counted = [&] {
+    e.count_row(op);
+    sink.consume();
+  };
+  const Sink counting{sink.required, sink.parallel, counted};
+  std::visit([&](const auto& node) { produce(e, op, node, counting); }, op.node);
+}
+
+void produce_statement(Emitter& e, const sql::Operator& root, const Sink& sink) {
+  const uint32_t actions_before = e.row_action_count;
+  produce(e, root, sink);
+  if (e.row_action_count > actions_before) e.call<&runtime::write_end>();
+}
+
+sql::ColumnSet needs(const sql::ExprPtr& expr) { return expr ? sql::used_columns(*expr) : sql::ColumnSet(); }
+
+void bind_nulls(Emitter& e, const sql::ColumnSet& columns) {
+  for (const sql::ColumnId id : columns) e.bind(id, SqlValue::null(e.type(id)));
+}
+
+}  // namespace firn::codegen

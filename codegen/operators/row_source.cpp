@@ -1,0 +1,111 @@
+#include "codegen/operators/row_source.hpp"
+
+#include <algorithm>
+
+#include "codegen/operators/buffer.hpp"
+#include "common/overloaded.hpp"
+
+namespace firn::codegen {
+namespace {
+
+Emitter::NewSite<RowsSite> add_rows_site(Emitter& e, std::span<const sql::ColumnId> columns) {
+  const auto added = e.add_site<RowsSite>();
+  for (const sql::ColumnId id : columns) added.site.types.push_back(e.type(id));
+  return added;
+}
+
+bool all_constant(const sql::Values& node) {
+  const auto is_constant = [](const sql::ExprPtr& expr) { return expr->as<sql::Constant>() != nullptr; };
+  return std::ranges::all_of(node.rows, [&](const auto& row) { return std::ranges::all_of(row, is_constant); });
+}
+
+Word constant_rows(Emitter& e, const sql::Values& node) {
+  auto [id, site] = add_rows_site(e, node.columns);
+  site.constants.reset(site.types);
+  std::vector<Value> values;
+  for (const auto& row : node.rows) {
+    values.clear();
+    for (const sql::ExprPtr& expr : row) values.push_back(expr->as<sql::Constant>()->value);
+    site.constants.append(values.data());
+  }
+  return e.call<&runtime::rows_of_constants>(id);
+}
+
+void bind_row(Emitter& e, const sql::Values& node, const std::vector<sql::ExprPtr>& row) {
+  for (size_t i = 0; i < row.size(); ++i) e.bind(node.columns[i], evaluate(e, *row[i]));
+}
+
+Word function_rows(Emitter& e, const sql::FunctionScan& node) {
+  const auto added = add_rows_site(e, node.columns);
+  const ValueArray arguments(e.b(), evaluate_all(e, node.arguments));
+  return std::visit(
+      Overloaded{
+          [&](const sql::Function* function) {
+            added.site.function = function;
+            return e.call<&runtime::rows_of_function>(added.id, arguments.address(), node.arguments.size());
+          },
+          [&](const sql::RoutineRef& routine) {
+            added.site.routine = routine;
+            return e.call<&runtime::rows_of_routine>(added.id, arguments.address(), node.arguments.size());
+          },
+          [&](const sql::SystemViewDef* view) {
+            added.site.view = view;
+            return e.call<&runtime::rows_of_view>(added.id);
+          },
+          [&](sql::FunctionScan::SuppliedRows) { return e.call<&runtime::rows_supplied>(added.id); },
+      },
+      node.source);
+}
+
+}  // namespace
+
+void for_each_row(Emitter& e, Word list, FunctionRef<void(Word)> body) {
+  Builder& b = e.b();
+  b.count(b.load(list, offsetof(RowList, begin)), b.load(list, offsetof(RowList, end)), sizeof(Value*),
+          [&](Word position) {
+            e.poll();
+            e.nested([&] { body(b.load(position)); });
+          });
+}
+
+void produce_rows(Emitter& e, Word list, std::span<const sql::ColumnId> columns, const Sink& sink,
+                  const sql::ColumnSet& never_null) {
+  for_each_row(e, list, [&](Word values) {
+    for (size_t i = 0; i < columns.size(); ++i) {
+      const sql::ColumnId id = columns[i];
+      if (sink.required.contains(id)) e.bind(id, load_value(e.b(), values, i, e.type(id), !never_null.contains(id)));
+    }
+    sink.consume();
+  });
+}
+
+void produce(Emitter& e, const sql::Operator&, const sql::Values& node, const Sink& sink) {
+  if (node.rows.size() == 1) {
+    bind_row(e, node, node.rows.front());
+    e.nested(sink.consume);
+  } else if (all_constant(node)) {
+    produce_rows(e, constant_rows(e, node), node.columns, sink);
+  } else {
+    Buffer buffer(e, sql::ColumnSet(node.columns), {}, false);
+    for (const auto& row : node.rows) {
+      bind_row(e, node, row);
+      buffer.add_row();
+    }
+    buffer.seal();
+    buffer.for_each(false, sink.consume);
+  }
+}
+
+void produce(Emitter& e, const sql::Operator&, const sql::FunctionScan& node, const Sink& sink) {
+  const Var ordinal(e.b(), 0);
+  const auto consume = [&] {
+    if (node.ordinality) {
+      ordinal.set(ordinal.peek() + 1);
+      e.bind(*node.ordinality, SqlValue::integer(TypeId::Int8, ordinal.peek()));
+    }
+    sink.consume();
+  };
+  produce_rows(e, function_rows(e, node), node.columns, {sink.required, false, consume});
+}
+
+}  // namespace firn::codegen

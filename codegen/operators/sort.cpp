@@ -1,0 +1,82 @@
+// Sort, and Window, which is a sort with a pass over its result.
+#include <algorithm>
+
+#include "codegen/operators/row_source.hpp"
+#include "codegen/runtime/window.hpp"
+
+namespace firn::codegen {
+namespace {
+
+// The columns of the rows that are sorted.
+class SortedRow {
+ public:
+  SortedRow(Emitter& e, const sql::Operator& input, const sql::ColumnSet& required)
+      : e_(e), input_(input), columns_((required & sql::output_columns(input)).to_vector()) {}
+
+  uint32_t index_of(sql::ColumnId id) {
+    const size_t index = std::ranges::find(columns_, id) - columns_.begin();
+    if (index == columns_.size()) columns_.push_back(id);
+    return static_cast<uint32_t>(index);
+  }
+
+  OrderKey key(const sql::SortKey& key) {
+    return {index_of(key.column), e_.type(key.column).id, key.descending, key.nulls_first};
+  }
+
+  void fill(SiteId id, SortSite& site, Word top, size_t added_columns) {
+    site.input_width = static_cast<uint32_t>(columns_.size());
+    site.row_width = static_cast<uint32_t>(columns_.size() + added_columns);
+    e_.call<&runtime::sort_open>(id, top);
+    const auto consume = [&] {
+      e_.call<&runtime::sort_add>(id, ValueArray(e_.b(), column_values(e_, columns_)).address());
+    };
+    produce(e_, input_, {sql::ColumnSet(columns_), site.parallel, consume});
+  }
+
+  void read(Word list, const Sink& sink) const {
+    produce_rows(e_, list, columns_, sink, sql::never_null_columns(input_));
+  }
+
+ private:
+  Emitter& e_;
+  const sql::Operator& input_;
+  std::vector<sql::ColumnId> columns_;
+};
+
+WindowSite::Term describe_term(const Emitter& e, const sql::Window::Term& term, SortedRow& row) {
+  WindowSite::Term result{.function = term.function, .frame = term.frame};
+  for (const sql::ColumnId argument : term.arguments) {
+    result.arguments.push_back(row.index_of(argument));
+    result.types.push_back(e.type(argument).id);
+  }
+  if (term.filter) result.filter = row.index_of(*term.filter);
+  if (term.frame.start.value) result.start_value = row.index_of(*term.frame.start.value);
+  if (term.frame.end.value) result.end_value = row.index_of(*term.frame.end.value);
+  return result;
+}
+
+}  // namespace
+
+void produce(Emitter& e, const sql::Operator& op, const sql::Sort& node, const Sink& sink) {
+  SortedRow row(e, *op.inputs[0], sink.required);
+  auto [id, site] = e.add_site<SortSite>(e.may_parallelize());
+  for (const sql::SortKey& key : node.keys) site.keys.push_back(row.key(key));
+  site.distinct_keys = node.distinct_keys;
+  const SqlValue top = node.top ? evaluate(e, *node.top) : SqlValue::null({TypeId::Int8});
+  row.fill(id, site, e.b().select(top.is_null, -1, top.low), 0);
+  row.read(e.call<&runtime::sort_finish>(id), sink);
+}
+
+void produce(Emitter& e, const sql::Operator& op, const sql::Window& node, const Sink& sink) {
+  SortedRow row(e, *op.inputs[0], sink.required);
+  auto [id, site] = e.add_site<WindowSite>(e.may_parallelize());
+  for (const sql::ColumnId column : node.partition) site.keys.push_back(row.key({column}));
+  site.partition_keys = static_cast<uint32_t>(site.keys.size());
+  for (const sql::SortKey& key : node.order) site.keys.push_back(row.key(key));
+  for (const sql::Window::Term& term : node.terms) site.terms.push_back(describe_term(e, term, row));
+  row.fill(id, site, -1, node.terms.size());
+  for (const sql::Window::Term& term : node.terms) row.index_of(term.column);
+  row.read(e.call<&runtime::window_finish>(id), sink);
+}
+
+}  // namespace firn::codegen

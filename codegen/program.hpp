@@ -1,0 +1,60 @@
+// A Program is a translated query or routine. Any number of threads may run it at once. It starts on the VM and asks
+// for machine code when it has proved hot; a run switches over at its next morsel.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <memory>
+#include <vector>
+
+#include "codegen/backend/native_code.hpp"
+#include "codegen/runtime/frame.hpp"
+
+namespace firn::sql {
+struct Operator;
+}
+
+namespace firn::codegen {
+
+class Program {
+ public:
+  struct Parts {
+    ir::Module module;  // Function 0 is the entry; the others are parallel pipelines.
+    std::vector<std::unique_ptr<Site>> sites;
+    std::vector<Datum> constants;
+    std::vector<std::shared_ptr<const std::string>> constant_bytes;
+    std::vector<Type> result_types;
+    std::vector<const sql::Operator*> counted;  // For EXPLAIN ANALYZE.
+    bool hot_from_start = false;
+  };
+
+  explicit Program(Parts parts);
+  ~Program();
+
+  // Replaces the rows of `result`. Returns how many rows a modification changed, or else how many there are.
+  // `counters` receives the rows that each of Parts::counted yielded.
+  uint64_t run(Host& host, const Value* parameters, RowBuffer& result, std::vector<uint64_t>* counters = nullptr) const;
+  // Runs one function, and throws what made it fail.
+  void invoke(uint32_t function, Frame& frame, int64_t argument) const;
+
+  const Parts& parts() const { return parts_; }
+  bool has_machine_code() const { return native_.load(std::memory_order_relaxed) != nullptr; }
+
+ private:
+  class Run;
+  const NativeFunction* find_machine_code(Host& host) const;
+
+  Parts parts_;
+  uint64_t hot_branches_;
+  mutable std::atomic<uint64_t> branches_ = 0;
+  mutable std::atomic<int64_t> ticket_ = -1;
+  mutable std::atomic<const NativeFunction*> native_ = nullptr;
+
+  // Frames between runs. Threads are spread over the slots so that they rarely share one.
+  struct alignas(64) IdleFrame {
+    std::atomic<Frame*> frame = nullptr;
+  };
+  mutable std::array<IdleFrame, 8> idle_frames_;
+};
+
+}  // namespace firn::codegen

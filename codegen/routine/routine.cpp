@@ -1,0 +1,177 @@
+// Translates a routine, with its queries inline, into one function. Its variables are registers.
+#include "sql/plan/routine.hpp"
+
+#include <algorithm>
+
+#include "codegen/operators/buffer.hpp"
+#include "codegen/runtime/routines.hpp"
+
+namespace firn::codegen {
+namespace {
+
+namespace step = sql::step;
+
+class RoutineEmitter {
+ public:
+  RoutineEmitter(Emitter& e, const sql::Routine& routine) : e_(e), b_(e.b()) {
+    const size_t inputs = std::ranges::count_if(routine.definition->parameters, [](const auto& parameter) {
+      return parameter.mode != sql::RoutineDef::Mode::Out;
+    });
+    for (size_t i = 0; i < routine.variables.size(); ++i) {
+      const Type type = routine.variables[i];
+      variables_.emplace_back(b_, type).set(i < inputs ? e.parameter(static_cast<uint32_t>(i), type)
+                                                       : SqlValue::null(type));
+    }
+    e.use_variables(variables_);
+  }
+
+  void emit(const sql::Steps& steps) {
+    for (const sql::Step& step : steps) std::visit(*this, step.node);
+  }
+
+  void operator()(const step::Assign& step) { variables_[step.variable].set(evaluate(e_, *step.value)); }
+  void operator()(const step::Return&) { b_.leave(0); }
+  void operator()(const step::EndTransaction& step) { e_.call<&runtime::end_transaction>(step.commit); }
+  void operator()(const step::Yield& step) {
+    e_.call<&runtime::emit_row>(ValueArray(b_, evaluate_all(e_, step.values)).address());
+  }
+
+  void operator()(const step::Jump& step) {
+    const Targets& targets = targets_.at(step.label);
+    b_.jump(step.next_round ? targets.next_round : targets.end);
+  }
+
+  // The variables change only after the query has ended, since it may read them.
+  void operator()(const step::Run& step) {
+    std::vector<SqlVar> row;
+    for (const sql::VariableIndex index : step.into) {
+      const Type type = variables_[index].get().type;
+      row.emplace_back(b_, type).set(SqlValue::null(type));
+    }
+    const Var rows(b_, 0);
+    const auto columns = std::span(step.query.columns).first(step.into.size());
+    b_.block([&](Label done) {
+      const auto consume = [&] {
+        if (step.fail_on_many) e_.fail_if(rows.peek(), {SqlState::TooManyRows, "query returned more than one row"});
+        b_.when(row.empty() ? 0 : rows.peek() == 0, [&] {
+          for (size_t i = 0; i < row.size(); ++i) row[i].set(e_.column(columns[i]));
+        });
+        rows.set(rows.peek() + 1);
+        if (step.stop_after_first && !step.fail_on_many) b_.jump(done);
+      };
+      produce_statement(e_, *step.query.root, {sql::ColumnSet(columns), false, consume});
+    });
+    if (step.fail_on_none) e_.fail_if(rows.peek() == 0, {SqlState::NoDataFound, "query returned no rows"});
+    for (size_t i = 0; i < row.size(); ++i) variables_[step.into[i]].set(row[i].get());
+    if (step.found) variables_[*step.found].set(SqlValue::boolean(rows.peek() != 0));
+    if (step.row_count) variables_[*step.row_count].set(SqlValue::integer(TypeId::Int8, rows.peek()));
+  }
+
+  void operator()(const step::If& step) {
+    b_.block([&](Label end) {
+      when_true(e_, *step.condition, [&] {
+        emit(step.then);
+        b_.jump(end);
+      });
+      emit(step.otherwise);
+    });
+  }
+
+  void operator()(const step::Loop& step) {
+    b_.loop([&](Label end) {
+      e_.poll();
+      emit_round(step.label, end, step.body);
+      emit(step.advance);
+    });
+  }
+
+  void operator()(const step::ForRows& step) {
+    const sql::Operator& root = *step.query.root;
+    const sql::ColumnSet columns(step.query.columns);
+    Buffer rows(e_, columns, sql::never_null_columns(root), false);
+    produce_statement(e_, root, {columns, false, [&] { rows.add_row(); }});
+    rows.seal();
+    const Var any(b_, 0);
+    b_.block([&](Label end) {
+      rows.for_each(false, [&] {
+        any.set(1);
+        for (size_t i = 0; i < step.into.size(); ++i) variables_[step.into[i]].set(e_.column(step.query.columns[i]));
+        emit_round(step.label, end, step.body);
+      });
+    });
+    if (step.found) variables_[*step.found].set(SqlValue::boolean(any.peek()));
+  }
+
+  void operator()(const step::Block& step) {
+    b_.block([&](Label end) {
+      targets_[step.label] = {end, end};
+      if (step.handlers.empty()) return emit(step.body);
+      auto [id, site] = e_.add_site<GuardSite>();
+      for (const step::Block::Handler& handler : step.handlers) site.handlers.push_back(handler.states);
+      e_.call<&runtime::guard_open>(id);
+      b_.block([&](Label failed) {
+        const Label outer = std::exchange(e_.failure_label(), failed);
+        emit(step.body);
+        e_.failure_label() = outer;
+        b_.jump(end);
+      });
+      emit_handlers(step, id);
+    });
+  }
+
+  void operator()(const step::Raise& step) {
+    std::vector<SqlValue> texts;
+    for (const sql::ExprPtr& text : {step.sqlstate, step.message, step.detail, step.hint}) {
+      texts.push_back(text ? evaluate(e_, *text) : SqlValue::null({TypeId::Text}));
+    }
+    e_.call<&runtime::raise>(step.severity, ValueArray(b_, texts).address());
+    if (step.severity >= Severity::Error) b_.jump(e_.failure_label());
+  }
+
+ private:
+  struct Targets {
+    Label next_round;
+    Label end;
+  };
+
+  void emit_round(sql::LabelId label, Label end, const sql::Steps& body) {
+    b_.block([&](Label next_round) {
+      targets_[label] = {next_round, end};
+      emit(body);
+    });
+  }
+
+  void emit_handlers(const step::Block& step, SiteId guard) {
+    Word chosen;
+    {
+      const ValueArray texts(b_, runtime::diagnostic_texts);
+      chosen = e_.call<&runtime::guard_catch>(guard, texts.address());
+      b_.jump_unless(chosen, e_.failure_label());
+      size_t index = 0;
+      for (const sql::VariableIndex variable : {step.sqlstate, step.message, step.detail, step.hint}) {
+        variables_[variable].set(load_value(b_, texts.address(), index++, {TypeId::Text}));
+      }
+    }
+    for (size_t i = 0; i < step.handlers.size(); ++i) {
+      b_.when(chosen == static_cast<int64_t>(i + 1), [&] { emit(step.handlers[i].body); });
+    }
+  }
+
+  Emitter& e_;
+  Builder& b_;
+  std::vector<SqlVar> variables_;
+  std::unordered_map<sql::LabelId, Targets> targets_;
+};
+
+}  // namespace
+
+std::unique_ptr<Program> translate(const sql::Routine& routine, Linker& linker) {
+  Emitter e(routine.columns, &linker, {});
+  RoutineEmitter emitter(e, routine);
+  emitter.emit(routine.body);
+  std::vector<Type> types;
+  for (const sql::ColumnDef& output : routine.definition->outputs) types.push_back(output.type);
+  return e.finish(std::move(types));
+}
+
+}  // namespace firn::codegen

@@ -1,0 +1,38 @@
+// The bucket array of a chained hash table. The highest bits of a hash choose the bucket.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace firn::codegen {
+
+// What generated code reads.
+struct DirectoryView {
+  uint64_t* buckets = nullptr;
+  uint64_t shift = 0;
+};
+
+class Directory {
+ public:
+  Directory() = default;
+  Directory(Directory&& other) noexcept;
+  Directory& operator=(Directory&& other) noexcept;
+  ~Directory() { release(); }
+
+  // Makes at least so many buckets, all empty.
+  void reset(uint64_t minimum_buckets);
+  void release();
+
+  const DirectoryView& view() const { return view_; }
+  uint64_t size() const { return size_; }
+  uint64_t& bucket(uint64_t hash) const { return view_.buckets[hash >> view_.shift]; }
+
+ private:
+  bool is_pooled() const;
+
+  DirectoryView view_;
+  uint64_t size_ = 0;
+  std::vector<uint64_t> small_;
+};
+
+}  // namespace firn::codegen

@@ -1,0 +1,75 @@
+#include "codegen/runtime/routines.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "codegen/host.hpp"
+
+namespace firn::codegen::runtime {
+namespace {
+
+struct Guard final : SiteState {
+  using Description = GuardSite;
+  explicit Guard(const GuardSite&) {}
+
+  Host::Savepoint savepoint{};
+};
+
+bool matches(const std::vector<SqlState>& states, SqlState raised) {
+  if (states.empty()) return raised != SqlState::QueryCanceled && raised != SqlState::AssertFailure;
+  constexpr uint64_t subclass_mask = 0xffffff;
+  const auto raised_class = static_cast<SqlState>((raw(raised) & ~subclass_mask) | pack_sql_state("000"));
+  return std::ranges::any_of(states, [&](SqlState state) { return state == raised || state == raised_class; });
+}
+
+// Nothing if the failure is the engine's to handle, such as a statement that has to run again.
+std::optional<Diagnostic> catchable(const std::exception_ptr& failure) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const SqlError& error) {
+    return error.diagnostic();
+  } catch (...) {
+    return std::nullopt;
+  }
+}
+
+std::string text_of(const Value& value) { return value.is_null ? "" : std::string(Text::view_of(value.datum)); }
+
+}  // namespace
+
+void raise(Frame& frame, Severity severity, const Value* texts) {
+  const std::string code = text_of(texts[0]);
+  const auto is_code_character = [](char c) { return (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z'); };
+  if (code.size() != 5 || !std::ranges::all_of(code, is_code_character)) {
+    throw SqlError(SqlState::UndefinedObject, "unrecognized exception condition \"{}\"", code);
+  }
+  Diagnostic diagnostic{severity, static_cast<SqlState>(pack_sql_state(code)), text_of(texts[1]), text_of(texts[2]),
+                        text_of(texts[3])};
+  if (severity < Severity::Error) {
+    frame.host->notice(std::move(diagnostic));
+    return;
+  }
+  frame.failure = std::make_exception_ptr(SqlError(std::move(diagnostic)));
+}
+
+void guard_open(Frame& frame, SiteId site) { frame.state<Guard>(site).savepoint = frame.host->savepoint(); }
+
+uint32_t guard_catch(Frame& frame, SiteId site, Value* texts) {
+  const std::optional<Diagnostic> error = catchable(frame.failure);
+  if (!error) return 0;
+  const auto& handlers = frame.site<GuardSite>(site).handlers;
+  const auto handler =
+      std::ranges::find_if(handlers, [&](const auto& states) { return matches(states, error->state); });
+  if (handler == handlers.end()) return 0;
+
+  frame.failure = nullptr;
+  frame.host->rollback_to(frame.state<Guard>(site).savepoint);
+  for (const std::string& text : {to_string(error->state), error->message, error->detail, error->hint}) {
+    *texts++ = {Text::copy(frame.arena, text).datum()};
+  }
+  return static_cast<uint32_t>(handler - handlers.begin() + 1);
+}
+
+void end_transaction(Frame& frame, bool commit) { frame.host->end_transaction(commit); }
+
+}  // namespace firn::codegen::runtime

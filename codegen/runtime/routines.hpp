@@ -1,0 +1,26 @@
+// RAISE, exception handlers and transaction control in routines.
+#pragma once
+
+#include "codegen/runtime/frame.hpp"
+#include "common/error.hpp"
+
+namespace firn::codegen {
+
+struct GuardSite : Site {
+  std::vector<std::vector<SqlState>> handlers;  // As in sql::step::Block.
+};
+
+namespace runtime {
+
+// `texts` are the SQLSTATE, message, detail and hint.
+inline constexpr uint32_t diagnostic_texts = 4;
+
+// An error becomes the frame's failure, without the cost of being thrown.
+void raise(Frame& frame, Severity severity, const Value* texts);
+void guard_open(Frame& frame, SiteId site);
+// Takes over the frame's failure if a handler matches, and returns that handler's number from 1. Otherwise returns 0.
+uint32_t guard_catch(Frame& frame, SiteId site, Value* texts);
+void end_transaction(Frame& frame, bool commit);
+
+}  // namespace runtime
+}  // namespace firn::codegen

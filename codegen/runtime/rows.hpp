@@ -1,0 +1,36 @@
+// Rows of Values that the runtime makes and generated code reads: from functions, routines, system views and VALUES.
+// Their out-of-line bytes last until the run ends.
+#pragma once
+
+#include "codegen/runtime/frame.hpp"
+#include "sql/catalog/objects.hpp"
+
+namespace firn::codegen {
+
+// A list of rows, as generated code reads it.
+struct RowList {
+  const Value* const* begin = nullptr;
+  const Value* const* end = nullptr;
+
+  static RowList of(std::span<const Value* const> rows) { return {rows.data(), rows.data() + rows.size()}; }
+};
+
+struct RowsSite : Site {
+  std::vector<Type> types;
+  // Each function below uses one of these.
+  const sql::Function* function = nullptr;
+  sql::RoutineRef routine;
+  const sql::SystemViewDef* view = nullptr;
+  RowBuffer constants;
+};
+
+namespace runtime {
+
+const RowList* rows_of_function(Frame& frame, SiteId site, const sql::Argument* arguments, uint32_t count);
+const RowList* rows_of_routine(Frame& frame, SiteId site, const Value* arguments, uint32_t count);
+const RowList* rows_of_view(Frame& frame, SiteId site);
+const RowList* rows_of_constants(Frame& frame, SiteId site);
+const RowList* rows_supplied(Frame& frame, SiteId site);
+
+}  // namespace runtime
+}  // namespace firn::codegen

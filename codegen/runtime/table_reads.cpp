@@ -1,0 +1,98 @@
+#include "codegen/runtime/table_reads.hpp"
+
+#include "codegen/host.hpp"
+#include "codegen/runtime/join_table.hpp"
+#include "storage/index/index_cursor.hpp"
+#include "storage/scan/table_scan.hpp"
+
+namespace firn::codegen::runtime {
+namespace {
+
+using storage::Restriction;
+
+struct ScanState final : SiteState {
+  using Description = ScanSite;
+  explicit ScanState(const ScanSite&) {}
+
+  void add_join_filter(ColumnPosition column, const KeyFilter& filter) {
+    restrictions.push_back({Restriction::Kind::Compare, column, Comparison::GreaterEqual, {&filter.minimum, 1}});
+    restrictions.push_back({Restriction::Kind::Compare, column, Comparison::LessEqual, {&filter.maximum, 1}});
+    if (filter.bitmap)
+      restrictions.push_back({.kind = Restriction::Kind::InBitmap, .column = column, .bitmap = *filter.bitmap});
+  }
+
+  std::vector<Value> operands;
+  std::vector<Restriction> restrictions;
+  storage::TableScan scan;
+  std::vector<std::unique_ptr<storage::ScanCursor>> cursors;
+};
+
+struct IndexState final : SiteState {
+  using Description = IndexSite;
+  explicit IndexState(const IndexSite&) {}
+
+  storage::IndexCursor cursor;
+};
+
+}  // namespace
+
+uint32_t scan_open(Frame& frame, SiteId site_id, const Value* operands) {
+  const auto& site = frame.site<ScanSite>(site_id);
+  ScanState& state = frame.state<ScanState>(site_id);
+  state.operands.assign(operands, operands + site.operand_count);
+  state.restrictions.clear();
+  const Value* next = state.operands.data();
+  for (const ScanSite::Test& test : site.tests) {
+    state.restrictions.emplace_back(test.restriction).operands = {next, test.operand_count};
+    next += test.operand_count;
+  }
+  for (const ScanSite::JoinFilter& filter : site.join_filters) {
+    state.add_join_filter(filter.column, frame.state<JoinTable>(filter.join).filter(filter.filter));
+  }
+  state.cursors.resize(frame.part_count(site));
+  state.scan.open(frame.host->reader, *site.table, site.columns, site.with_row_ids, state.restrictions);
+  return state.scan.morsel_count();
+}
+
+storage::ScanCursor* scan_cursor(Frame& frame, SiteId site, uint32_t first_morsel, uint32_t end_morsel) {
+  ScanState& state = frame.state<ScanState>(site);
+  std::unique_ptr<storage::ScanCursor>& cursor = state.cursors[frame.part(frame.site<ScanSite>(site))];
+  if (!cursor) cursor = std::make_unique<storage::ScanCursor>();
+  cursor->open(state.scan, first_morsel, end_morsel);
+  return cursor.get();
+}
+
+const storage::Vector* scan_vectors(storage::ScanCursor* cursor) noexcept { return cursor->vectors(); }
+
+uint32_t scan_next(Frame& frame, storage::ScanCursor* cursor) {
+  // A vector stands for many rounds of a loop over rows.
+  constexpr int64_t rounds_per_vector = 512;
+  if ((frame.until_poll -= rounds_per_vector) < 0) poll(frame);
+  return cursor->next();
+}
+
+storage::IndexCursor* index_open(Frame& frame, SiteId site_id, const Value* operands) {
+  const auto& site = frame.site<IndexSite>(site_id);
+  const Value* bounds = operands + site.prefix_size;
+  const storage::KeyRange range{.prefix = {operands, site.prefix_size},
+                                .lower = site.has_lower ? bounds : nullptr,
+                                .upper = site.has_upper ? bounds + (site.has_lower ? 1 : 0) : nullptr,
+                                .lower_inclusive = site.lower_inclusive,
+                                .upper_inclusive = site.upper_inclusive,
+                                .backward = site.backward};
+  storage::IndexCursor& cursor = frame.state<IndexState>(site_id).cursor;
+  cursor.open(frame.host->reader, *site.table, site.index, range);
+  return &cursor;
+}
+
+storage::RowId index_next(Frame& frame, SiteId site, storage::IndexCursor* cursor, Value* out) {
+  if (--frame.until_poll < 0) poll(frame);
+  return cursor->next(frame.site<IndexSite>(site).columns, out);
+}
+
+storage::RowId index_find(Frame& frame, SiteId site_id, const Value* key, Value* out) {
+  const auto& site = frame.site<IndexSite>(site_id);
+  return storage::find_row(frame.host->reader, *site.table, site.index, key, site.columns, out);
+}
+
+}  // namespace firn::codegen::runtime

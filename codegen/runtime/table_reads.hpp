@@ -1,0 +1,63 @@
+// Opens storage's scans and index cursors for generated code.
+#pragma once
+
+#include "codegen/runtime/frame.hpp"
+#include "storage/scan/restriction.hpp"
+#include "storage/table/schema.hpp"
+
+namespace firn::storage {
+class ScanCursor;
+class IndexCursor;
+class Table;
+struct Vector;
+}  // namespace firn::storage
+
+namespace firn::codegen {
+
+struct ScanSite : Site {
+  struct Test {
+    storage::Restriction restriction;  // Without its operands, which the code computes.
+    uint32_t operand_count;
+  };
+  // The column has to be among the keys of a hash join's build side.
+  struct JoinFilter {
+    ColumnPosition column;
+    SiteId join;
+    uint32_t filter;
+  };
+
+  std::shared_ptr<storage::Table> table;
+  std::vector<ColumnPosition> columns;
+  bool with_row_ids = false;
+  std::vector<Test> tests;
+  uint32_t operand_count = 0;
+  std::vector<JoinFilter> join_filters;
+};
+
+struct IndexSite : Site {
+  std::shared_ptr<storage::Table> table;
+  StorageId index{};
+  std::vector<ColumnPosition> columns;
+  uint32_t prefix_size = 0;
+  bool has_lower = false;
+  bool has_upper = false;
+  bool lower_inclusive = true;
+  bool upper_inclusive = true;
+  bool backward = false;
+};
+
+namespace runtime {
+
+// Returns the number of morsels.
+uint32_t scan_open(Frame& frame, SiteId site, const Value* operands);
+storage::ScanCursor* scan_cursor(Frame& frame, SiteId site, uint32_t first_morsel, uint32_t end_morsel);
+const storage::Vector* scan_vectors(storage::ScanCursor* cursor) noexcept;
+uint32_t scan_next(Frame& frame, storage::ScanCursor* cursor);
+
+// `operands` are the prefix and then the bounds that there are.
+storage::IndexCursor* index_open(Frame& frame, SiteId site, const Value* operands);
+storage::RowId index_next(Frame& frame, SiteId site, storage::IndexCursor* cursor, Value* out);
+storage::RowId index_find(Frame& frame, SiteId site, const Value* key, Value* out);
+
+}  // namespace runtime
+}  // namespace firn::codegen

@@ -1,0 +1,132 @@
+#include "codegen/runtime/table_writes.hpp"
+
+#include <algorithm>
+
+#include "codegen/runtime/row_order.hpp"
+#include "common/types/type_info.hpp"
+#include "storage/index/index_cursor.hpp"
+#include "storage/table/table.hpp"
+
+namespace firn::codegen::runtime {
+namespace {
+
+using storage::RowId;
+using Row = std::vector<Value>;
+
+storage::Transaction& transaction(Frame& frame) { return *frame.host->reader.transaction; }
+
+Row read_whole_row(Frame& frame, const WriteSite& site, RowId id) {
+  std::vector<ColumnPosition> positions(site.definition->columns.size());
+  for (size_t i = 0; i < positions.size(); ++i) positions[i] = static_cast<ColumnPosition>(i);
+  Row row(positions.size());
+  transaction(frame).lock(*site.table, id, true, true);
+  transaction(frame).read(*site.table, id, positions, row.data());
+  return row;
+}
+
+Row with_assignments(Row row, const WriteSite& site, const Value* values) {
+  for (size_t i = 0; i < site.columns.size(); ++i) row[site.columns[i]] = values[i];
+  return row;
+}
+
+SqlError duplicate_key(Frame& frame, const sql::TableDef& table, StorageId storage, const Value* row) {
+  const auto index = std::ranges::find(table.indexes, storage, &sql::IndexDef::storage);
+  // An index that this plan does not know yet: planning again finds its name.
+  if (index == table.indexes.end()) throw storage::Retry{storage::Retry::Reason::StaleSchema};
+  std::string names;
+  std::string values;
+  for (const ColumnPosition position : index->columns) {
+    const char* separator = names.empty() ? "" : ", ";
+    names += separator + table.columns[position].name;
+    values += separator;
+    append_text(table.columns[position].type.id, row[position].datum, frame.host->environment().format(), values);
+  }
+  SqlError error =
+      SqlError(SqlState::UniqueViolation, "duplicate key value violates unique constraint \"{}\"", index->name)
+          .detail("Key ({})=({}) already exists.", names, values);
+  error.diagnostic().constraint = index->name;
+  return error;
+}
+
+RowId find_in_arbiters(Frame& frame, const WriteSite& site, const Value* row) {
+  for (const uint32_t arbiter : site.arbiters) {
+    const sql::IndexDef& index = site.definition->indexes[arbiter];
+    Row key;
+    for (const ColumnPosition position : index.columns) key.push_back(row[position]);
+    const RowId found = storage::find_row(frame.host->reader, *site.table, index.storage, key.data(), {}, nullptr);
+    if (found != RowId::None) return found;
+  }
+  return RowId::None;
+}
+
+// Either row may be missing.
+void queue_actions(Frame& frame, const WriteSite& site, const Value* before, const Value* after) {
+  for (const RowActionPtr& action : site.actions) {
+    const auto differs = [&](ColumnPosition position) {
+      return compare_by_key({position, site.definition->columns[position].type.id}, before[position],
+                            after[position]) != 0;
+    };
+    if (before != nullptr && after != nullptr && std::ranges::none_of(action->columns, differs)) continue;
+    Row keys;
+    for (const Value* row : {before, after}) {
+      for (const ColumnPosition position : action->columns)
+        keys.push_back(row != nullptr ? row[position] : Value::null());
+    }
+    frame.host->queue_action(action, keys);
+  }
+}
+
+}  // namespace
+
+void write_begin(Frame& frame, SiteId site) { frame.host->check_writable(frame.site<WriteSite>(site).command); }
+
+void write_end(Frame& frame) { frame.host->run_queued_actions(); }
+
+RowId insert_row(Frame& frame, SiteId site_id, const Value* row) {
+  const auto& site = frame.site<WriteSite>(site_id);
+  if (const storage::Conflict conflict = transaction(frame).insert(*site.table, row)) [[unlikely]] {
+    const auto is_conflicting = [&](uint32_t index) {
+      return site.definition->indexes[index].storage == conflict.index;
+    };
+    if (std::ranges::any_of(site.arbiters, is_conflicting)) return conflict.row;
+    if (const RowId other = find_in_arbiters(frame, site, row); other != RowId::None) return other;
+    throw duplicate_key(frame, *site.definition, conflict.index, row);
+  }
+  if (!site.actions.empty()) queue_actions(frame, site, nullptr, row);
+  return RowId::None;
+}
+
+bool update_row(Frame& frame, SiteId site_id, RowId row, const Value* values) {
+  using Outcome = storage::Transaction::Outcome;
+  const auto& site = frame.site<WriteSite>(site_id);
+  const Row before = site.actions.empty() ? Row() : read_whole_row(frame, site, row);
+  storage::Conflict conflict;
+  const Outcome outcome = transaction(frame).update(*site.table, row, site.columns, values, conflict);
+  if (outcome == Outcome::Duplicate) [[unlikely]] {
+    const Row after = with_assignments(read_whole_row(frame, site, row), site, values);
+    throw duplicate_key(frame, *site.definition, conflict.index, after.data());
+  }
+  if (outcome == Outcome::Gone) return false;
+  if (!site.actions.empty()) queue_actions(frame, site, before.data(), with_assignments(before, site, values).data());
+  return true;
+}
+
+bool delete_row(Frame& frame, SiteId site_id, RowId row) {
+  const auto& site = frame.site<WriteSite>(site_id);
+  const Row before = site.actions.empty() ? Row() : read_whole_row(frame, site, row);
+  if (!transaction(frame).remove(*site.table, row)) return false;
+  if (!site.actions.empty()) queue_actions(frame, site, before.data(), nullptr);
+  return true;
+}
+
+bool lock_row(Frame& frame, SiteId site, RowId row, bool exclusive, bool wait) {
+  return transaction(frame).lock(*frame.site<WriteSite>(site).table, row, exclusive, wait);
+}
+
+void lock_and_read_row(Frame& frame, SiteId site_id, RowId row, Value* out) {
+  const auto& site = frame.site<WriteSite>(site_id);
+  transaction(frame).lock(*site.table, row, true, true);
+  transaction(frame).read(*site.table, row, site.columns, out);
+}
+
+}  // namespace firn::codegen::runtime

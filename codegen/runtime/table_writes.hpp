@@ -1,0 +1,34 @@
+// Changes and locks rows for generated code, and turns storage's conflicts into errors that name the constraint.
+#pragma once
+
+#include "codegen/host.hpp"
+#include "codegen/runtime/frame.hpp"
+
+namespace firn::codegen {
+
+struct WriteSite : Site {
+  sql::TableRef definition;
+  std::shared_ptr<storage::Table> table;
+  std::string_view command;
+  std::vector<ColumnPosition> columns;  // Those that an update assigns, or a read fetches.
+  std::vector<RowActionPtr> actions;
+  std::vector<uint32_t> arbiters;  // ON CONFLICT: in TableDef::indexes.
+};
+
+namespace runtime {
+
+void write_begin(Frame& frame, SiteId site);
+// Runs what the changes have queued.
+void write_end(Frame& frame);
+
+// Returns None if the row went in, or else the row in the way in an arbiter.
+storage::RowId insert_row(Frame& frame, SiteId site, const Value* row);
+// Both return false if this transaction has already removed the row.
+bool update_row(Frame& frame, SiteId site, storage::RowId row, const Value* values);
+bool delete_row(Frame& frame, SiteId site, storage::RowId row);
+// False, only without `wait`, if another transaction holds the row.
+bool lock_row(Frame& frame, SiteId site, storage::RowId row, bool exclusive, bool wait);
+void lock_and_read_row(Frame& frame, SiteId site, storage::RowId row, Value* out);
+
+}  // namespace runtime
+}  // namespace firn::codegen
