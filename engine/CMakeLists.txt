@@ -1,1 +1,1 @@
-firn_library(engine firn_codegen numa)
+firn_library(engine firn_codegen)

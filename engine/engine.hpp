@@ -9,6 +9,7 @@
 
 namespace firn::engine {
 
+class ForkGate;
 class Settings;
 struct Services;
 
@@ -32,6 +33,7 @@ class Engine {
 
  private:
   friend class Session;
+  std::unique_ptr<ForkGate> gate_;
   std::unique_ptr<Services> services_;
 };
 

@@ -22,6 +22,14 @@ BoundStatement bind_statement(const ParsedStatement& parsed, std::span<const Typ
   return bound;
 }
 
+bool leaves_failed_transaction(const ParsedStatement& parsed) {
+  if (parsed.node->node_case != PG_QUERY__NODE__NODE_TRANSACTION_STMT) return false;
+  const PgQuery__TransactionStmtKind kind = parsed.node->transaction_stmt->kind;
+  return kind == PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_COMMIT ||
+         kind == PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_ROLLBACK ||
+         kind == PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_ROLLBACK_TO;
+}
+
 BoundStatement bind_arguments(const ParsedStatement& execute, std::span<const Type> types, const BindContext& context) {
   const PgQuery__ExecuteStmt& statement = *execute.node->execute_stmt;
   if (statement.n_params != types.size()) {

@@ -125,6 +125,9 @@ struct BoundStatement {
 BoundStatement bind_statement(const ParsedStatement& parsed, std::span<const Type> declared_parameters,
                               const BindContext& context);
 
+// Whether it is COMMIT, ROLLBACK or ROLLBACK TO: all that a failed transaction accepts.
+bool leaves_failed_transaction(const ParsedStatement& parsed);
+
 // For EXECUTE: a Query that yields the one row of arguments, cast to `types`.
 BoundStatement bind_arguments(const ParsedStatement& execute, std::span<const Type> types, const BindContext& context);
 

@@ -15,9 +15,8 @@ struct Result {
   std::string tag;                                                // "INSERT 0 1".
   std::shared_ptr<const std::vector<sql::OutputColumn>> columns;  // Null if the statement returns no rows.
   RowBuffer rows;
-  // COPY TO: the format in which to send `rows`. COPY FROM: that of the input, which has `columns`. It lives as long as
-  // the statement.
-  const sql::CopyOptions* copy = nullptr;
+  // COPY TO: the format in which to send `rows`. COPY FROM: that of the input, which has `columns`.
+  std::shared_ptr<const sql::CopyOptions> copy;
   std::string copy_table;  // COPY FROM: for the context of errors.
 
   void clear() {

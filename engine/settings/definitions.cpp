@@ -55,6 +55,7 @@ Definitions server_settings() {
       {"firn.max_snapshots", "16", Integer{&V::max_snapshots, 0, 1024}, "Most snapshot processes at one time."},
       {"firn.memory_limit", "0", Integer{&V::memory_limit_bytes, 0, INT32_MAX, Unit::Megabytes},
        "Memory that firn may use; 0 takes it from the machine."},
+      {"firn.auto_freeze", "on", Boolean{&V::auto_freeze}, "Freeze the chunks that a bulk load has filled."},
       {"firn.freeze_on_commit", "off", Boolean{&V::freeze_on_commit},
        "For tests: freeze every table that a statement wrote."},
   };

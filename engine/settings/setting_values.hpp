@@ -57,6 +57,7 @@ struct SettingValues {
   int64_t max_snapshots{};
   int64_t memory_limit_bytes{};  // 0: from the machine.
   int64_t max_wal_size_bytes{};
+  bool auto_freeze{};
   bool freeze_on_commit{};
 };
 

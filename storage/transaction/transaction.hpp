@@ -67,6 +67,21 @@ class Transaction {
   void drop_snapshot();
   bool has_snapshot() const { return view_.snapshot != Stamp::Latest; }
 
+  // While one exists the transaction reads and writes as if it had no snapshot: for constraints, which have to hold
+  // among all committed rows.
+  class IgnoreSnapshot {
+   public:
+    explicit IgnoreSnapshot(Transaction& transaction) : view_(transaction.view_), snapshot_(view_.snapshot) {
+      view_.snapshot = Stamp::Latest;
+    }
+    IgnoreSnapshot(const IgnoreSnapshot&) = delete;
+    ~IgnoreSnapshot() { view_.snapshot = snapshot_; }
+
+   private:
+    View& view_;
+    Stamp snapshot_;
+  };
+
   // How long to wait for a token before throwing Retry. Zero is unlimited.
   void set_patience(std::chrono::microseconds patience) {
     tokens_.set_patience(patience.count() == 0 ? Token::forever : patience);

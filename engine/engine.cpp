@@ -1,0 +1,73 @@
+#include "engine/engine.hpp"
+
+#include <algorithm>
+#include <fstream>
+
+#include <malloc.h>
+#include <sched.h>
+#include <unistd.h>
+
+#include "common/memory/scratch_pool.hpp"
+#include "engine/services.hpp"
+
+namespace firn::engine {
+namespace {
+
+uint32_t count_or_cores(int64_t configured) {
+  cpu_set_t cores;
+  if (configured > 0) return static_cast<uint32_t>(configured);
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+// Three quarters of the machine or of the control group, whichever is smaller.
+uint64_t default_memory_limit() {
+  uint64_t size_bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+  if (uint64_t group_bytes = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> group_bytes)
+    size_bytes = std::min(size_bytes, group_bytes);
+  return size_bytes / 4 * 3;
+}
+
+storage::StoreOptions store_options(const std::string& directory, const SettingValues& settings) {
+  return {directory, static_cast<uint16_t>(count_or_cores(settings.partitions)),
+          static_cast<uint32_t>(settings.chunk_rows)};
+}
+
+// Touching fresh pages is dear, so malloc should reuse what results and plans have freed instead of returning it at
+// once.
+void keep_freed_memory() {
+  mallopt(M_MMAP_THRESHOLD, 8 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+}
+
+}  // namespace
+
+Services::Services(ForkGate& gate, const std::string& data_directory, const Settings& settings)
+    : gate(gate),
+      settings(settings),
+      store(store_options(data_directory, settings.values())),
+      databases(store),
+      waits(store),
+      workers(std::make_unique<WorkerPool>(gate, count_or_cores(settings.values().workers))),
+      snapshots(*this),
+      maintenance(*this) {
+  store.on_transaction_end([this](storage::TransactionId id) { waits.released_by(id); });
+}
+
+Engine::Engine(const std::string& data_directory, const Settings& server_settings)
+    : gate_(std::make_unique<ForkGate>()) {
+  keep_freed_memory();
+  const int64_t limit_bytes = server_settings.values().memory_limit_bytes;
+  scratch::set_limit(limit_bytes > 0 ? limit_bytes : default_memory_limit());
+  const ForkGate::Inside inside(*gate_);
+  services_ = std::make_unique<Services>(*gate_, data_directory, server_settings);
+}
+
+Engine::~Engine() = default;
+
+uint16_t Engine::partition_count() const { return services_->store.partition_count(); }
+Lsn Engine::durable_lsn() const { return services_->store.durable_lsn(); }
+void Engine::request_flush(Lsn lsn) { services_->store.request_flush(lsn); }
+void Engine::on_durable(std::function<void(Lsn)> listener) { services_->store.on_durable(std::move(listener)); }
+void Engine::cancel(int32_t backend_pid, int32_t secret) { services_->sessions.cancel(backend_pid, secret); }
+
+}  // namespace firn::engine

@@ -1,0 +1,64 @@
+// Makes one attempt at a statement of any kind. It may throw Retry or TooSlow at any point, so whatever cannot be
+// undone comes last.
+#pragma once
+
+#include "engine/execution/query_runner.hpp"
+
+namespace firn::engine {
+
+class Commands {
+ public:
+  struct Attempt {
+    Statement& statement;
+    std::span<const Value> parameters;
+    Result& result;
+    bool is_last;  // The transaction commits right after it.
+    bool in_background;
+  };
+
+  Commands(SessionState& session, StatementHost& host, TransactionBlock& block)
+      : session_(session), host_(host), block_(block), queries_(session, host, block) {}
+
+  // Returns Suspended, having done nothing, if the statement has to go to a background thread.
+  Progress run(const Attempt& attempt);
+  // Of the COPY FROM that run() has started. Returns how many rows went in.
+  uint64_t insert_batch(const Attempt& attempt, const RowBuffer& batch);
+
+ private:
+  const Plan& plan(const Attempt& attempt);
+  uint64_t run_query(const Attempt& attempt, const Plan& plan, RowBuffer& rows,
+                     std::vector<uint64_t>* counters = nullptr);
+
+#define FIRN_COMMAND(Body) void run(const Attempt& attempt, const Plan& plan, const sql::Body& body)
+  FIRN_COMMAND(Query);
+  FIRN_COMMAND(statement::Explain);
+  FIRN_COMMAND(statement::CopyFrom);
+  FIRN_COMMAND(statement::CopyTo);
+  FIRN_COMMAND(statement::Do);
+  FIRN_COMMAND(statement::Execute);
+  // In session_commands.cpp.
+  FIRN_COMMAND(statement::Transaction);
+  FIRN_COMMAND(statement::Set);
+  FIRN_COMMAND(statement::Show);
+  FIRN_COMMAND(statement::Prepare);
+  FIRN_COMMAND(statement::Deallocate);
+  FIRN_COMMAND(statement::Discard);
+  // In storage_commands.cpp.
+  FIRN_COMMAND(statement::Ddl);
+  FIRN_COMMAND(statement::Vacuum);
+  FIRN_COMMAND(statement::Checkpoint);
+  FIRN_COMMAND(statement::CreateDatabase);
+  FIRN_COMMAND(statement::DropDatabase);
+  FIRN_COMMAND(statement::LockTables);
+#undef FIRN_COMMAND
+
+  SessionState& session_;
+  StatementHost& host_;
+  TransactionBlock& block_;
+  QueryRunner queries_;
+};
+
+// Throws 25P02 unless the statement can end a failed block.
+void check_allowed_after_failure(Statement& statement);
+
+}  // namespace firn::engine

@@ -1,0 +1,172 @@
+#include "engine/execution/executor.hpp"
+
+#include "engine/services.hpp"
+
+namespace firn::engine {
+namespace {
+
+using Reason = storage::Retry::Reason;
+
+// How long to wait for a token. Its holder is then either a long statement or not running at all.
+constexpr std::chrono::milliseconds token_patience(25);
+
+int64_t now_as_timestamp() {
+  constexpr std::chrono::sys_days epoch = std::chrono::year(2000) / 1 / 1;
+  return std::chrono::duration_cast<std::chrono::microseconds>(std::chrono::system_clock::now() - epoch).count();
+}
+
+}  // namespace
+
+Progress Executor::execute(const StatementPtr& statement, std::span<const Value> parameters, Result& result,
+                           bool ends_batch) {
+  if (statement_ != statement) statement_ = statement;
+  parameters_ = parameters;
+  result_ = &result;
+  ends_batch_ = ends_batch;
+  copied_rows_ = 0;
+  session_.statement_start = now_as_timestamp();
+  session_.interrupts.start_statement(session_.settings.values().statement_timeout_ms);
+  block_.start_statement();
+  return start(Step::Statement);
+}
+
+Progress Executor::copy_rows(const RowBuffer& batch) {
+  batch_ = &batch;
+  return start(Step::CopyBatch);
+}
+
+Progress Executor::copy_done() { return start(Step::CopyEnd); }
+
+Progress Executor::start(Step step) {
+  step_ = step;
+  lock_deadline_ = Interrupts::never;
+  session_.sequences.start_statement();
+  host_.planner().start_statement();
+  return settle(attempt_until_stuck(false));
+}
+
+Progress Executor::resume() {
+  std::optional<Outcome> outcome = std::exchange(from_background_, std::nullopt);
+  return settle(outcome ? std::move(*outcome) : attempt_until_stuck(false));
+}
+
+Progress Executor::settle(Outcome outcome) {
+  while (outcome.blocker != storage::TransactionId::None) {
+    if (park(outcome)) return Progress::Suspended;
+    outcome = attempt_until_stuck(false);
+  }
+  if (outcome.failure) std::rethrow_exception(outcome.failure);
+  if (outcome.progress == Progress::Suspended) move_to_background();
+  return outcome.progress;
+}
+
+bool Executor::park(const Outcome& outcome) {
+  session_.interrupts.limit_attempt(false);
+  session_.interrupts.check();
+  const int64_t timeout_ms = session_.settings.values().lock_timeout_ms;
+  if (timeout_ms > 0) {
+    if (Clock::now() > lock_deadline_)
+      throw SqlError(SqlState::LockNotAvailable, "canceling statement due to lock timeout");
+    lock_deadline_ = std::min(lock_deadline_, Clock::now() + std::chrono::milliseconds(timeout_ms));
+  }
+  const Clock::time_point deadline = std::min(lock_deadline_, session_.interrupts.deadline());
+  return session_.services.waits.park(
+      {&session_.interrupts, session_.pid, session_.transaction.id(), outcome.blocker, deadline, wake_},
+      outcome.releases_before);
+}
+
+// Once woken, the session may be gone before `wake` returns, so the task has a copy of its own.
+void Executor::move_to_background() {
+  session_.services.background.post([this, wake = wake_] {
+    {
+      const ForkGate::Inside inside(session_.services.gate);
+      from_background_ = attempt_until_stuck(true);
+    }
+    wake();
+  });
+}
+
+// Ends the transaction's hold on tokens right here after an error, since they must not leave the fork gate.
+Executor::Outcome Executor::attempt_until_stuck(bool in_background) noexcept {
+  try {
+    return attempt_until_stuck_or_throw(in_background);
+  } catch (const SqlError&) {
+    block_.fail();
+    return {.failure = std::current_exception()};
+  } catch (...) {
+    block_.fail();
+    return {.failure = std::make_exception_ptr(SqlError(diagnose(std::current_exception())))};
+  }
+}
+
+Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
+  const TransactionBlock::Mark mark = block_.mark();
+  const size_t notices = session_.notices.size();
+  const auto undo = [&] {
+    block_.rollback_to(mark);
+    session_.notices.resize(notices);
+    session_.sequences.start_again();
+  };
+  session_.transaction.set_patience(token_patience);
+  while (true) {
+    const uint64_t releases = session_.services.waits.releases();
+    session_.interrupts.limit_attempt(!in_background && step_ == Step::Statement);
+    try {
+      return {attempt(in_background)};
+    } catch (const TooSlow&) {
+      undo();
+      return {};
+    } catch (const storage::Retry& retry) {
+      undo();
+      if (retry.reason == Reason::Blocked) return {.blocker = retry.blocker, .releases_before = releases};
+      if (retry.reason == Reason::Impatient && !in_background) return {};
+      if (retry.reason == Reason::StaleSchema) statement_->plan = nullptr;
+    }
+    session_.interrupts.limit_attempt(false);
+    host_.check_interrupts();
+  }
+}
+
+Progress Executor::attempt(bool in_background) {
+  const Commands::Attempt attempt{*statement_, parameters_, *result_, ends_batch_ && block_.is_implicit(),
+                                  in_background};
+  Progress progress = Progress::Done;
+  if (step_ == Step::Statement) {
+    progress = commands_.run(attempt);
+  } else if (step_ == Step::CopyBatch) {
+    copied_rows_ += commands_.insert_batch(attempt, *batch_);
+    progress = Progress::WantsRows;
+  } else {
+    result_->tag = fmt::format("COPY {}", copied_rows_);
+  }
+
+  if (progress == Progress::Done && ends_batch_ && block_.is_implicit()) {
+    block_.commit();
+  } else {
+    session_.transaction.release_tokens();
+    session_.reply_lsn = std::max(session_.reply_lsn, session_.transaction.visible_lsn());
+  }
+  return progress;
+}
+
+// The client cannot be kept waiting at this point, so a deferred check that meets another transaction fails instead.
+void Executor::commit_implicit() {
+  session_.transaction.set_patience({});
+  session_.interrupts.limit_attempt(false);
+  while (block_.is_implicit()) {
+    const TransactionBlock::Mark mark = block_.mark();
+    try {
+      session_.transaction.take_tokens();
+      block_.commit();
+    } catch (const storage::Retry& retry) {
+      block_.rollback_to(mark);
+      if (retry.reason != Reason::TokenOrder)
+        throw SqlError(SqlState::SerializationFailure, "could not serialize access due to concurrent update");
+    } catch (...) {
+      block_.abort();
+      throw;
+    }
+  }
+}
+
+}  // namespace firn::engine

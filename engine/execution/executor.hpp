@@ -1,0 +1,57 @@
+// Sees one statement through, in as many attempts as it takes. An attempt that meets a busy token, another
+// transaction's row or a changed table is undone without a trace; the next one starts at once, on a background thread,
+// or when the other transaction has ended. No partition's thread ever waits here.
+#pragma once
+
+#include "engine/execution/commands.hpp"
+
+namespace firn::engine {
+
+class Executor {
+ public:
+  Executor(SessionState& session, StatementHost& host, TransactionBlock& block, std::function<void()> wake)
+      : session_(session), host_(host), block_(block), commands_(session, host, block), wake_(std::move(wake)) {}
+
+  // As in Session. The thread is inside the fork gate.
+  Progress execute(const StatementPtr& statement, std::span<const Value> parameters, Result& result, bool ends_batch);
+  Progress copy_rows(const RowBuffer& batch);
+  Progress copy_done();
+  Progress resume();
+  void commit_implicit();
+
+ private:
+  enum class Step : uint8_t { Statement, CopyBatch, CopyEnd };
+  // How a run of attempts ended.
+  struct Outcome {
+    Progress progress = Progress::Suspended;  // Suspended: blocked, or else it needs a background thread.
+    storage::TransactionId blocker = storage::TransactionId::None;
+    uint64_t releases_before = 0;
+    std::exception_ptr failure;
+  };
+
+  Progress start(Step step);
+  Progress settle(Outcome outcome);
+  Outcome attempt_until_stuck(bool in_background) noexcept;
+  Outcome attempt_until_stuck_or_throw(bool in_background);
+  Progress attempt(bool in_background);
+  bool park(const Outcome& outcome);
+  void move_to_background();
+
+  SessionState& session_;
+  StatementHost& host_;
+  TransactionBlock& block_;
+  Commands commands_;
+  std::function<void()> wake_;
+
+  StatementPtr statement_;
+  std::span<const Value> parameters_;
+  Result* result_ = nullptr;
+  bool ends_batch_ = false;
+  Step step_ = Step::Statement;
+  const RowBuffer* batch_ = nullptr;
+  uint64_t copied_rows_ = 0;
+  Clock::time_point lock_deadline_;
+  std::optional<Outcome> from_background_;
+};
+
+}  // namespace firn::engine

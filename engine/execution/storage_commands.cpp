@@ -1,0 +1,120 @@
+// The statements that act on definitions, on whole tables or on the data directory.
+#include <thread>
+
+#include "engine/catalog/catalog_change.hpp"
+#include "engine/execution/commands.hpp"
+#include "engine/services.hpp"
+#include "sql/ddl/ddl.hpp"
+#include "storage/table/table.hpp"
+
+namespace firn::engine {
+
+namespace statement = sql::statement;
+
+void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Ddl&) {
+  storage::Store& store = session_.services.store;
+  session_.check_writable("DDL");
+  if (host_.has_deferred_actions())
+    throw SqlError(SqlState::ObjectInUse, "cannot run DDL while constraint checks are pending");
+  block_.lock_catalog();
+  const CatalogPtr before = session_.catalog;
+  sql::Catalog draft = before->catalog;
+  sql::DdlOutcome outcome =
+      sql::apply_ddl(plan.parsed, draft, host_.planner().bind_context(draft), [&] { return store.new_id(); });
+  block_.set_draft(std::make_shared<CatalogVersion>(std::move(draft)));
+
+  CatalogChange change(store, session_.transaction, *session_.database, before->catalog, session_.catalog->catalog);
+  // A rewrite or a new constraint has to see every row. CREATE TABLE AS is a query like any other.
+  std::optional<storage::Transaction::IgnoreSnapshot> all_rows;
+  if (outcome.tag_counts_rows) {
+    block_.start_reading(attempt.is_last);
+  } else {
+    all_rows.emplace(session_.transaction);
+  }
+  uint64_t rows = 0;
+  for (sql::BoundStatement& follow_up : outcome.follow_ups) {
+    RowBuffer ignored;
+    rows = queries_.run_under_tokens(*host_.planner().compile(std::move(follow_up)), nullptr, ignored);
+  }
+  change.finish();
+  for (Diagnostic& notice : outcome.notices) session_.notice(std::move(notice));
+  attempt.result.tag = outcome.tag_counts_rows ? fmt::format("{} {}", outcome.tag, rows) : outcome.tag;
+}
+
+void Commands::run(const Attempt& attempt, const Plan&, const statement::Vacuum& body) {
+  storage::Store& store = session_.services.store;
+  if (body.vacuum) {
+    block_.forbid_block("VACUUM");
+    store.collect_garbage();
+  }
+  for (const sql::TableRef& definition : body.tables) {
+    const std::shared_ptr<storage::Table> table = store.find_table(definition->storage);
+    if (!table) continue;
+    if (body.freeze) session_.services.maintenance.freeze(*table, [&] { host_.check_interrupts(); });
+    if (body.analyze && !session_.snapshot) table->statistics(session_.transaction.reader(), true);
+    session_.transaction.release_tokens();
+  }
+  if (body.analyze) session_.catalog->plans.clear();
+  attempt.result.tag = body.vacuum ? "VACUUM" : "ANALYZE";
+}
+
+void Commands::run(const Attempt& attempt, const Plan&, const statement::Checkpoint&) {
+  session_.services.maintenance.checkpoint([&] { session_.interrupts.check(); });
+  attempt.result.tag = "CHECKPOINT";
+}
+
+void Commands::run(const Attempt& attempt, const Plan&, const statement::CreateDatabase& body) {
+  block_.forbid_block("CREATE DATABASE");
+  session_.check_writable("CREATE DATABASE");
+  session_.reply_lsn = session_.services.databases.create(body.name);
+  attempt.result.tag = "CREATE DATABASE";
+}
+
+void Commands::run(const Attempt& attempt, const Plan&, const statement::DropDatabase& body) {
+  block_.forbid_block("DROP DATABASE");
+  session_.check_writable("DROP DATABASE");
+  if (body.name == session_.database->name())
+    throw SqlError(SqlState::ObjectInUse, "cannot drop the currently open database");
+  attempt.result.tag = "DROP DATABASE";
+  // A client that has just disconnected may not have been noticed yet.
+  const Clock::time_point deadline = Clock::now() + std::chrono::seconds(5);
+  while (true) {
+    try {
+      session_.reply_lsn = session_.services.databases.drop(body.name);
+      return;
+    } catch (const SqlError& error) {
+      if (error.state() == SqlState::InvalidCatalogName && body.if_exists) {
+        return session_.notice(
+            {Severity::Notice, SqlState::SuccessfulCompletion, fmt::format("{}, skipping", error.what())});
+      }
+      if (error.state() != SqlState::ObjectInUse) throw;
+      if (Clock::now() > deadline && body.force)
+        throw not_supported("ending other sessions with DROP DATABASE ... FORCE");
+      if (Clock::now() > deadline) throw;
+    }
+    session_.interrupts.check();
+    const ForkGate::Outside outside(session_.services.gate);
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+}
+
+// Storage has two table locks: one keeps out writers, the other readers too. The modes below SHARE conflict only with
+// stronger ones, which a reader or writer of rows waits for anyway.
+void Commands::run(const Attempt& attempt, const Plan&, const statement::LockTables& body) {
+  constexpr uint8_t share = 5;
+  constexpr uint8_t access_exclusive = 8;
+  block_.require_block("LOCK TABLE");
+  for (const sql::TableRef& definition : body.tables) {
+    const std::shared_ptr<storage::Table> table = session_.services.store.find_table(definition->storage);
+    if (!table) throw storage::Retry{storage::Retry::Reason::StaleSchema};
+    try {
+      if (body.mode >= share) session_.transaction.lock_table(*table, body.mode == access_exclusive);
+    } catch (const storage::Retry& retry) {
+      if (!body.no_wait || retry.reason != storage::Retry::Reason::Blocked) throw;
+      throw SqlError(SqlState::LockNotAvailable, "could not obtain lock on relation \"{}\"", definition->name);
+    }
+  }
+  attempt.result.tag = "LOCK TABLE";
+}
+
+}  // namespace firn::engine

@@ -1,0 +1,136 @@
+#include "engine/maintenance/maintenance.hpp"
+
+#include <malloc.h>
+#include <spdlog/spdlog.h>
+
+#include "engine/services.hpp"
+#include "engine/snapshot/child_process.hpp"
+
+namespace firn::engine {
+
+using std::chrono::milliseconds;
+
+Maintenance::Maintenance(Services& services)
+    : services_(services),
+      timekeeper_([this] { repeat(milliseconds(20), &Maintenance::keep_time); }),
+      caretaker_([this] { repeat(milliseconds(100), &Maintenance::tend_storage); }) {}
+
+Maintenance::~Maintenance() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  stop_requested_.notify_all();
+  timekeeper_.join();
+  caretaker_.join();
+  try {
+    if (services_.store.log_bytes_since_checkpoint() > 0) try_checkpoint();
+  } catch (const std::exception& error) {
+    spdlog::warn("no checkpoint at shutdown, so the next start replays the log: {}", error.what());
+  }
+}
+
+void Maintenance::repeat(Clock::duration interval, void (Maintenance::*round)()) {
+  std::unique_lock lock(mutex_);
+  while (!stop_requested_.wait_for(lock, interval, [&] { return stopping_.load(); })) {
+    lock.unlock();
+    try {
+      const ForkGate::Inside inside(services_.gate);
+      (this->*round)();
+    } catch (const std::exception& error) {
+      spdlog::warn("background work failed: {}", error.what());
+    }
+    lock.lock();
+  }
+}
+
+void Maintenance::keep_time() {
+  services_.waits.wake_overdue();
+  services_.snapshots.drop_expired();
+  ChildProcess::reap();
+}
+
+void Maintenance::tend_storage() {
+  services_.store.collect_garbage();
+
+  std::vector<std::weak_ptr<storage::Table>> tables;
+  {
+    const std::lock_guard lock(mutex_);
+    tables.swap(to_freeze_);
+  }
+  for (const auto& entry : tables) {
+    if (const auto table = entry.lock(); table && !stopping_)
+      freeze_chunks(*table, false, [&] { services_.gate.yield(); });
+  }
+
+  const bool log_is_long =
+      std::cmp_greater(services_.store.log_bytes_since_checkpoint(), services_.settings.values().max_wal_size_bytes);
+  if (log_is_long && Clock::now() > next_checkpoint_try_) {
+    // Each try stops all transactions for a moment, so one that fails is not repeated at once.
+    next_checkpoint_try_ = Clock::now() + std::chrono::seconds(2);
+    const auto turn = take_turn(checkpointing_, [] {});
+    try_checkpoint();
+  }
+}
+
+std::unique_lock<std::timed_mutex> Maintenance::take_turn(std::timed_mutex& mutex,
+                                                          const std::function<void()>& check_interrupts) {
+  std::unique_lock turn(mutex, std::try_to_lock);
+  if (turn) return turn;
+  const ForkGate::Outside outside(services_.gate);
+  while (!turn.try_lock_for(milliseconds(10))) check_interrupts();
+  return turn;
+}
+
+void Maintenance::freeze_after_load(const std::shared_ptr<storage::Table>& table) {
+  if (services_.settings.values().freeze_on_commit) return freeze_chunks(*table, true, [&] { services_.gate.yield(); });
+  const std::lock_guard lock(mutex_);
+  to_freeze_.push_back(table);
+}
+
+void Maintenance::freeze(storage::Table& table, const std::function<void()>& check_interrupts) {
+  freeze_chunks(table, true, check_interrupts);
+}
+
+void Maintenance::freeze_chunks(storage::Table& table, bool partial_chunks_too,
+                                const std::function<void()>& between_chunks) {
+  const auto turn = take_turn(freezing_, between_chunks);
+  // What a load has left behind in malloc's free lists is not going to be used again soon.
+  constexpr size_t chunks_worth_a_trim = 2;
+  if (services_.store.freeze(table, partial_chunks_too, between_chunks) >= chunks_worth_a_trim) malloc_trim(0);
+}
+
+void Maintenance::checkpoint(const std::function<void()>& check_interrupts) {
+  const auto turn = take_turn(checkpointing_, check_interrupts);
+  const ForkGate::Outside outside(services_.gate);
+  while (!try_checkpoint()) {
+    check_interrupts();
+    std::this_thread::sleep_for(milliseconds(200));
+  }
+}
+
+// False if there was no moment at which to fork.
+bool Maintenance::try_checkpoint() {
+  constexpr std::string_view success = "written";
+  storage::Store& store = services_.store;
+  const ForkGate::Outside outside(services_.gate);
+  std::optional<storage::Checkpoint> checkpoint;
+  const auto write = [&](const Channel& parent, const std::atomic<bool>&) {
+    try {
+      store.write_checkpoint(checkpoint.value());
+      parent.send(success);
+    } catch (const std::exception& error) {
+      parent.send(error.what());
+    }
+  };
+  const auto child = ChildProcess::start(services_.gate, [&] { checkpoint = store.begin_checkpoint(); }, write);
+  if (!checkpoint) return false;
+
+  const std::string report = child ? child->channel().receive().value_or("its process has ended") : "fork() failed";
+  const ForkGate::Inside inside(services_.gate);
+  store.finish_checkpoint(*checkpoint, report == success);
+  if (report != success) throw SqlError(SqlState::IoError, "could not write a checkpoint: {}", report);
+  return true;
+}
+
+}  // namespace firn::engine

@@ -1,0 +1,55 @@
+// The work that no client asks for: timeouts, garbage collection, freezing after loads, and checkpoints that bound the
+// log. Any thread inside the fork gate may call, holding no token.
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "engine/session/interrupts.hpp"
+
+namespace firn::storage {
+class Table;
+}
+
+namespace firn::engine {
+
+struct Services;
+
+class Maintenance {
+ public:
+  explicit Maintenance(Services& services);
+  // Writes a last checkpoint, so that the next start has no log to replay. The thread is outside the gate.
+  ~Maintenance();
+
+  void freeze_after_load(const std::shared_ptr<storage::Table>& table);
+  // Both return when they are done. `check_interrupts` may throw.
+  void freeze(storage::Table& table, const std::function<void()>& check_interrupts);
+  void checkpoint(const std::function<void()>& check_interrupts);
+
+ private:
+  // Calls `round` at this interval until the server stops.
+  void repeat(Clock::duration interval, void (Maintenance::*round)());
+  void keep_time();
+  void tend_storage();
+  void freeze_chunks(storage::Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks);
+  bool try_checkpoint();
+  std::unique_lock<std::timed_mutex> take_turn(std::timed_mutex& mutex, const std::function<void()>& check_interrupts);
+
+  Services& services_;
+  std::timed_mutex checkpointing_;
+  std::timed_mutex freezing_;
+  Clock::time_point next_checkpoint_try_;
+
+  std::mutex mutex_;
+  std::condition_variable stop_requested_;
+  std::atomic<bool> stopping_ = false;
+  std::vector<std::weak_ptr<storage::Table>> to_freeze_;
+  std::thread timekeeper_;
+  std::thread caretaker_;
+};
+
+}  // namespace firn::engine

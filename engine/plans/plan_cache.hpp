@@ -1,0 +1,52 @@
+// The plans made for one version of a catalog, shared by all its sessions. Any thread inside the fork gate may call.
+#pragma once
+
+#include <list>
+#include <map>
+#include <memory>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "common/ids.hpp"
+#include "engine/threads/fork_gate.hpp"
+
+namespace firn::engine {
+
+struct Plan;
+struct RoutinePlan;
+
+// A routine, or the nth action of a table for one kind of row change.
+struct RoutineKey {
+  ObjectId object;
+  uint8_t change = 0;
+  size_t number = 0;
+  auto operator<=>(const RoutineKey&) const = default;
+};
+
+class PlanCache {
+ public:
+  // Several plans may have one key, if they differ in their fixed literals.
+  std::shared_ptr<const Plan> find(const std::string& key, FunctionRef<bool(const Plan&)> suits);
+  void add(const std::string& key, std::shared_ptr<const Plan> plan);
+
+  std::shared_ptr<const RoutinePlan> find(RoutineKey routine, uint64_t settings);
+  void add(RoutineKey routine, uint64_t settings, std::shared_ptr<const RoutinePlan> plan);
+
+  // Also marks the plans as outdated, for the sessions that hold one.
+  void clear();
+
+ private:
+  struct Entry {
+    std::string key;
+    std::vector<std::shared_ptr<const Plan>> plans;  // Newest first.
+  };
+
+  ForkSafeMutex mutex_;
+  std::list<Entry> entries_;  // Most recently used first.
+  std::unordered_map<std::string_view, std::list<Entry>::iterator> by_key_;
+  size_t plan_count_ = 0;
+  std::map<std::pair<RoutineKey, uint64_t>, std::shared_ptr<const RoutinePlan>> routines_;
+};
+
+}  // namespace firn::engine

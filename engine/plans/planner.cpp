@@ -1,0 +1,334 @@
+#include "engine/plans/planner.hpp"
+
+#include <algorithm>
+
+#include "codegen/translate.hpp"
+#include "engine/catalog/system_views.hpp"
+#include "engine/plans/description.hpp"
+#include "engine/plans/key_action.hpp"
+#include "engine/services.hpp"
+#include "engine/session/session_state.hpp"
+#include "sql/ddl/foreign_keys.hpp"
+#include "sql/optimizer/lift_literals.hpp"
+#include "sql/plan/traverse.hpp"
+#include "storage/table/table.hpp"
+
+namespace firn::engine {
+namespace {
+
+// A query that is expected to take longer asks for machine code at once.
+constexpr double compile_at_once_cost = 500'000;
+
+std::string_view text_of(const Statement& statement, uint32_t literal) {
+  const Literal& place = statement.scanned->literals[literal];
+  return std::string_view(statement.text).substr(place.offset, place.size);
+}
+
+// The literal that the parser says starts at this offset, where a minus sign counts as part of a number.
+std::optional<Plan::LiftedLiteral> literal_at(const Statement& statement, int32_t parsed_offset) {
+  const auto offset = static_cast<size_t>(parsed_offset - statement.text_offset);
+  if (offset >= statement.text.size()) return std::nullopt;
+  const bool negated = statement.text[offset] == '-';
+  const std::vector<Literal>& literals = statement.scanned->literals;
+  const auto found = std::ranges::lower_bound(literals, offset + (negated ? 1 : 0), {}, &Literal::offset);
+  if (found == literals.end() || found->offset != offset + (negated ? 1 : 0)) return std::nullopt;
+  return Plan::LiftedLiteral{static_cast<uint32_t>(found - literals.begin()), negated, TypeId::Invalid};
+}
+
+bool reads_system_view(const sql::Query& query) {
+  bool found = false;
+  sql::for_each_operator(*query.root, [&](const sql::Operator& op) {
+    const auto* scan = op.as<sql::FunctionScan>();
+    found = found || (scan != nullptr && std::holds_alternative<const sql::SystemViewDef*>(scan->source));
+  });
+  return found;
+}
+
+Weight weight_of_command(const sql::StatementBody& body) {
+  namespace statement = sql::statement;
+  const bool is_long =
+      std::holds_alternative<statement::Vacuum>(body) || std::holds_alternative<statement::Checkpoint>(body) ||
+      std::holds_alternative<statement::Ddl>(body) || std::holds_alternative<statement::DropDatabase>(body);
+  return is_long ? Weight::Long : Weight::Short;
+}
+
+}  // namespace
+
+sql::BindContext Planner::bind_context(const sql::Catalog& catalog) const {
+  return {catalog, system_views(), session_.settings.values().search_path, session_.database->name(),
+          session_.settings.format()};
+}
+
+Statement::Context Planner::context() const { return {session_.catalog->id, session_.settings.plan_fingerprint()}; }
+
+std::string Planner::cache_key(const Statement& statement) const {
+  std::string key;
+  key.reserve(statement.scanned->shape.size() + 64);
+  ByteWriter out(key);
+  out.put(session_.settings.plan_fingerprint());
+  out.put(static_cast<uint32_t>(statement.declared.size()));
+  for (const Type type : statement.declared) out.put(type);
+  return key.append(statement.scanned->shape);
+}
+
+sql::BoundStatement Planner::bind(Statement& statement) {
+  if (!statement.parsed) statement.parsed = sql::parse(statement.text).at(0);
+  const std::span<const Type> types = statement.description ? statement.description->parameters : statement.declared;
+  return sql::bind_statement(*statement.parsed, types, bind_context(session_.catalog->catalog));
+}
+
+const Description& Planner::describe(Statement& statement) {
+  if (statement.description && statement.described_for == context()) return *statement.description;
+  Description description;
+  if (adopt_cached(statement) && !std::holds_alternative<sql::statement::Execute>(statement.plan->bound.body)) {
+    description = statement.plan->description;
+  } else {
+    const sql::BoundStatement bound = bind(statement);
+    description = description_of(bound, session_.settings);
+    if (const auto* execute = std::get_if<sql::statement::Execute>(&bound.body)) {
+      description.columns = describe(*session_.find_statement(execute->name)).columns;
+    }
+  }
+  if (statement.description && !same_result_types(*statement.description, description)) {
+    throw SqlError(SqlState::FeatureNotSupported, "cached plan must not change result type");
+  }
+  if (!statement.description) statement.description = std::move(description);
+  statement.described_for = context();
+  return *statement.description;
+}
+
+void Planner::adopt(Statement& statement, std::shared_ptr<const Plan> plan) {
+  statement.plan = nullptr;
+  statement.lifted_values.clear();
+  statement.lifted_bytes.reset();
+  for (const Plan::LiftedLiteral& lifted : plan->lifted) {
+    statement.lifted_values.push_back({literal_value(text_of(statement, lifted.literal), lifted.negated, lifted.type,
+                                                     session_.settings.format(), statement.lifted_bytes)});
+  }
+  statement.plan = std::move(plan);
+  statement.planned_for = context();
+}
+
+bool Planner::adopt_cached(Statement& statement) {
+  if (!statement.scanned) return false;
+  std::shared_ptr<const Plan> cached = session_.catalog->plans.find(cache_key(statement), [&](const Plan& plan) {
+    const auto is_same = [&](const Plan::FixedLiteral& fixed) {
+      return text_of(statement, fixed.literal) == fixed.text;
+    };
+    return std::ranges::all_of(plan.fixed, is_same) && !plan.is_outdated(session_.statement_start) &&
+           (!statement.description || statement.description->parameters == plan.description.parameters);
+  });
+  if (!cached) return false;
+  try {
+    adopt(statement, std::move(cached));
+    return true;
+  } catch (const SqlError&) {
+    return false;  // A literal does not suit its type. Binding reports that with its position, or finds another
+                   // meaning.
+  }
+}
+
+const Plan& Planner::plan(Statement& statement, std::span<const Value> parameters) {
+  const Plan* known = statement.plan.get();
+  if (known != nullptr && statement.planned_for == context() && !known->bound.reads_clock &&
+      !known->is_outdated(session_.statement_start)) {
+    return *known;
+  }
+  if (statement.description) describe(statement);
+  if (adopt_cached(statement)) return *statement.plan;
+
+  std::shared_ptr<Plan> plan = make_plan(statement, parameters, true);
+  // A long statement gains more from a plan for its own values than from a shared one.
+  if (plan->weight != Weight::Short && !plan->lifted.empty()) plan = make_plan(statement, parameters, false);
+  translate(*plan);
+  const bool is_query = std::holds_alternative<sql::Query>(plan->bound.body);
+  const bool repeats = is_query || std::holds_alternative<sql::statement::Transaction>(plan->bound.body);
+  if (statement.scanned && repeats && !plan->bound.reads_clock) session_.catalog->plans.add(cache_key(statement), plan);
+  adopt(statement, std::move(plan));
+  return *statement.plan;
+}
+
+std::shared_ptr<Plan> Planner::make_plan(Statement& statement, std::span<const Value> parameters, bool lift) {
+  auto plan = std::make_shared<Plan>();
+  plan->bound = bind(statement);
+  plan->parsed = statement.parsed.value_or(sql::ParsedStatement());
+  auto* query = std::get_if<sql::Query>(&plan->bound.body);
+  std::vector<sql::LiftedLiteral> lifted;
+  if (lift && query != nullptr && statement.scanned && plan->bound.parameters.empty() && !plan->bound.reads_clock) {
+    lifted = sql::lift_literals(*query, 0, [&](int32_t offset) { return literal_at(statement, offset).has_value(); });
+  }
+  std::vector<Value> values(parameters.begin(), parameters.end());
+  for (const sql::LiftedLiteral& literal : lifted) {
+    plan->lifted.push_back(literal_at(statement, literal.offset).value_or(Plan::LiftedLiteral()));
+    plan->lifted.back().type = literal.type.id;
+    values.push_back(literal.value);
+  }
+  auto next_lifted = plan->lifted.begin();
+  for (uint32_t literal = 0; statement.scanned && literal < statement.scanned->literals.size(); ++literal) {
+    if (next_lifted != plan->lifted.end() && next_lifted->literal == literal) {
+      ++next_lifted;
+    } else {
+      plan->fixed.push_back({literal, std::string(text_of(statement, literal))});
+    }
+  }
+  optimize(*plan, values);
+  return plan;
+}
+
+std::shared_ptr<Plan> Planner::compile(sql::BoundStatement bound, std::span<const Value> parameters) {
+  auto plan = std::make_shared<Plan>();
+  plan->bound = std::move(bound);
+  optimize(*plan, parameters);
+  translate(*plan);
+  return plan;
+}
+
+void Planner::optimize(Plan& plan, std::span<const Value> parameters) {
+  const SettingValues& settings = session_.settings.values();
+  plan.description = description_of(plan.bound, session_.settings);
+  sql::Query* query = query_of(plan.bound);
+  if (query == nullptr) {
+    plan.weight = weight_of_command(plan.bound.body);
+    return;
+  }
+  typical_parameters_ = parameters;
+  if (settings.optimizer) sql::optimize(*query, plan.bound.columns, *this);
+  plan.footprint = sql::footprint_of(*query, callee_footprints());
+  link_tables(plan);
+  plan.reads_system_view = reads_system_view(*query);
+  if (query->estimated_cost < static_cast<double>(settings.analytic_cost) ||
+      query->command == sql::Query::Command::Call)
+    return;
+  // A routine whose footprint is not known might write.
+  const bool may_write = plan.footprint.writes || (plan.footprint.calls_volatile && plan.footprint.unknown_keys);
+  plan.weight = may_write ? Weight::Long : Weight::Analytic;
+}
+
+void Planner::translate(Plan& plan) {
+  const sql::Query* query = query_of(plan.bound);
+  if (query == nullptr) return;
+  const auto* explain = std::get_if<sql::statement::Explain>(&plan.bound.body);
+  plan.program = codegen::translate(*query, plan.bound.columns, *this,
+                                    {.parallel = plan.weight == Weight::Analytic && !plan.footprint.calls_volatile,
+                                     .hot_from_start = query->estimated_cost >= compile_at_once_cost,
+                                     .count_rows = explain != nullptr && explain->analyze});
+}
+
+void Planner::link_tables(Executable& executable) {
+  for (const sql::TableUse& use : executable.footprint.tables) {
+    std::shared_ptr<storage::Table> stored = table(*use.table);
+    const uint64_t rows = stored->approximate_rows();
+    executable.tables.push_back({std::move(stored), use.table, use.write, rows});
+  }
+}
+
+sql::CalleeFootprint Planner::callee_footprints() {
+  return [this](const sql::RoutineRef& callee) -> const sql::Footprint* {
+    // The rest of a deeper chain is compiled when it is called.
+    constexpr size_t deepest_chain = 16;
+    if (compiling_.size() >= deepest_chain || std::ranges::count(compiling_, callee.get()) > 0) return nullptr;
+    return &routine(callee).footprint;
+  };
+}
+
+const RoutinePlan& Planner::routine(const sql::RoutineRef& definition) {
+  const auto bind = [&] { return sql::bind_routine(definition, bind_context(session_.catalog->catalog)); };
+  if (definition->id == ObjectId::None) return *replaced_routines_.emplace_back(compile(bind()));
+  return find_or_compile({definition->id}, bind);
+}
+
+const RoutinePlan& Planner::action(const KeyAction& action) {
+  return find_or_compile({action.table->id, raw(action.change), action.number}, [&] {
+    const auto event = static_cast<sql::RowEvent>(action.change);
+    return std::move(sql::foreign_key_actions(*action.table, event, bind_context(session_.catalog->catalog))
+                         .at(action.number)
+                         .routine);
+  });
+}
+
+const RoutinePlan& Planner::find_or_compile(RoutineKey key, FunctionRef<sql::Routine()> bind) {
+  if (routines_for_ != context()) {
+    for (auto& entry : routines_) replaced_routines_.push_back(std::move(entry.second));
+    routines_.clear();
+    routines_for_ = context();
+  }
+  const auto is_usable = [&](const auto& plan) { return plan && !plan->is_outdated(session_.statement_start); };
+  if (const auto known = routines_.find(key); known != routines_.end()) {
+    if (is_usable(known->second)) return *known->second;
+    replaced_routines_.push_back(std::move(routines_.extract(known).mapped()));
+  }
+  PlanCache& cache = session_.catalog->plans;
+  std::shared_ptr<const RoutinePlan> plan = cache.find(key, routines_for_.settings);
+  if (!is_usable(plan)) {
+    plan = compile(bind());
+    cache.add(key, routines_for_.settings, plan);
+  }
+  return *(routines_[key] = std::move(plan));
+}
+
+std::shared_ptr<RoutinePlan> Planner::compile(sql::Routine routine) {
+  struct Compiling {
+    std::vector<const sql::RoutineDef*>& chain;
+    ~Compiling() { chain.pop_back(); }
+  };
+  compiling_.push_back(routine.definition.get());
+  const Compiling compiling{compiling_};
+
+  typical_parameters_ = {};
+  if (session_.settings.values().optimizer) sql::optimize(routine, *this);
+  auto plan = std::make_shared<RoutinePlan>();
+  plan->definition = routine.definition;
+  plan->footprint = sql::footprint_of(routine, callee_footprints());
+  link_tables(*plan);
+  plan->program = codegen::translate(routine, *this);
+  return plan;
+}
+
+std::shared_ptr<storage::Table> Planner::table(const sql::TableDef& definition) {
+  std::shared_ptr<storage::Table> stored = session_.services.store.find_table(definition.storage);
+  if (!stored) throw storage::Retry{storage::Retry::Reason::StaleSchema};
+  return stored;
+}
+
+std::vector<codegen::RowActionPtr> Planner::row_actions(const sql::TableRef& definition, codegen::RowChange change) {
+  const sql::Catalog& catalog = session_.catalog->catalog;
+  std::vector<codegen::RowActionPtr> actions;
+  for (const sql::RowAction& found :
+       sql::foreign_key_actions(*definition, static_cast<sql::RowEvent>(change), bind_context(catalog))) {
+    auto action = std::make_shared<KeyAction>();
+    action->columns = found.columns;
+    action->table = definition;
+    action->change = change;
+    action->number = actions.size();
+    action->deferred = found.initially_deferred;
+    for (const ColumnPosition position : found.columns) action->key_types.push_back(definition->columns[position].type);
+    actions.push_back(std::move(action));
+  }
+  return actions;
+}
+
+std::shared_ptr<const TableStatistics> Planner::statistics(const sql::TableDef& definition) {
+  return table(definition)->statistics(host_.reader);
+}
+
+std::optional<size_t> Planner::count_matches(const sql::ExprPtr& condition, std::span<const sql::ColumnId> columns,
+                                             const RowBuffer& rows) {
+  struct Restore {
+    codegen::Host& host;
+    const RowBuffer* supplied_rows;
+    codegen::Backend backend;
+    ~Restore() {
+      host.supplied_rows = supplied_rows;
+      host.backend = backend;
+    }
+  } const restore{host_, std::exchange(host_.supplied_rows, &rows), std::exchange(host_.backend, codegen::Backend::Vm)};
+  try {
+    RowBuffer nothing;
+    return codegen::translate_row_test(*condition, columns, rows.types())
+        ->run(host_, typical_parameters_.data(), nothing);
+  } catch (const SqlError&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace firn::engine

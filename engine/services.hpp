@@ -1,0 +1,36 @@
+// The parts of a running engine that its sessions share. They are in the order in which they have to start.
+#pragma once
+
+#include "codegen/backend/native_code.hpp"
+#include "engine/catalog/database.hpp"
+#include "engine/maintenance/maintenance.hpp"
+#include "engine/session/session_registry.hpp"
+#include "engine/settings/settings.hpp"
+#include "engine/snapshot/snapshots.hpp"
+#include "engine/threads/background_threads.hpp"
+#include "engine/threads/worker_pool.hpp"
+#include "engine/transaction/lock_waits.hpp"
+#include "storage/store.hpp"
+
+namespace firn::engine {
+
+struct Services {
+  // The thread is inside `gate`.
+  Services(ForkGate& gate, const std::string& data_directory, const Settings& settings);
+
+  ForkGate& gate;
+  const Settings settings;
+  codegen::NativeCompiler compiler;
+  storage::Store store;
+  Databases databases;
+  LockWaits waits;
+  SessionRegistry sessions;
+  // Commits that wrote something. Each is counted before it is acknowledged.
+  alignas(64) std::atomic<uint64_t> commits = 0;
+  alignas(64) std::unique_ptr<WorkerPool> workers;  // A snapshot process abandons its parent's, and makes its own.
+  Snapshots snapshots;
+  BackgroundThreads background;
+  Maintenance maintenance;
+};
+
+}  // namespace firn::engine

@@ -1,0 +1,139 @@
+#include "engine/session/session.hpp"
+
+#include "engine/engine.hpp"
+#include "engine/execution/executor.hpp"
+#include "engine/services.hpp"
+
+namespace firn::engine {
+
+struct Session::Parts {
+  Parts(Services& services, const Login& login, std::function<void()> wake)
+      : state(services, login), host(state), block(state, host), executor(state, host, block, std::move(wake)) {}
+
+  template <class Work>
+  decltype(auto) guarded(const Work& work) {
+    const ForkGate::Inside inside(state.services.gate);
+    return work();
+  }
+
+  SessionState state;
+  StatementHost host;
+  TransactionBlock block;
+  Executor executor;
+  int32_t secret = 0;
+  bool ends_batch = false;
+};
+
+Session::Session(Engine& engine, const Login& login, std::function<void()> wake) {
+  Services& services = *engine.services_;
+  const ForkGate::Inside inside(services.gate);
+  parts_ = std::make_unique<Parts>(services, login, std::move(wake));
+  const SessionRegistry::Key key = services.sessions.add(*this);
+  parts_->state.pid = key.pid;
+  parts_->secret = key.secret;
+  parts_->block.set_home_partition(static_cast<PartitionId>(key.pid % engine.partition_count()));
+}
+
+Session::~Session() {
+  Services& services = parts_->state.services;
+  services.sessions.remove(backend_pid());
+  const ForkGate::Inside inside(services.gate);
+  parts_->block.abort();
+  parts_.reset();
+}
+
+void Session::interrupt() {
+  parts_->state.interrupts.cancel();
+  parts_->state.services.waits.wake(parts_->state.interrupts);
+}
+
+namespace {
+
+std::vector<StatementPtr> split(ForkGate& gate, std::string_view text, std::span<const Type> parameters) {
+  std::vector<StatementPtr> statements;
+  if (std::optional<ScannedText> scanned = scan_literals(text)) {
+    statements.push_back(std::make_shared<Statement>(text, std::move(*scanned), parameters));
+    return statements;
+  }
+  const ForkGate::Inside inside(gate);
+  for (sql::ParsedStatement& parsed : sql::parse(text))
+    statements.push_back(std::make_shared<Statement>(std::move(parsed), parameters));
+  return statements;
+}
+
+}  // namespace
+
+std::vector<StatementPtr> Session::parse_simple(std::string_view text) {
+  return split(parts_->state.services.gate, text, {});
+}
+
+StatementPtr Session::prepare(std::string_view text, std::span<const Type> parameters) {
+  std::vector<StatementPtr> statements = split(parts_->state.services.gate, text, parameters);
+  if (statements.size() > 1)
+    throw SqlError(SqlState::SyntaxError, "cannot insert multiple commands into a prepared statement");
+  if (statements.empty()) return nullptr;
+  describe(*statements.front());
+  return std::move(statements.front());
+}
+
+const Description& Session::describe(Statement& statement) {
+  SessionState& state = parts_->state;
+  const bool failed = transaction_status() == TransactionStatus::Failed;
+  const Statement::Context newest{state.database->catalog_id(), state.settings.plan_fingerprint()};
+  if (statement.description && statement.described_for == newest && !failed && !parts_->block.has_draft())
+    return *statement.description;
+
+  return parts_->guarded([&]() -> const Description& {
+    parts_->block.refresh_catalog();
+    if (failed) check_allowed_after_failure(statement);
+    return parts_->host.planner().describe(statement);
+  });
+}
+
+Progress Session::execute(const StatementPtr& statement, std::span<const Value> parameters, Result& result) {
+  return parts_->guarded([&] {
+    return parts_->executor.execute(statement, parameters, result, std::exchange(parts_->ends_batch, false));
+  });
+}
+
+Progress Session::resume() {
+  return parts_->guarded([&] { return parts_->executor.resume(); });
+}
+
+Progress Session::copy_rows(const RowBuffer& batch) {
+  return parts_->guarded([&] { return parts_->executor.copy_rows(batch); });
+}
+
+Progress Session::copy_done() {
+  return parts_->guarded([&] { return parts_->executor.copy_done(); });
+}
+
+void Session::end_batch() {
+  parts_->ends_batch = false;
+  if (parts_->block.is_implicit()) parts_->guarded([&] { parts_->executor.commit_implicit(); });
+}
+
+void Session::fail() {
+  parts_->guarded([&] { parts_->block.fail(); });
+}
+
+void Session::close_statement(std::string_view name) {
+  auto& statements = parts_->state.statements;
+  if (const auto found = statements.find(name); found != statements.end()) statements.erase(found);
+}
+
+void Session::name_statement(std::string name, StatementPtr statement) {
+  parts_->state.name_statement(std::move(name), std::move(statement));
+}
+const StatementPtr& Session::find_statement(std::string_view name) const { return parts_->state.find_statement(name); }
+void Session::expect_end_of_batch() { parts_->ends_batch = true; }
+int32_t Session::backend_pid() const { return parts_->state.pid; }
+int32_t Session::secret() const { return parts_->secret; }
+TransactionStatus Session::transaction_status() const { return parts_->block.status(); }
+uint64_t Session::transactions_ended() const { return parts_->block.ended_count(); }
+Lsn Session::reply_lsn() const { return parts_->state.reply_lsn; }
+PartitionId Session::home_partition() const { return parts_->block.home_partition(); }
+std::vector<Diagnostic>& Session::notices() { return parts_->state.notices; }
+Settings& Session::settings() { return parts_->state.settings; }
+
+}  // namespace firn::engine

@@ -1,0 +1,49 @@
+// The data of one session that the parts of the engine share. One thread uses it at a time.
+#pragma once
+
+#include <map>
+
+#include "engine/catalog/database.hpp"
+#include "engine/session/interrupts.hpp"
+#include "engine/session/session.hpp"
+#include "engine/settings/settings.hpp"
+#include "engine/transaction/sequences.hpp"
+#include "storage/transaction/transaction.hpp"
+
+namespace firn::engine {
+
+struct Services;
+class Snapshot;
+
+struct SessionState {
+  SessionState(Services& services, const Session::Login& login);
+  ~SessionState();
+
+  void notice(Diagnostic diagnostic);
+  void warn(SqlState state, std::string message) { notice({Severity::Warning, state, std::move(message)}); }
+  void check_writable(std::string_view command) const;
+  const StatementPtr& find_statement(std::string_view name) const;
+  void name_statement(std::string name, StatementPtr statement);
+
+  Services& services;
+  Settings settings;
+  const std::string user;
+  const std::shared_ptr<Database> database;
+  int32_t pid = 0;
+
+  // The newest committed version as of the statement's start, or this transaction's draft.
+  CatalogPtr catalog;
+  storage::Transaction transaction;
+  // Of a query session, from its first analytic query on.
+  std::shared_ptr<Snapshot> snapshot;
+  bool in_snapshot_process = false;
+  Lsn reply_lsn{};
+
+  int64_t statement_start = 0;  // As a timestamptz.
+  Interrupts interrupts;
+  Sequences sequences;
+  std::vector<Diagnostic> notices;
+  std::map<std::string, StatementPtr, std::less<>> statements;
+};
+
+}  // namespace firn::engine

@@ -1,0 +1,127 @@
+#include "engine/snapshot/child_process.hpp"
+
+#include <cerrno>
+#include <csignal>
+#include <vector>
+
+#include <poll.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "common/memory/scratch_pool.hpp"
+
+namespace firn::engine {
+namespace {
+
+// Every transaction stands still for this long if some statement does not leave the gate.
+constexpr std::chrono::milliseconds gate_patience(50);
+// Transactions get about three quarters of a core that they share with the child.
+constexpr int child_niceness = 5;
+constexpr int child_socket = 3;
+
+struct KilledChildren {
+  std::mutex mutex;
+  std::vector<pid_t> pids;
+} killed_children;
+
+[[noreturn]] void become_child(ForkGate& gate, pid_t parent, int socket, const std::atomic<bool>& cancelled,
+                               ChildProcess::Main main) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != parent || dup2(socket, child_socket) < 0) _exit(EXIT_FAILURE);
+  closefrom(child_socket + 1);
+  std::signal(SIGTERM, SIG_DFL);
+  std::signal(SIGINT, SIG_IGN);
+  setpriority(PRIO_PROCESS, 0, std::min(getpriority(PRIO_PROCESS, 0) + child_niceness, 19));
+  gate.reset_in_child();
+  scratch::forget_after_fork();
+  try {
+    const ForkGate::Inside inside(gate);
+    main(Channel(child_socket), cancelled);
+  } catch (...) {
+    _exit(EXIT_FAILURE);
+  }
+  _exit(EXIT_SUCCESS);
+}
+
+bool write_all(int socket, std::string_view bytes, int flags) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::send(socket, bytes.data(), bytes.size(), MSG_NOSIGNAL | flags);
+    if (written < 0 && errno != EINTR) return false;
+    if (written > 0) bytes.remove_prefix(written);
+  }
+  return true;
+}
+
+}  // namespace
+
+bool Channel::send(std::string_view message) const {
+  const uint64_t size = message.size();
+  return write_all(socket_, {reinterpret_cast<const char*>(&size), sizeof size}, MSG_MORE) &&
+         write_all(socket_, message, 0);
+}
+
+bool Channel::read_exactly(char* bytes, size_t size) const {
+  for (size_t done = 0; done < size;) {
+    const ssize_t got = read(socket_, bytes + done, size - done);
+    if (got == 0 || (got < 0 && errno != EINTR)) return false;
+    if (got > 0) done += got;
+  }
+  return true;
+}
+
+std::optional<std::string> Channel::receive() const {
+  uint64_t size = 0;
+  if (!read_exactly(reinterpret_cast<char*>(&size), sizeof size)) return std::nullopt;
+  std::string message(size, '\0');
+  return read_exactly(message.data(), size) ? std::optional(std::move(message)) : std::nullopt;
+}
+
+std::optional<std::string> Channel::receive(FunctionRef<void()> while_waiting) const {
+  constexpr int interval_ms = 10;
+  for (pollfd readable{socket_, POLLIN, 0}; poll(&readable, 1, interval_ms) <= 0;) while_waiting();
+  return receive();
+}
+
+std::unique_ptr<ChildProcess> ChildProcess::start(ForkGate& gate, FunctionRef<void()> prepare, Main main) {
+  std::unique_ptr<ChildProcess> child(new ChildProcess);
+  void* page = mmap(nullptr, sizeof(std::atomic<bool>), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (page == MAP_FAILED) return nullptr;
+  child->cancelled_ = new (page) std::atomic<bool>(false);
+  int sockets[2];
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0) return nullptr;
+  child->channel_ = Channel(sockets[0]);
+  struct CloseOtherEnd {
+    int socket;
+    ~CloseOtherEnd() { close(socket); }
+  } const other_end{sockets[1]};
+
+  const pid_t parent = getpid();
+  gate.while_closed(gate_patience, [&] {
+    prepare();
+    const Clock::time_point start = Clock::now();
+    child->pid_ = fork();
+    if (child->pid_ == 0) become_child(gate, parent, other_end.socket, *child->cancelled_, main);
+    child->fork_time_ = Clock::now() - start;
+  });
+  return child->pid_ > 0 ? std::move(child) : nullptr;
+}
+
+ChildProcess::~ChildProcess() {
+  if (channel_.socket() >= 0) close(channel_.socket());
+  if (cancelled_ != nullptr) munmap(cancelled_, sizeof *cancelled_);
+  if (pid_ <= 0) return;
+  kill(pid_, SIGKILL);
+  const std::lock_guard lock(killed_children.mutex);
+  killed_children.pids.push_back(pid_);
+}
+
+void ChildProcess::reap() {
+  const std::lock_guard lock(killed_children.mutex);
+  std::erase_if(killed_children.pids, [](pid_t pid) { return waitpid(pid, nullptr, WNOHANG) != 0; });
+}
+
+}  // namespace firn::engine

@@ -1,0 +1,29 @@
+// What the server and a snapshot process say to each other. Both are the same binary, so the bytes have no version.
+#pragma once
+
+#include "engine/plans/statement.hpp"
+
+namespace firn::engine {
+
+struct SessionState;
+
+struct SnapshotRequest {
+  std::string_view text;
+  RowBuffer parameters;  // One row.
+};
+
+struct SnapshotReply {
+  std::optional<Diagnostic> error;
+  std::vector<Diagnostic> notices;
+  uint64_t row_count = 0;
+  std::vector<uint64_t> counters;
+};
+
+std::string encode_request(const SessionState& session, const Statement& statement, std::span<const Value> parameters);
+// Also gives `session` the settings and times of the one that asks.
+SnapshotRequest decode_request(std::string_view bytes, SessionState& session);
+
+std::string encode_reply(const SnapshotReply& reply, const RowBuffer& rows);
+SnapshotReply decode_reply(std::string_view bytes, RowBuffer& rows);
+
+}  // namespace firn::engine

@@ -1,0 +1,86 @@
+#include "engine/snapshot/snapshot.hpp"
+
+#include <poll.h>
+
+#include "engine/services.hpp"
+#include "engine/session/session_state.hpp"
+#include "engine/snapshot/messages.hpp"
+#include "engine/snapshot/snapshot_server.hpp"
+
+namespace firn::engine {
+
+std::shared_ptr<Snapshot> Snapshot::fork(SessionState& session, bool is_shared) {
+  Services& services = session.services;
+  auto snapshot = std::make_shared<Snapshot>();
+  snapshot->is_shared_ = is_shared;
+  snapshot->database_ = session.database->name();
+  snapshot->catalog_id_ = session.catalog->id;
+  bool catalog_is_newest = false;
+  const auto prepare = [&] {
+    snapshot->commits_ = services.commits;
+    snapshot->lsn_ = services.store.newest_commit_lsn();
+    snapshot->forked_at_ = Clock::now();
+    catalog_is_newest = session.catalog->id == session.database->catalog_id();
+  };
+  snapshot->process_ = ChildProcess::start(
+      services.gate, prepare,
+      [&](const Channel& parent, const std::atomic<bool>& cancelled) { serve_queries(session, parent, cancelled); });
+  // DDL that slipped in may have dropped tables that the session's catalog still names.
+  return snapshot->process_ && catalog_is_newest ? snapshot : nullptr;
+}
+
+std::optional<std::string> Snapshot::exchange(SessionState& session, std::string_view request) {
+  const ForkGate::Outside outside(session.services.gate);
+  struct User {
+    std::atomic<uint32_t>& users;
+    ~User() { --users; }
+  } const user{users_};
+  ++users_;
+  std::unique_lock turn(turn_, std::defer_lock);
+  while (!turn.try_lock_for(std::chrono::milliseconds(10))) session.interrupts.check();
+
+  ++queries_;
+  process_->set_cancelled(false);
+  if (!process_->channel().send(request)) return std::nullopt;
+  return process_->channel().receive([&] {
+    if (session.interrupts.is_cancelled() || Clock::now() > session.interrupts.deadline())
+      process_->set_cancelled(true);
+  });
+}
+
+uint64_t Snapshot::run(SessionState& session, const Statement& statement, std::span<const Value> parameters,
+                       RowBuffer& rows, std::vector<uint64_t>* counters) {
+  session.reply_lsn = std::max(session.reply_lsn, lsn_);
+  const std::optional<std::string> bytes = exchange(session, encode_request(session, statement, parameters));
+  session.interrupts.check();
+  if (!bytes) {
+    throw SqlError(SqlState::SerializationFailure, "snapshot process {} has ended", process_->pid())
+        .hint("Run the transaction again.");
+  }
+  SnapshotReply reply = decode_reply(*bytes, rows);
+  for (Diagnostic& notice : reply.notices) session.notice(std::move(notice));
+  if (reply.error) throw SqlError(std::move(*reply.error));
+  if (counters != nullptr) *counters = std::move(reply.counters);
+  return reply.row_count;
+}
+
+SnapshotInfo Snapshot::info() const {
+  return {process_->pid(), is_shared_, database_, forked_at_, process_->fork_time(), queries_};
+}
+
+bool Snapshot::is_alive() const {
+  pollfd closed{process_->channel().socket(), POLLRDHUP, 0};
+  return poll(&closed, 1, 0) == 0;
+}
+
+bool Snapshot::serves(const SessionState& session, Clock::duration max_age) const {
+  return catalog_id_ == session.catalog->id &&
+         (commits_ == session.services.commits || Clock::now() - forked_at_ < max_age) && is_alive();
+}
+
+void Snapshot::keep_for(Clock::duration max_age) {
+  constexpr std::chrono::seconds idle_time(2);
+  keep_until_ = std::max({keep_until_.load(), forked_at_ + max_age, Clock::now() + idle_time});
+}
+
+}  // namespace firn::engine

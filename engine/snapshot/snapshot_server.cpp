@@ -1,0 +1,51 @@
+#include "engine/snapshot/snapshot_server.hpp"
+
+#include "engine/execution/query_runner.hpp"
+#include "engine/services.hpp"
+#include "engine/snapshot/messages.hpp"
+
+namespace firn::engine {
+namespace {
+
+void answer(SessionState& session, StatementHost& host, std::string_view bytes, SnapshotReply& reply, RowBuffer& rows) {
+  const SnapshotRequest request = decode_request(bytes, session);
+  const std::span<const Type> types = request.parameters.types();
+  const std::span<const Value> parameters(request.parameters[0], types.size());
+  std::optional<ScannedText> scanned = scan_literals(request.text);
+  Statement statement =
+      scanned ? Statement(request.text, std::move(*scanned), types) : Statement(sql::parse(request.text).at(0), types);
+
+  host.prepare(storage::Reader::Mode::Forked);
+  host.planner().start_statement();
+  const Plan& plan = host.planner().plan(statement, parameters);
+  reply.row_count = plan.program->run(host, program_parameters(&statement, parameters), rows, &reply.counters);
+}
+
+}  // namespace
+
+void serve_queries(SessionState& session, const Channel& parent, const std::atomic<bool>& cancelled) {
+  Services& services = session.services;
+  // The parent's workers do not exist here, so their pool can be neither used nor destroyed.
+  const WorkerPool* inherited = services.workers.release();
+  services.workers = std::make_unique<WorkerPool>(services.gate, inherited->worker_count());
+  session.in_snapshot_process = true;
+  session.interrupts.start_statement(0);
+  session.interrupts.also_watch(&cancelled);
+  session.notices.clear();
+  if (!session.transaction.has_snapshot()) session.transaction.take_snapshot();
+
+  StatementHost host(session);
+  RowBuffer rows;
+  while (const std::optional<std::string> request = parent.receive()) {
+    SnapshotReply reply;
+    try {
+      answer(session, host, *request, reply, rows);
+    } catch (const std::exception&) {
+      reply.error = diagnose(std::current_exception());
+    }
+    reply.notices = std::exchange(session.notices, {});
+    if (!parent.send(encode_reply(reply, rows))) return;
+  }
+}
+
+}  // namespace firn::engine
