@@ -25,6 +25,8 @@ endif()
 
 # Designated initializers leave out the fields that keep their defaults.
 add_compile_options(-Wall -Wextra -Werror -Wno-missing-designated-field-initializers -Wno-missing-field-initializers)
+# Debian 12's libstdc++ uses a deprecated function in its own std::stable_sort, which clang reports.
+add_compile_options(-Wno-deprecated-declarations)
 add_link_options(-fuse-ld=lld-19)
 if(FIRN_SANITIZE)
   add_compile_options(-fsanitize=${FIRN_SANITIZE} -fno-sanitize-recover=all -gline-tables-only)
@@ -35,19 +37,38 @@ find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 find_package(spdlog REQUIRED)
 
-# One library per top folder, made of every source file in it but main.cpp.
-function(firn_library name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*.cpp)
+# Sets `out` to one translation unit for each folder below `root`, which includes that folder's source files. Reading
+# headers is most of a small file's compile time, so this builds several times faster; in return, the private names of
+# one folder have to differ. main.cpp and the files given after `root` are left out.
+function(firn_units out root)
+  file(GLOB_RECURSE sources RELATIVE ${CMAKE_SOURCE_DIR} CONFIGURE_DEPENDS ${CMAKE_SOURCE_DIR}/${root}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-  if(NOT sources)
-    add_library(firn_${name} INTERFACE)
-    target_link_libraries(firn_${name} INTERFACE ${ARGN})
-    return()
-  endif()
-  add_library(firn_${name} STATIC ${sources})
-  target_include_directories(firn_${name} PUBLIC ${CMAKE_SOURCE_DIR})
-  target_link_libraries(firn_${name} PUBLIC ${ARGN})
+  list(REMOVE_ITEM sources "" ${ARGN})
+  set(units "")
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    string(REPLACE "/" "_" unit ${folder})
+    list(APPEND units ${unit})
+    string(APPEND includes_${unit} "#include \"${source}\"\n")
+  endforeach()
+  list(REMOVE_DUPLICATES units)
+  foreach(unit ${units})
+    file(CONFIGURE OUTPUT ${CMAKE_BINARY_DIR}/units/${unit}.cpp CONTENT "${includes_${unit}}")
+  endforeach()
+  list(TRANSFORM units REPLACE ".+" "${CMAKE_BINARY_DIR}/units/\\0.cpp")
+  set(${out} ${units} PARENT_SCOPE)
 endfunction()
+
+# firn_library(name library... [ALONE file...]): the library of one top folder. ALONE files are units of their own.
+function(firn_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" ALONE)
+  list(TRANSFORM arg_ALONE PREPEND ${name}/ OUTPUT_VARIABLE alone)
+  firn_units(units ${name} ${alone})
+  add_library(firn_${name} STATIC ${units} ${arg_ALONE})
+  target_link_libraries(firn_${name} PUBLIC ${arg_UNPARSED_ARGUMENTS})
+endfunction()
+
+include_directories(${CMAKE_SOURCE_DIR})
 
 add_subdirectory(common)
 add_subdirectory(storage)

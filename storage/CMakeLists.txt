@@ -1,1 +1,2 @@
-firn_library(storage firn_common spdlog::spdlog hwy)
+# Highway includes the kernels once for each instruction set.
+firn_library(storage firn_common spdlog::spdlog hwy ALONE block/kernels.cpp)

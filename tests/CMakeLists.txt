@@ -3,7 +3,7 @@ add_library(firn_test_main OBJECT EXCLUDE_FROM_ALL unit/main.cpp)
 add_custom_target(unit_tests)
 
 foreach(layer common storage sql codegen engine server)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS unit/${layer}/*.cpp)
+  firn_units(sources tests/unit/${layer})
   if(sources)
     add_executable(test_${layer} EXCLUDE_FROM_ALL ${sources})
     target_link_libraries(test_${layer} firn_${layer} firn_test_main)

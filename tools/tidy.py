@@ -1,4 +1,4 @@
-"""Runs clang-tidy on C++ files in parallel, and skips those that have passed before.
+"""Runs clang-tidy on each translation unit of a build in parallel, and skips those that have passed before.
 
 A pass is remembered under a hash of the preprocessed file, its flags, the configuration and clang-tidy's version.
 The hash leaves out where the checkout is, so all clones on a machine share the cache.
@@ -36,15 +36,10 @@ class Tidy:
         digest = hashlib.sha256(subprocess.run(preprocess, cwd=self.build, capture_output=True, check=False).stdout)
         digest.update(shlex.join(command).replace(str(ROOT), ".").encode())
         digest.update(self.version)
-        for folder in source.relative_to(ROOT).parents:
-            if (configuration := ROOT / folder / ".clang-tidy").exists():
-                digest.update(configuration.read_bytes())
+        digest.update((ROOT / ".clang-tidy").read_bytes())
         return digest.hexdigest()
 
     def check(self, source: Path) -> bool:
-        if source not in self.commands:
-            print(f"{source}: not part of the build in {self.build}", flush=True)
-            return False
         passed = CACHE / self.fingerprint(source)
         if passed.exists():
             return True
@@ -60,14 +55,13 @@ class Tidy:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the directory of compile_commands.json")
-    parser.add_argument("sources", type=Path, nargs="+")
     arguments = parser.parse_args()
 
     CACHE.mkdir(parents=True, exist_ok=True)
     tidy = Tidy(arguments.build.resolve())
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(tidy.check, (source.resolve() for source in arguments.sources)))
-    print(f"clang-tidy: {sum(results)} of {len(results)} files are clean")
+        results = list(pool.map(tidy.check, tidy.commands))
+    print(f"clang-tidy: {sum(results)} of {len(results)} units are clean")
     return 0 if all(results) else 1
 
 

@@ -11,9 +11,9 @@ foreach(name ${sql_files})
 endforeach()
 file(CONFIGURE OUTPUT sql_files.inc CONTENT "@entries@" @ONLY)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_executable(firn-chbench ${sources})
-target_include_directories(firn-chbench PRIVATE ${CMAKE_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
+firn_units(units tools/chbench)
+add_executable(firn-chbench main.cpp ${units})
+target_include_directories(firn-chbench PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_include_directories(firn-chbench SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIR})
 target_link_libraries(firn-chbench fmt::fmt pq OpenSSL::SSL Threads::Threads)
 

@@ -14,7 +14,7 @@ enum Part : uint32_t {
   Year = 1,
   Month = 2,
   Day = 4,
-  Clock = 8,
+  TimeOfDay = 8,
   Zone = 16,
   Era = 32,
   Meridiem = 64,
@@ -36,7 +36,7 @@ class MomentParser {
     if (!label_.empty()) throw source_.syntax_error();
     finish_date();
     finish_time();
-    if (!has(WholeDate) || (required_ == Required::Time && !has(Clock))) throw source_.syntax_error();
+    if (!has(WholeDate) || (required_ == Required::Time && !has(TimeOfDay))) throw source_.syntax_error();
     return moment_;
   }
 
@@ -65,7 +65,7 @@ class MomentParser {
     const bool has_point = token.text.find('.') != std::string::npos;
     if (has_point && (seen_ & WholeDate) == 0) return read_date(token.text);
     const bool packed =
-        has_point ? token.text.find('.') > 2 : token.text.size() >= 6 && ((seen_ & WholeDate) == 0 || !has(Clock));
+        has_point ? token.text.find('.') > 2 : token.text.size() >= 6 && ((seen_ & WholeDate) == 0 || !has(TimeOfDay));
     return packed || has(WholeDate) ? read_packed(token.text) : read_date_number(token.text);
   }
 
@@ -77,7 +77,7 @@ class MomentParser {
 
   void set_clock(__int128 micros) {
     if (micros > micros_per_day) throw source_.field_overflow();
-    claim(Clock);
+    claim(TimeOfDay);
     moment_.micros = static_cast<int64_t>(micros);
   }
 
@@ -119,7 +119,7 @@ class MomentParser {
   void read_after_date(std::string_view text) {
     if (!ascii::is_digit(text[0])) return set_zone(require_zone(text));
     const size_t sign = text.find('-');
-    if (sign == std::string_view::npos || has(Clock)) throw source_.syntax_error();
+    if (sign == std::string_view::npos || has(TimeOfDay)) throw source_.syntax_error();
     read_offset(text.substr(sign));
     read_packed(text.substr(0, sign));
   }

@@ -20,7 +20,7 @@ std::optional<Aligned> align_small(Numeric left, Numeric right) {
 }
 
 template <class Integer>
-Integer divide_rounding(Integer dividend, Integer divisor, Rounding rounding) {
+Integer divide_small(Integer dividend, Integer divisor, Rounding rounding) {
   const Integer quotient = dividend / divisor;
   const Integer remainder = dividend - quotient * divisor;
   if (remainder == 0 || rounding == Rounding::TowardZero) return quotient;
@@ -50,7 +50,7 @@ Numeric divide_finite(Arena& arena, Numeric left, Numeric right, int32_t scale, 
     const Int128 coefficient = left.small_coefficient();
     if ((coefficient < 0 ? -coefficient : coefficient) < powers_of_ten[max_wide_digits - shift]) {
       const auto quotient =
-          divide_rounding<Int128>(coefficient * powers_of_ten[shift], right.small_coefficient(), rounding);
+          divide_small<Int128>(coefficient * powers_of_ten[shift], right.small_coefficient(), rounding);
       return Numeric::of_wide(arena, quotient, scale);
     }
   }
@@ -138,7 +138,7 @@ Numeric rescale(Arena& arena, Numeric value, int32_t scale, Rounding rounding) {
   if (value.is_small() && scale >= 0 && std::abs(shift) <= max_decimal_digits) {
     if (shift >= 0) return Numeric::of_wide(arena, value.small_coefficient() * powers_of_ten[shift], scale);
     const auto divisor = static_cast<int64_t>(powers_of_ten[-shift]);
-    return Numeric::of(divide_rounding(value.small_coefficient(), divisor, rounding), scale);
+    return Numeric::of(divide_small(value.small_coefficient(), divisor, rounding), scale);
   }
   const BigDecimal rounded = BigDecimal::unpack(value).rescaled(scale, rounding);
   return rounded.coefficient == 0 ? Numeric::of(0, std::max(scale, 0)) : rounded.pack(arena);

@@ -77,7 +77,7 @@ class Writer {
   bool has_items_ = false;
 };
 
-OwnedJson to_json(const FormatSettings& format, AnyElement value) {
+OwnedJson any_to_json(const FormatSettings& format, AnyElement value) {
   return Writer(format).value({value.datum, false, value.type}).finish();
 }
 
@@ -157,8 +157,8 @@ std::optional<Jsonb> parsed_aggregate(Group<Columns...> group) {
 }  // namespace
 
 void add_json_building(Registry& registry) {
-  registry.add<to_json>("to_json");
-  registry.add<parsed<to_json, AnyElement>>("to_jsonb");
+  registry.add<any_to_json>("to_json");
+  registry.add<parsed<any_to_json, AnyElement>>("to_jsonb");
   registry.add<array_to_json>("array_to_json").defaults({"false"});
   registry.add<build_array>("json_build_array");
   registry.add<empty_array>("json_build_array");

@@ -30,22 +30,22 @@ double plain(double x) {
 
 // NaN counts as positive, so that it passes the domain checks.
 int sign_of(double x) { return x < 0 ? -1 : x == 0 ? 0 : 1; }
-double sign(double x) { return std::isnan(x) ? 0 : sign_of(x); }
+double float_sign(double x) { return std::isnan(x) ? 0 : sign_of(x); }
 
-double square_root(double x) {
+double float_square_root(double x) {
   check_square_root(sign_of(x));
   return std::sqrt(x);
 }
 
 template <double (*function)(double)>
-double logarithm(double x) {
+double float_logarithm(double x) {
   check_logarithm(sign_of(x));
   return function(x);
 }
 
-double exponential(double x) { return checked_float(std::exp(x), std::isinf(x), std::isinf(x)); }
+double float_exponential(double x) { return checked_float(std::exp(x), std::isinf(x), std::isinf(x)); }
 
-double power(double base, double exponent) {
+double float_power(double base, double exponent) {
   if (std::isnan(base) || std::isnan(exponent)) return std::pow(base, exponent);
   check_power(sign_of(base), sign_of(exponent), std::floor(exponent) == exponent);
   const bool infinite = std::isinf(base) || std::isinf(exponent);
@@ -86,7 +86,7 @@ double arc_cosine_degrees(double x) { return static_cast<double>(acosl(x) / prec
 double arc_tangent_degrees(double x) { return static_cast<double>(atanl(x) / precise_degree); }
 double arc_tangent_of_degrees(double y, double x) { return static_cast<double>(atan2l(y, x) / precise_degree); }
 
-int32_t width_bucket(double value, double first, double last, int32_t count) {
+int32_t float_width_bucket(double value, double first, double last, int32_t count) {
   check_buckets(count, std::isnan(value) || std::isnan(first) || std::isnan(last),
                 std::isfinite(first) && std::isfinite(last), first == last);
   if (first < last ? value < first : value > first) return 0;
@@ -149,14 +149,14 @@ void add_float_functions(Registry& registry) {
   registry.add<plain<trunc>>("trunc");
   registry.add<plain<floor>>("floor");
   registry.add<plain<ceil>>("ceil").alias("ceiling");
-  registry.add<sign>("sign");
-  registry.add<square_root>("sqrt").alias("|/");
+  registry.add<float_sign>("sign");
+  registry.add<float_square_root>("sqrt").alias("|/");
   registry.add<plain<cbrt>>("cbrt").alias("||/");
-  registry.add<exponential>("exp");
-  registry.add<logarithm<log>>("ln");
-  registry.add<logarithm<log10>>("log").alias("log10");
-  registry.add<power>("power").alias("pow").alias("^");
-  registry.add<width_bucket>("width_bucket");
+  registry.add<float_exponential>("exp");
+  registry.add<float_logarithm<log>>("ln");
+  registry.add<float_logarithm<log10>>("log").alias("log10");
+  registry.add<float_power>("power").alias("pow").alias("^");
+  registry.add<float_width_bucket>("width_bucket");
 }
 
 }  // namespace firn::sql

@@ -34,7 +34,7 @@ bool matches(string_view text, string_view pattern) {
   return Regex::compile(pattern, {.ignore_case = ignore_case}).occurs_in(text) == wanted;
 }
 
-bool like(string_view text, string_view pattern, string_view flags) {
+bool regexp_like(string_view text, string_view pattern, string_view flags) {
   return compile_without_global(pattern, flags).occurs_in(text);
 }
 
@@ -197,7 +197,7 @@ void add_regex_functions(Registry& registry) {
   registry.add<substring>("substring");
   registry.add<similar_substring>("substring");
   registry.add<similar_to_regex>("similar_to_escape").defaults({"\\"});
-  registry.add<like>("regexp_like").defaults({""});
+  registry.add<regexp_like>("regexp_like").defaults({""});
   registry.add<first_match>("regexp_match").defaults({""});
   registry.add<all_matches>("regexp_matches").defaults({""});
   registry.add<count>("regexp_count").defaults({"1", ""});

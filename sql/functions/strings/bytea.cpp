@@ -9,28 +9,30 @@ namespace {
 
 using std::string_view;
 
-string_view cut(string_view bytes, Slice slice) {
+string_view cut_bytes(string_view bytes, Slice slice) {
   return bytes.substr(std::min(slice.skipped, bytes.size()), slice.kept);
 }
-Bytea substring(Bytea bytes, int32_t start, int32_t count) { return cut(bytes, {start, count}); }
-Bytea substring_from(Bytea bytes, int32_t start) { return cut(bytes, {start, {}}); }
+Bytea bytes_substring(Bytea bytes, int32_t start, int32_t count) { return cut_bytes(bytes, {start, count}); }
+Bytea bytes_substring_from(Bytea bytes, int32_t start) { return cut_bytes(bytes, {start, {}}); }
 
-OwnedBytea overlay(Bytea bytes, Bytea replacement, int32_t start, int32_t count) {
-  return overlay_with(cut, bytes, replacement, start, count);
+OwnedBytea bytes_overlay(Bytea bytes, Bytea replacement, int32_t start, int32_t count) {
+  return overlay_with(cut_bytes, bytes, replacement, start, count);
 }
 
-OwnedBytea overlay_own_length(Bytea bytes, Bytea replacement, int32_t start) {
-  return overlay(bytes, replacement, start, static_cast<int32_t>(replacement.size()));
+OwnedBytea bytes_overlay_own_length(Bytea bytes, Bytea replacement, int32_t start) {
+  return bytes_overlay(bytes, replacement, start, static_cast<int32_t>(replacement.size()));
 }
 
 // In these, npos + 1 is 0.
-int32_t position(Bytea bytes, Bytea part) { return static_cast<int32_t>(bytes.find(part) + 1); }
-Bytea trim_right(Bytea bytes, Bytea unwanted) { return bytes.substr(0, bytes.find_last_not_of(unwanted) + 1); }
+int32_t bytes_position(Bytea bytes, Bytea part) { return static_cast<int32_t>(bytes.find(part) + 1); }
+Bytea bytes_trim_right(Bytea bytes, Bytea unwanted) { return bytes.substr(0, bytes.find_last_not_of(unwanted) + 1); }
 
-Bytea trim_left(Bytea bytes, Bytea unwanted) {
+Bytea bytes_trim_left(Bytea bytes, Bytea unwanted) {
   return bytes.substr(std::min(bytes.find_first_not_of(unwanted), bytes.size()));
 }
-Bytea trim_both(Bytea bytes, Bytea unwanted) { return trim_left(trim_right(bytes, unwanted), unwanted); }
+Bytea bytes_trim_both(Bytea bytes, Bytea unwanted) {
+  return bytes_trim_left(bytes_trim_right(bytes, unwanted), unwanted);
+}
 
 int64_t checked_index(int64_t index, int64_t count) {
   if (index < 0 || index >= count)
@@ -66,14 +68,14 @@ int64_t count_bits(Bytea bytes) {
 }  // namespace
 
 void add_bytea_functions(Registry& registry) {
-  registry.add<substring>("substring").alias("substr");
-  registry.add<substring_from>("substring").alias("substr");
-  registry.add<overlay>("overlay");
-  registry.add<overlay_own_length>("overlay");
-  registry.add<position>("position");
-  registry.add<trim_left>("ltrim");
-  registry.add<trim_right>("rtrim");
-  registry.add<trim_both>("btrim");
+  registry.add<bytes_substring>("substring").alias("substr");
+  registry.add<bytes_substring_from>("substring").alias("substr");
+  registry.add<bytes_overlay>("overlay");
+  registry.add<bytes_overlay_own_length>("overlay");
+  registry.add<bytes_position>("position");
+  registry.add<bytes_trim_left>("ltrim");
+  registry.add<bytes_trim_right>("rtrim");
+  registry.add<bytes_trim_both>("btrim");
   registry.add<get_byte>("get_byte");
   registry.add<get_bit>("get_bit");
   registry.add<set_byte>("set_byte");

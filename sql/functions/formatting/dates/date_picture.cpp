@@ -1,4 +1,4 @@
-#include "sql/functions/formatting/date_picture.hpp"
+#include "sql/functions/formatting/dates/date_picture.hpp"
 
 #include "sql/functions/formatting/picture.hpp"
 

@@ -5,7 +5,7 @@
 #include "common/types/ascii.hpp"
 #include "common/types/datetime/time_zone.hpp"
 #include "common/types/utf8.hpp"
-#include "sql/functions/formatting/date_picture.hpp"
+#include "sql/functions/formatting/dates/date_picture.hpp"
 #include "sql/functions/formatting/picture.hpp"
 #include "sql/functions/registry.hpp"
 

@@ -5,7 +5,7 @@
 #include "common/types/ascii.hpp"
 #include "common/types/numeric/big_decimal.hpp"
 #include "common/types/utf8.hpp"
-#include "sql/functions/formatting/number_picture.hpp"
+#include "sql/functions/formatting/numbers/number_picture.hpp"
 #include "sql/functions/formatting/picture.hpp"
 #include "sql/functions/registry.hpp"
 
@@ -80,7 +80,7 @@ class NumberWriter {
     switch (item.code) {
       case Literal:
         return item.text;
-      case Group:
+      case GroupSeparator:
         return std::string(started_ && next_cell_ <= cells_.size() && cells_[next_cell_ - 1] != '.' ? "," : blank());
       case Currency:
         return " ";
@@ -193,7 +193,7 @@ class NumberReader {
         return read_cell();
       case Literal:
         return rest_.remove_prefix(utf8::prefix(rest_, utf8::length(item.text)).size());
-      case Group:
+      case GroupSeparator:
         return void(ascii::take(rest_, ','));
       case Currency:
         return skip_decoration(1);

@@ -1,4 +1,4 @@
-#include "sql/functions/formatting/number_picture.hpp"
+#include "sql/functions/formatting/numbers/number_picture.hpp"
 
 #include "common/error.hpp"
 #include "sql/functions/formatting/picture.hpp"
@@ -10,10 +10,10 @@ using Code = NumberPicture::Code;
 using enum Code;
 
 constexpr std::pair<std::string_view, Code> keywords[] = {
-    {"9", Digit},  {"0", Zero},        {".", Point},        {"D", Point},    {",", Group},
-    {"G", Group},  {"L", Currency},    {"SG", PlusOrMinus}, {"SP", Ignored}, {"S", Sign},
-    {"MI", Minus}, {"PL", Plus},       {"PR", Brackets},    {"RN", Roman},   {"TH", Ordinal},
-    {"V", Shift},  {"EEEE", Exponent}, {"FM", Fill},        {"B", Ignored},  {"C", Ignored}};
+    {"9", Digit},          {"0", Zero},        {".", Point},        {"D", Point},    {",", GroupSeparator},
+    {"G", GroupSeparator}, {"L", Currency},    {"SG", PlusOrMinus}, {"SP", Ignored}, {"S", Sign},
+    {"MI", Minus},         {"PL", Plus},       {"PR", Brackets},    {"RN", Roman},   {"TH", Ordinal},
+    {"V", Shift},          {"EEEE", Exponent}, {"FM", Fill},        {"B", Ignored},  {"C", Ignored}};
 
 // Neither may follow the other.
 constexpr std::pair<Code, Code> conflicts[] = {

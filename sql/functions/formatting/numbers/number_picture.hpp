@@ -13,7 +13,7 @@ struct NumberPicture {
     Digit,
     Zero,
     Point,
-    Group,
+    GroupSeparator,
     Currency,
     Sign,
     Minus,

@@ -1,7 +1,7 @@
 // to_char() of timestamps and intervals.
 #include "common/types/ascii.hpp"
 #include "common/types/datetime/time_zone.hpp"
-#include "sql/functions/formatting/date_picture.hpp"
+#include "sql/functions/formatting/dates/date_picture.hpp"
 #include "sql/functions/formatting/picture.hpp"
 #include "sql/functions/registry.hpp"
 
