@@ -71,6 +71,7 @@ class Table : public std::enable_shared_from_this<Table> {
   // The indexes that it has ever had, newest first along Index::older(). The list only grows, so that a lookup can
   // choose its fragment before it has a token.
   Index* newest_index() const { return newest_index_.load(std::memory_order_acquire); }
+  // Also one that has been dropped; null if there never was one.
   Index* find_index(StorageId id) const;
   // The caller holds all tokens, and fills the index.
   Index& add_index(StorageId id, IndexSchema schema);

@@ -82,11 +82,11 @@ std::shared_ptr<Table> Transaction::create_table(StorageId id, TableSchema schem
   return table;
 }
 
-// Closures that only capture the table keep it alive until the last version that refers to it has been collected.
 void Transaction::drop_table(Table& table) {
   lock_table(table, true);
   const auto commit = [this, &table](Stamp stamp) {
     table.state().committed = false;
+    // The table has to outlast the versions that refer to it.
     for (const auto& fragment : table.fragments()) {
       fragment->domain().retire(stamp, [kept = table.shared_from_this()] {});
     }

@@ -156,7 +156,7 @@ class Transaction {
     size_t undo_size = 0;
   };
 
-  inline void enter(const Table& table, Fragment& fragment, Access access);
+  inline void enter(const Table& table, Fragment& fragment, Access access);  // In read_access.hpp.
   void check_table_lock(const Table& table, Access access);
   RowPlace enter_row(Table& table, RowId row, Access access);
   bool claim(const RowPlace& place, Version::Kind kind);
