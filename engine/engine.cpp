@@ -9,6 +9,7 @@
 
 #include "common/memory/scratch_pool.hpp"
 #include "engine/services.hpp"
+#include "storage/memory/data_memory.hpp"
 
 namespace firn::engine {
 namespace {
@@ -56,10 +57,13 @@ Services::Services(ForkGate& gate, const std::string& data_directory, const Sett
 Engine::Engine(const std::string& data_directory, const Settings& server_settings)
     : gate_(std::make_unique<ForkGate>()) {
   keep_freed_memory();
-  const int64_t limit_bytes = server_settings.values().memory_limit_bytes;
-  scratch::set_limit(limit_bytes > 0 ? limit_bytes : default_memory_limit());
+  const int64_t configured_bytes = server_settings.values().memory_limit_bytes;
+  const uint64_t limit_bytes = configured_bytes > 0 ? configured_bytes : default_memory_limit();
+  scratch::set_limit(limit_bytes);
   const ForkGate::Inside inside(*gate_);
   services_ = std::make_unique<Services>(*gate_, data_directory, server_settings);
+  // Only now, so that data that has outgrown the limit can still be opened, read and deleted.
+  storage::data_memory::set_limit(limit_bytes);
 }
 
 Engine::~Engine() = default;

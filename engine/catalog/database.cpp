@@ -2,6 +2,7 @@
 
 #include "common/error.hpp"
 #include "engine/catalog/catalog_change.hpp"
+#include "engine/catalog/temporary_schema.hpp"
 #include "storage/store.hpp"
 #include "storage/transaction/transaction.hpp"
 
@@ -60,7 +61,9 @@ Databases::Databases(storage::Store& store) : store_(store) {
       catalog.put(sql::decode_object(entry->second));
     }
     const std::string name = key.substr(database_prefix.size());
+    const std::vector<std::string> left_over = temporary_schemas(catalog);
     databases_[name] = std::make_shared<Database>(id, name, std::move(catalog));
+    for (const std::string& schema : left_over) drop_temporary_schema(store, *databases_[name], schema);
   }
   if (databases_.empty()) store.wait_durable(create("postgres"));
 }

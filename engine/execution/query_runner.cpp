@@ -53,6 +53,7 @@ std::shared_ptr<Snapshot> QueryRunner::choose_snapshot(const Plan& plan) {
   session_.transaction.release_tokens();
   Snapshots& snapshots = session_.services.snapshots;
   if (!session_.transaction.has_snapshot()) {
+    if (session_.has_temporary_schema) return nullptr;
     return snapshots.shared(session_, std::chrono::milliseconds(settings.snapshot_max_age_ms),
                             settings.snapshot == SnapshotMode::Fork || settings.snapshot_max_age_ms > 0);
   }

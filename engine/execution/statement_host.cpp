@@ -137,7 +137,7 @@ void StatementHost::set_setting(std::string_view name, std::string_view value, b
 
 const sql::SequenceDef& StatementHost::find_sequence(std::string_view name) const {
   const sql::CatalogObject* object =
-      session_.catalog->catalog.find_relation(sql::parse_qualified_name(name), session_.settings.values().search_path);
+      session_.catalog->catalog.find_relation(sql::parse_qualified_name(name), session_.search_path());
   if (object == nullptr) throw SqlError(SqlState::UndefinedTable, "relation \"{}\" does not exist", name);
   const auto* sequence = std::get_if<std::shared_ptr<const sql::SequenceDef>>(object);
   if (sequence == nullptr) throw SqlError(SqlState::WrongObjectType, "\"{}\" is not a sequence", name);

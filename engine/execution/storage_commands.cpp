@@ -21,6 +21,7 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Dd
   sql::Catalog draft = before->catalog;
   sql::DdlOutcome outcome =
       sql::apply_ddl(plan.parsed, draft, host_.planner().bind_context(draft), [&] { return store.new_id(); });
+  if (draft.find_schema(session_.temporary_schema) != nullptr) session_.has_temporary_schema = true;
   block_.set_draft(std::make_shared<CatalogVersion>(std::move(draft)));
 
   CatalogChange change(store, session_.transaction, *session_.database, before->catalog, session_.catalog->catalog);

@@ -3,6 +3,7 @@
 #include <malloc.h>
 #include <spdlog/spdlog.h>
 
+#include "engine/catalog/temporary_schema.hpp"
 #include "engine/services.hpp"
 #include "engine/snapshot/child_process.hpp"
 
@@ -50,7 +51,30 @@ void Maintenance::keep_time() {
   ChildProcess::reap();
 }
 
+void Maintenance::drop_after_session(std::shared_ptr<Database> database, std::string temporary_schema) {
+  const std::lock_guard lock(mutex_);
+  to_drop_.emplace_back(std::move(database), std::move(temporary_schema));
+}
+
+void Maintenance::drop_temporary_schemas() {
+  decltype(to_drop_) schemas;
+  {
+    const std::lock_guard lock(mutex_);
+    schemas.swap(to_drop_);
+  }
+  if (schemas.empty()) return;
+  for (auto& [database, name] : schemas) {
+    if (drop_temporary_schema(services_.store, *database, name)) {
+      --database->sessions;
+    } else {
+      drop_after_session(std::move(database), std::move(name));
+    }
+  }
+  services_.waits.wake_all();
+}
+
 void Maintenance::tend_storage() {
+  drop_temporary_schemas();
   services_.store.collect_garbage();
 
   std::vector<std::weak_ptr<storage::Table>> tables;

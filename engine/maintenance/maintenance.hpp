@@ -17,6 +17,7 @@ class Table;
 
 namespace firn::engine {
 
+class Database;
 struct Services;
 
 class Maintenance {
@@ -26,6 +27,8 @@ class Maintenance {
   ~Maintenance();
 
   void freeze_after_load(const std::shared_ptr<storage::Table>& table);
+  // Takes over the session's place in Database::sessions until the schema is gone.
+  void drop_after_session(std::shared_ptr<Database> database, std::string temporary_schema);
   // Both return when they are done. `check_interrupts` may throw.
   void freeze(storage::Table& table, const std::function<void()>& check_interrupts);
   void checkpoint(const std::function<void()>& check_interrupts);
@@ -35,6 +38,7 @@ class Maintenance {
   void repeat(Clock::duration interval, void (Maintenance::*round)());
   void keep_time();
   void tend_storage();
+  void drop_temporary_schemas();
   void freeze_chunks(storage::Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks);
   bool try_checkpoint();
   std::unique_lock<std::timed_mutex> take_turn(std::timed_mutex& mutex, const std::function<void()>& check_interrupts);
@@ -48,6 +52,7 @@ class Maintenance {
   std::condition_variable stop_requested_;
   std::atomic<bool> stopping_ = false;
   std::vector<std::weak_ptr<storage::Table>> to_freeze_;
+  std::vector<std::pair<std::shared_ptr<Database>, std::string>> to_drop_;
   std::thread timekeeper_;
   std::thread caretaker_;
 };

@@ -55,17 +55,21 @@ Weight weight_of_command(const sql::StatementBody& body) {
 }  // namespace
 
 sql::BindContext Planner::bind_context(const sql::Catalog& catalog) const {
-  return {catalog, system_views(), session_.settings.values().search_path, session_.database->name(),
-          session_.settings.format()};
+  return {catalog,
+          system_views(),
+          session_.search_path(),
+          session_.database->name(),
+          session_.settings.format(),
+          session_.temporary_schema};
 }
 
-Statement::Context Planner::context() const { return {session_.catalog->id, session_.settings.plan_fingerprint()}; }
+Statement::Context Planner::context() const { return {session_.catalog->id, session_.plan_fingerprint()}; }
 
 std::string Planner::cache_key(const Statement& statement) const {
   std::string key;
   key.reserve(statement.scanned->shape.size() + 64);
   ByteWriter out(key);
-  out.put(session_.settings.plan_fingerprint());
+  out.put(session_.plan_fingerprint());
   out.put(static_cast<uint32_t>(statement.declared.size()));
   for (const Type type : statement.declared) out.put(type);
   return key.append(statement.scanned->shape);

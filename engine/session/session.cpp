@@ -1,5 +1,6 @@
 #include "engine/session/session.hpp"
 
+#include "engine/catalog/temporary_schema.hpp"
 #include "engine/engine.hpp"
 #include "engine/execution/executor.hpp"
 #include "engine/services.hpp"
@@ -30,6 +31,7 @@ Session::Session(Engine& engine, const Login& login, std::function<void()> wake)
   parts_ = std::make_unique<Parts>(services, login, std::move(wake));
   const SessionRegistry::Key key = services.sessions.add(*this);
   parts_->state.pid = key.pid;
+  parts_->state.temporary_schema = temporary_schema_name(key.pid);
   parts_->secret = key.secret;
   parts_->block.set_home_partition(static_cast<PartitionId>(key.pid % engine.partition_count()));
 }
@@ -79,7 +81,7 @@ StatementPtr Session::prepare(std::string_view text, std::span<const Type> param
 const Description& Session::describe(Statement& statement) {
   SessionState& state = parts_->state;
   const bool failed = transaction_status() == TransactionStatus::Failed;
-  const Statement::Context newest{state.database->catalog_id(), state.settings.plan_fingerprint()};
+  const Statement::Context newest{state.database->catalog_id(), state.plan_fingerprint()};
   if (statement.description && statement.described_for == newest && !failed && !parts_->block.has_draft())
     return *statement.description;
 

@@ -1,5 +1,7 @@
 #include "engine/session/session_state.hpp"
 
+#include <algorithm>
+
 #include "engine/services.hpp"
 
 namespace firn::engine {
@@ -26,7 +28,22 @@ SessionState::SessionState(Services& services, const Session::Login& login)
       transaction(services.store),
       sequences(services.store) {}
 
-SessionState::~SessionState() { --database->sessions; }
+SessionState::~SessionState() {
+  if (has_temporary_schema) {
+    services.maintenance.drop_after_session(database, temporary_schema);
+  } else {
+    --database->sessions;
+  }
+}
+
+std::span<const std::string> SessionState::search_path() {
+  const std::vector<std::string>& configured = settings.values().search_path;
+  if (search_path_.empty() || !std::ranges::equal(std::span(search_path_).subspan(1), configured)) {
+    search_path_ = configured;
+    search_path_.insert(search_path_.begin(), temporary_schema);
+  }
+  return search_path_;
+}
 
 void SessionState::notice(Diagnostic diagnostic) {
   if (diagnostic.severity == Severity::Info || diagnostic.severity >= settings.values().client_min_messages) {

@@ -21,6 +21,10 @@ struct SessionState {
 
   void notice(Diagnostic diagnostic);
   void warn(SqlState state, std::string message) { notice({Severity::Warning, state, std::move(message)}); }
+  // With the temporary schema first. Valid until the next call.
+  std::span<const std::string> search_path();
+  // Sessions for which it is equal can share their plans.
+  uint64_t plan_fingerprint() const { return settings.plan_fingerprint() + (has_temporary_schema ? pid : 0); }
   void check_writable(std::string_view command) const;
   const StatementPtr& find_statement(std::string_view name) const;
   void name_statement(std::string name, StatementPtr statement);
@@ -30,6 +34,8 @@ struct SessionState {
   const std::string user;
   const std::shared_ptr<Database> database;
   int32_t pid = 0;
+  std::string temporary_schema;
+  bool has_temporary_schema = false;  // Or has had one in a transaction that rolled back.
 
   // The newest committed version as of the statement's start, or this transaction's draft.
   CatalogPtr catalog;
@@ -44,6 +50,9 @@ struct SessionState {
   Sequences sequences;
   std::vector<Diagnostic> notices;
   std::map<std::string, StatementPtr, std::less<>> statements;
+
+ private:
+  std::vector<std::string> search_path_;
 };
 
 }  // namespace firn::engine

@@ -40,6 +40,11 @@ void LockWaits::wake(const Interrupts& session) {
   wake_if([&](const Waiter& waiter) { return waiter.session == &session; });
 }
 
+void LockWaits::wake_all() {
+  ++releases_;
+  wake_if([](const Waiter&) { return true; });
+}
+
 void LockWaits::wake_overdue() {
   const Clock::time_point now = Clock::now();
   wake_if([&](const Waiter& waiter) { return waiter.deadline < now; });

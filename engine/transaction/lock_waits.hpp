@@ -36,6 +36,7 @@ class LockWaits {
   void released_by(storage::TransactionId blocker);
   void wake(const Interrupts& session);
   void wake_overdue();
+  void wake_all();
   std::vector<Waiter> list();
 
  private:

@@ -1,0 +1,15 @@
+// A session's temporary objects are ordinary ones, in a schema that only it searches. That is dropped when the session
+// has ended, or after a crash when the server starts.
+#pragma once
+
+#include "engine/catalog/database.hpp"
+
+namespace firn::engine {
+
+std::string temporary_schema_name(int32_t backend_pid);
+std::vector<std::string> temporary_schemas(const sql::Catalog& catalog);
+
+// In a transaction of its own. False if another transaction is in the way.
+bool drop_temporary_schema(storage::Store& store, Database& database, const std::string& name);
+
+}  // namespace firn::engine
