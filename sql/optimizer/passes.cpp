@@ -1,6 +1,7 @@
 #include "sql/optimizer/passes.hpp"
 
 #include "sql/optimizer/expressions/simplify.hpp"
+#include "sql/optimizer/planning/precompute.hpp"
 #include "sql/optimizer/rewrites/early_grouping.hpp"
 #include "sql/optimizer/rewrites/grouping.hpp"
 #include "sql/optimizer/rewrites/hoist_maps.hpp"
@@ -32,7 +33,9 @@ Plan finish(OperatorPtr tree, const ColumnSet& needed, Planner& planner) {
   for (const auto rewrite : {share_repeated_joins, convert_semi_joins, group_before_joins, simplify_grouping}) {
     if (rewrite(tree, planner)) tidy(tree, needed, planner);
   }
-  return planner.plan_tree(std::move(tree), needed);
+  Plan plan = planner.plan_tree(std::move(tree), needed);
+  precompute_on_build_sides(*plan.op, planner.columns());
+  return plan;
 }
 
 }  // namespace firn::sql

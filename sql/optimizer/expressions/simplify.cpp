@@ -35,6 +35,7 @@ ExprPtr connect(const std::vector<ExprPtr>& operands) {
 
 // x = a OR x IN (b, c) is x IN (a, b, c).
 ExprPtr merge_into_list(const ExprPtr& disjunction) {
+  constexpr size_t max_compared = 32;
   if (!disjunction->as<Or>()) return disjunction;
   std::vector<ExprPtr> list;
   for (const ExprPtr& arm : disjunction->arguments) {
@@ -43,9 +44,10 @@ ExprPtr merge_into_list(const ExprPtr& disjunction) {
     if (!list[0]->as<ColumnRef>() || !equal(*list[0], *arm->arguments[0])) return disjunction;
     for (const ExprPtr& operand : std::span(arm->arguments).subspan(1)) {
       if (!operand->as<Constant>() && !operand->as<Parameter>()) return disjunction;
-      list.push_back(operand);
+      if (list.size() > max_compared || !contains(list, *operand)) list.push_back(operand);
     }
   }
+  if (list.size() == 2) return make_compare(Comparison::Equal, list[0], list[1]);
   return make_expr(InList{}, disjunction->type, std::move(list));
 }
 

@@ -11,9 +11,18 @@ namespace {
 using Kind = Join::Kind;
 using Method = JoinStep::Method;
 
+constexpr double avoidable_share = 0.7;
+
 double hash_cost(double build_rows, double probe_rows, bool has_keys) {
   const double per_probe = has_keys ? cost::hash_probe_row(build_rows) : build_rows * cost::row;
   return cost::hash_table_setup + build_rows * cost::hash_build_row + probe_rows * per_probe;
+}
+
+bool takes_key_filter(const Relation& relation, const Expr& key) {
+  const std::optional<ColumnId> column = column_of(key);
+  if (!column || !is_integer(key.type.id)) return false;
+  const auto* aggregate = relation.plan.op->as<Aggregate>();
+  return aggregate ? ColumnSet(aggregate->keys).contains(*column) : relation.read.has_value();
 }
 
 // `x IN (SELECT y ...)` can be hashed on x = y: outright if neither is ever NULL, else if nothing else is tested.
@@ -68,7 +77,7 @@ double JoinMethods::unfiltered_fraction(const JoinInput& build, RelationSet prob
     for (const auto& [index, expr] : equal.members) {
       const Relation& relation = graph_.relations[index];
       if (includes(build.set, only(index))) build_keys = std::min(build_keys, relation.plan.estimate.rows);
-      if (includes(probe, only(index)) && relation.read && expr->as<ColumnRef>() && is_integer(expr->type.id)) {
+      if (includes(probe, only(index)) && takes_key_filter(relation, *expr)) {
         probe_keys = std::max(probe_keys, planner_.estimator().domain(*expr));
       }
     }
@@ -105,10 +114,14 @@ void JoinMethods::improve(JoinStep& best, const JoinInput& left, const JoinInput
   const auto* dependency = dependency_of(right.set);
   if (dependency && dependency->lateral) return consider(Method::Lateral, left.rows * right.cost);
 
-  if (base + right.cost < best.cost || best.set() == 0) {
+  // A filter on its keys spares a grouping most of its work, though not the scan of the keys.
+  const bool groups = std::has_single_bit(left.set) && graph_.relations[first_of(left.set)].plan.op->as<Aggregate>();
+  const double avoidable_cost = groups ? left.cost * avoidable_share : 0;
+  if (base - avoidable_cost + right.cost < best.cost || best.set() == 0) {
     const bool keyed = has_keys(left.set, right.set);
-    const double probes = left.rows * unfiltered_fraction(right, left.set);
-    consider(Method::BuildRight, right.cost + hash_cost(right.rows, probes, keyed) + left.rows * cost::scan_value);
+    const double passing = unfiltered_fraction(right, left.set);
+    const double filtering = left.rows * cost::scan_value - avoidable_cost * (1 - passing);
+    consider(Method::BuildRight, right.cost + hash_cost(right.rows, left.rows * passing, keyed) + filtering);
     // An inner join is also tried with its inputs swapped.
     const Kind kind = dependency ? dependency->join.kind : Kind::Inner;
     if (keyed && !graph_.keep_order && (kind == Kind::Left || kind == Kind::Semi || kind == Kind::Anti)) {

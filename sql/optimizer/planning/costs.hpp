@@ -20,6 +20,7 @@ inline constexpr double function_call = 15;
 inline constexpr double routine_call = 1000;
 inline constexpr double store_row = 10;
 inline constexpr double sort_comparison = 5;
+inline constexpr double window_row = 150;
 inline constexpr double modify_row = 300;
 
 // A probe gets slower as the table outgrows each level of the cache.

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "sql/optimizer/planning/estimator.hpp"
+#include "sql/optimizer/planning/value_list.hpp"
 
 namespace firn::sql {
 namespace {
@@ -103,11 +104,11 @@ double Estimator::guess(const Expr& term, const ColumnSet& own) {
   }
   if (term.as<Not>()) return 1 - guess(*term.arguments[0], own);
   if (term.as<IsNull>()) return is_null_guess;
-  if (term.as<InList>())
-    return std::min(1.0, guess_equality(term, own) * static_cast<double>(term.arguments.size() - 1));
-  if (term.as<CompareArray>()) return std::min(other_guess, guess_equality(term, own) * 10);
+  if (is_list(term)) return std::min(1.0, guess_equality(term, own) * list_length(term));
   if (const auto* compare = term.as<Compare>()) {
-    if (compare->comparison > Comparison::NotEqual) return open_range_guess;
+    // Of two columns, either is as likely to be the greater.
+    const bool two_columns = term.arguments[0]->as<ColumnRef>() && term.arguments[1]->as<ColumnRef>();
+    if (compare->comparison > Comparison::NotEqual) return two_columns ? other_guess : open_range_guess;
     return compare->comparison == Comparison::Equal ? guess_equality(term, own)
                                                     : std::max(other_guess, 1 - guess_equality(term, own));
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sql/optimizer/planning/costs.hpp"
+#include "sql/optimizer/planning/value_list.hpp"
 
 namespace firn::sql {
 namespace {
@@ -16,18 +17,6 @@ double sort_cost(double rows) {
 }
 
 bool is_bounded(const IndexAccess& index) { return !index.prefix.empty() || index.lower || index.upper; }
-
-bool has_one_type(std::span<const ExprPtr> values) {
-  return std::ranges::all_of(values, [&](const ExprPtr& value) { return value->type.id == values[0]->type.id; });
-}
-
-OperatorPtr distinct_values(std::span<const ExprPtr> list, ColumnId column) {
-  Values values{{column}};
-  for (const ExprPtr& value : list) values.rows.push_back({value});
-  OperatorPtr op = make_operator(Aggregate{.keys = {column}}, make_operator(std::move(values)));
-  op->estimated_rows = op->inputs[0]->estimated_rows = static_cast<double>(list.size());
-  return op;
-}
 
 }  // namespace
 
@@ -101,7 +90,7 @@ AccessPath TableAccess::by_index(uint32_t index, const Terms& terms, const std::
     per_row += cost_of(*term);
   }
   const IndexDef& definition = scan_.table->indexes[index];
-  const double probes = path.list ? static_cast<double>(path.list->arguments.size() - 1) : 1;
+  const double probes = path.list ? list_length(*path.list) : 1;
   path.rows_read = probes;
   if (!definition.unique || path.index->prefix.size() < definition.columns.size()) {
     // A little more than a unique key finds, and the more so the less is bound, whatever the statistics say today.
@@ -131,9 +120,8 @@ Terms TableAccess::bind_key(AccessPath& path, const Terms& terms, const std::vec
       access.prefix.push_back(equality->operand);
       continue;
     }
-    const auto list = std::ranges::find_if(terms, [&](const ExprPtr& term) {
-      return list_test(*term, columns_) == column && has_one_type(std::span(term->arguments).subspan(1));
-    });
+    const auto list =
+        std::ranges::find_if(terms, [&](const ExprPtr& term) { return is_list_for(*term, column, columns_); });
     if (!path.list && list != terms.end()) {
       bound.push_back(path.list = *list);
       access.prefix.emplace_back();
@@ -207,11 +195,10 @@ Plan TableAccess::build(AccessPath path, Estimate result, ColumnTable& columns) 
   const double rows = path.residual.empty() ? plan.estimate.rows : std::max(path.rows_read, plan.estimate.rows);
   plan.op->estimated_rows = rows;
   if (path.list) {
-    const std::span<const ExprPtr> values = std::span(path.list->arguments).subspan(1);
-    const ColumnId value = columns.add({values[0]->type.id}, "value");
-    *std::ranges::find(scan.index->prefix, nullptr) = columns.ref(value);
-    plan.op->estimated_rows /= static_cast<double>(values.size());
-    plan.op = make_join(Join::Kind::Inner, distinct_values(values, value), std::move(plan.op));
+    OperatorPtr values = distinct_values_of(*path.list, columns);
+    *std::ranges::find(scan.index->prefix, nullptr) = columns.ref(values->as<Aggregate>()->keys[0]);
+    plan.op->estimated_rows /= values->estimated_rows;
+    plan.op = make_join(Join::Kind::Inner, std::move(values), std::move(plan.op));
     plan.op->estimated_rows = rows;
   }
   add_filter(plan, std::move(path.residual), rows);

@@ -9,7 +9,7 @@ namespace firn::sql {
 
 struct AccessPath {
   std::optional<IndexAccess> index;
-  // A term `column IN (...)` whose values are probed in turn. Its place in the index's prefix is a null pointer.
+  // A term whose list of values is probed in turn. Its place in the index's prefix is a null pointer.
   ExprPtr list;
   Terms residual;        // Without an index: all terms.
   double rows_read = 0;  // Before `residual`.

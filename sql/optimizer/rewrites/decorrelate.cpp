@@ -15,11 +15,12 @@ bool take_correlated(ExprPtr& condition, const ColumnSet& outer, Terms& terms) {
   return std::ranges::none_of(taken, [](const ExprPtr& term) { return is_volatile(*term); });
 }
 
-bool pull_up_through_groups(Operator& op, const ColumnSet& outer, Terms& terms, ColumnTable& columns) {
+// Pulls the terms out of `input` and extends `keys` until each term holds for whole groups or not at all.
+bool pull_up_into_keys(OperatorPtr& input, std::vector<ColumnId>& keys, const ColumnSet& outer, Terms& terms,
+                       ColumnTable& columns) {
   Terms below;
-  if (used_columns(op).intersects(outer) || !pull_up_correlation(op.inputs[0], outer, below, columns)) return false;
-  std::vector<ColumnId>& keys = op.as<Aggregate>()->keys;
-  const ColumnSet inner = output_columns(*op.inputs[0]);
+  if (!pull_up_correlation(input, outer, below, columns)) return false;
+  const ColumnSet inner = output_columns(*input);
   std::vector<Definition> computed;
   for (const ExprPtr& term : below) {
     if (ColumnSet(keys).contains(used_columns(*term) & inner)) {
@@ -33,7 +34,33 @@ bool pull_up_through_groups(Operator& op, const ColumnSet& outer, Terms& terms, 
     if (!column) computed.push_back({keys.back(), key->right});
     terms.push_back(make_expr(term->node, term->type, {key->left, columns.ref(keys.back())}));
   }
-  op.inputs[0] = with_map(std::move(op.inputs[0]), std::move(computed));
+  input = with_map(std::move(input), std::move(computed));
+  return true;
+}
+
+bool pull_up_through_groups(Operator& op, const ColumnSet& outer, Terms& terms, ColumnTable& columns) {
+  return !used_columns(op).intersects(outer) &&
+         pull_up_into_keys(op.inputs[0], op.as<Aggregate>()->keys, outer, terms, columns);
+}
+
+// The first n rows for each outer row are the first n of each partition.
+bool pull_up_through_limit(OperatorPtr& plan, const ColumnSet& outer, Terms& terms, ColumnTable& columns) {
+  const Limit limit = *plan->as<Limit>();
+  if (limit.offset || !limit.count || integer_of(*limit.count).value_or(-1) < 0) return false;
+  OperatorPtr input = std::move(plan->inputs[0]);
+  OperatorPtr* source = &input;
+  while ((*source)->as<Map>()) source = &(*source)->inputs[0];
+  Window window;
+  if (const auto* sort = (*source)->as<Sort>()) {
+    if (sort->distinct_keys > 0 || used_columns(**source).intersects(outer)) return false;
+    window.order = sort->keys;
+    *source = std::move((*source)->inputs[0]);
+  }
+  if (!pull_up_into_keys(input, window.partition, outer, terms, columns)) return false;
+  const ColumnId number = columns.add({TypeId::Int8}, "row_number");
+  window.terms.push_back({number, find_functions("row_number").front()});
+  plan = with_filter(make_operator(std::move(window), std::move(input)),
+                     {make_compare(Comparison::LessEqual, columns.ref(number), limit.count)});
   return true;
 }
 
@@ -55,6 +82,7 @@ bool pull_up_correlation(OperatorPtr& plan, const ColumnSet& outer, Terms& terms
     return !aggregate->keys.empty() && pull_up_through_groups(*plan, outer, terms, columns);
   }
   if (used_columns(*plan).intersects(outer)) return false;
+  if (plan->as<Limit>()) return pull_up_through_limit(plan, outer, terms, columns);
   if (join) return join->kind != Join::Kind::Full && !free_columns(*plan->inputs[1]).intersects(outer) && pull_input(0);
   return (plan->as<Map>() || (plan->as<Sort>() && plan->as<Sort>()->distinct_keys == 0)) && pull_input(0);
 }

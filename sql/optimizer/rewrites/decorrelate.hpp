@@ -9,7 +9,7 @@
 namespace firn::sql {
 
 // The common case: all references are in terms that can move up into the join's condition. Adds those to `terms`; a
-// grouping on the way gains their columns as keys. If it fails, the plan is left half changed.
+// grouping or limit on the way then works per value of their columns. If it fails, the plan has to be thrown away.
 bool pull_up_correlation(OperatorPtr& plan, const ColumnSet& outer, Terms& terms, ColumnTable& columns);
 
 // The same for an Aggregate without keys, which afterwards lacks the row for an empty input. The caller makes up for

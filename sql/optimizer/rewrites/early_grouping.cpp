@@ -11,6 +11,8 @@ namespace {
 constexpr double min_rows = 5000;
 // Grouping a row costs about as much as joining it, so it has to save several.
 constexpr double min_rows_per_group = 5;
+// Grouping by integers costs a fraction of grouping by strings.
+constexpr double min_rows_per_key = 3;
 // Joins that drop most rows had better come first.
 constexpr double min_surviving_fraction = 0.5;
 
@@ -41,6 +43,24 @@ std::optional<Target> find_target(OperatorPtr& input, const ColumnSet& arguments
   return Target{slot, used & output_columns(**slot)};
 }
 
+// The unique keys of the tables in `input` that consist of integers and reach its top.
+std::vector<std::vector<ColumnId>> integer_keys_of(const Operator& input) {
+  const ColumnSet visible = output_columns(input);
+  std::vector<std::vector<ColumnId>> keys;
+  for_each_operator(input, [&](const Operator& op) {
+    const auto* scan = op.as<Scan>();
+    if (!scan) return;
+    for (const IndexDef& index : scan->table->indexes) {
+      std::vector<ColumnId> key;
+      for (ColumnPosition position : index.columns) {
+        if (is_integer(scan->table->columns[position].type.id)) key.push_back(scan->columns[position]);
+      }
+      if (index.unique && key.size() == index.columns.size() && visible.contains(ColumnSet(key))) keys.push_back(key);
+    }
+  });
+  return keys;
+}
+
 const Function* find_aggregate(std::string_view name, TypeId argument) {
   for (const Function* function : find_functions(name)) {
     if (function->parameters == std::vector{argument}) return function;
@@ -69,7 +89,7 @@ class EarlyGrouping {
   EarlyGrouping(OperatorPtr& op, Planner& planner)
       : op_(op), late_(*op->as<Aggregate>()), planner_(planner), columns_(planner.columns()) {}
 
-  bool apply() {
+  bool below_join() {
     ColumnSet grouped(late_.keys);
     grouped.add(late_.carried);
     const ColumnSet arguments = used_columns(Operator{Aggregate{.terms = late_.terms}});
@@ -83,10 +103,7 @@ class EarlyGrouping {
       op_ = std::move(op_->inputs[0]);
       return true;
     }
-    const auto combines = [&](const AggregateTerm& term) {
-      return combiner_of(term, columns_.type(term.column).id) != nullptr;
-    };
-    if (!std::ranges::all_of(late_.terms, combines)) {
+    if (!can_combine()) {
       slot = std::move(slot->inputs[0]);
       return false;
     }
@@ -94,7 +111,33 @@ class EarlyGrouping {
     return true;
   }
 
+  // Where many rows share the same row of a table, and that row determines several strings among the keys, grouping by
+  // the table's integer key first leaves few strings to hash.
+  bool by_narrow_key() {
+    const auto is_wide = [&](ColumnId key) { return physical_of(columns_.type(key)) == Physical::Varlen; };
+    if (std::ranges::count_if(late_.keys, is_wide) < 2 || !can_combine() || is_volatile(*op_)) return false;
+    OperatorPtr& input = op_->inputs[0];
+    ColumnSet grouped(late_.keys);
+    grouped.add(late_.carried);
+    const Dependencies dependencies(*input, columns_);
+    for (const std::vector<ColumnId>& key : integer_keys_of(*input)) {
+      if (!dependencies.closure(ColumnSet(key)).contains(grouped) || grouped.contains(ColumnSet(key))) continue;
+      const Estimate estimate = planner_.plan_tree(copy_plan(*input), {}).estimate;
+      if (estimate.rows < min_rows || planner_.estimator().groups(estimate, key) * min_rows_per_key > estimate.rows)
+        continue;
+      input = make_operator(Aggregate{key, (grouped - ColumnSet(key)).to_vector(), late_.terms}, std::move(input));
+      combine(*input->as<Aggregate>());
+      return true;
+    }
+    return false;
+  }
+
  private:
+  bool can_combine() const {
+    return std::ranges::all_of(late_.terms,
+                               [&](auto& term) { return combiner_of(term, columns_.type(term.column).id); });
+  }
+
   bool pays(const Target& target) {
     for (ColumnId key : target.keys) {
       if (!equality_is_identity(columns_.type(key))) return false;
@@ -133,7 +176,9 @@ class EarlyGrouping {
 bool group_before_joins(OperatorPtr& tree, Planner& planner) {
   bool changed = false;
   for (OperatorPtr& input : tree->inputs) changed |= group_before_joins(input, planner);
-  return (tree->as<Aggregate>() && EarlyGrouping(tree, planner).apply()) || changed;
+  if (!tree->as<Aggregate>()) return changed;
+  EarlyGrouping grouping(tree, planner);
+  return grouping.below_join() || grouping.by_narrow_key() || changed;
 }
 
 }  // namespace firn::sql

@@ -201,12 +201,14 @@ bool SubqueryJoiner::should_join(const Body& body, bool conditional) {
 
 bool SubqueryJoiner::nested_is_cheaper(const Body& body) {
   if (!outer_rows_) outer_rows_ = planner_.estimate_rows(*outer_);
-  // A join reads each of the subquery's tables about once.
-  double joined_cost = cost::hash_table_setup + *outer_rows_ * cost::hash_build_row;
+  // A join reads each of the subquery's tables about once, and has to sort all of that in place of a limit.
+  double table_rows = 0;
+  double per_row = cost::hash_probe_row(*outer_rows_);
   for_each_operator(*body.plan, [&](const Operator& op) {
-    if (const auto* scan = op.as<Scan>())
-      joined_cost += planner_.estimator().table_rows(*scan->table) * cost::hash_build_row / 3;
+    if (const auto* scan = op.as<Scan>()) table_rows += planner_.estimator().table_rows(*scan->table);
+    if (op.as<Limit>()) per_row = cost::window_row;
   });
+  const double joined_cost = cost::hash_table_setup + *outer_rows_ * cost::hash_build_row + table_rows * per_row;
   return *outer_rows_ * keep(body, {TypeId::Bool})->as<Subquery>()->estimated_cost < joined_cost;
 }
 

@@ -72,7 +72,9 @@ class Database : private OptimizerContext {
     statistics_[table] = std::make_shared<TableStatistics>(TableStatistics{rows, std::move(distinct_values)});
   }
   std::shared_ptr<const TableStatistics> statistics(const TableDef& table) override { return statistics_[table.name]; }
-  std::optional<size_t> count_matches(const ExprPtr&, std::span<const ColumnId>, const RowBuffer&) override { return {}; }
+  std::optional<size_t> count_matches(const ExprPtr&, std::span<const ColumnId>, const RowBuffer&) override {
+    return {};
+  }
   Environment& environment() override { return environment_; }
   std::span<const Value> typical_parameters() override { return {}; }
 
@@ -86,11 +88,13 @@ class Database : private OptimizerContext {
 };
 
 TEST_CASE_METHOD(Database, "short statements probe indexes") {
-  CHECK_THAT(plan("UPDATE head SET note = 'x' WHERE w = $1 AND id = $2"), Contains("using head_pkey") && !Contains("Filter"));
+  CHECK_THAT(plan("UPDATE head SET note = 'x' WHERE w = $1 AND id = $2"),
+             Contains("using head_pkey") && !Contains("Filter"));
   CHECK_THAT(plan("SELECT id FROM head WHERE w = $1 AND buyer = $2 ORDER BY id DESC LIMIT 1"),
              Contains("Backward using head_by_buyer") && !Contains("Sort"));
   CHECK_THAT(plan("SELECT min(id) FROM head WHERE w = $1"), Contains("Limit") && Contains("using head_pkey"));
   CHECK_THAT(plan("SELECT kind FROM item WHERE id IN (1, 2, 3)"), Contains("using item_pkey"));
+  CHECK_THAT(plan("SELECT kind FROM item WHERE id = ANY($1)"), Contains("using item_pkey"));
   CHECK_THAT(plan("SELECT b FROM fresh WHERE a = $1"), Contains("using fresh_pkey"));
   CHECK_THAT(plan("SELECT kind FROM line, item WHERE w = $1 AND head = $2 AND id = item"), !Contains("Hash"));
 }
@@ -104,7 +108,8 @@ TEST_CASE_METHOD(Database, "a subquery becomes a join unless few rows need it") 
   const std::string total = "SELECT (SELECT sum(amount) FROM line WHERE w = h.w AND head = h.id) FROM head AS h";
   CHECK_THAT(plan(total), Contains("Hash Left Join") && !Contains("SubPlan"));
   CHECK_THAT(plan(total + " WHERE w = 1 AND buyer = 2"), Contains("SubPlan") && Contains("using line_pkey"));
-  CHECK_THAT(plan("SELECT (SELECT count(*) FROM line WHERE amount < kind) FROM item"), Contains("Spool") && !Contains("SubPlan"));
+  CHECK_THAT(plan("SELECT (SELECT count(*) FROM line WHERE amount < kind) FROM item"),
+             Contains("Spool") && !Contains("SubPlan"));
   CHECK_THAT(plan("SELECT 1 FROM item WHERE id NOT IN (SELECT item FROM line)"), Contains("Anti Join"));
   CHECK_THAT(plan("SELECT 1 FROM item WHERE kind NOT IN (SELECT item FROM line)"), Contains("Null-Aware Key"));
 }
@@ -132,7 +137,9 @@ TEST_CASE_METHOD(Database, "a footprint names the partitions' keys") {
 }
 
 TEST_CASE_METHOD(Database, "literals are lifted from conditions and values only") {
-  const auto lifted = [&](const std::string& sql) { return lift_literals(bind(sql), 0, [](int32_t) { return true; }).size(); };
+  const auto lifted = [&](const std::string& sql) {
+    return lift_literals(bind(sql), 0, [](int32_t) { return true; }).size();
+  };
   CHECK(lifted("INSERT INTO head VALUES (1, 2, 3, 'x')") == 4);
   CHECK(lifted("UPDATE line SET amount = amount + 5 WHERE w = 1 AND head = 1") == 3);
   CHECK(lifted("SELECT id + 1 FROM head WHERE w = 7 AND note LIKE 'a%' GROUP BY id + 1 LIMIT 3") == 1);
