@@ -193,14 +193,16 @@ bool SubqueryJoiner::should_join(const Body& body, bool conditional) {
                       (body.kind == Scalar && !Dependencies(*body.plan, columns_).is_key({})))) {
     return false;
   }
-  if (Dependencies(*outer_, columns_).is_key({})) return false;
+  if (free_columns(*outer_).empty() && Dependencies(*outer_, columns_).is_key({})) return false;
   // Join ordering weighs index probes into a single table by itself.
   if (is_table_lookup(*body.plan) || is_volatile(*body.plan)) return true;
   return !(correlated || used_columns(*make_and(body.terms)).intersects(outer_columns)) || !nested_is_cheaper(body);
 }
 
 bool SubqueryJoiner::nested_is_cheaper(const Body& body) {
-  if (!outer_rows_) outer_rows_ = planner_.estimate_rows(*outer_);
+  // Rows that are themselves correlated are produced again and again.
+  constexpr double assumed_runs = 100;
+  if (!outer_rows_) outer_rows_ = planner_.estimate_rows(*outer_) * (free_columns(*outer_).empty() ? 1 : assumed_runs);
   // A join reads each of the subquery's tables about once, and has to sort all of that in place of a limit.
   double table_rows = 0;
   double per_row = cost::hash_probe_row(*outer_rows_);
@@ -256,7 +258,7 @@ ExprPtr SubqueryJoiner::attach(Body body, Type type, std::optional<Join::Kind> f
     join.mark_test = body.result;
     value = columns_.ref(join.marker);
   }
-  if (body.kind == Exists && !join.condition && !by_domain) {
+  if (body.kind == Exists && !join.condition && free_columns(*body.plan).empty()) {
     body.plan = make_operator(Limit{make_integer(TypeId::Int8, 1)}, std::move(body.plan));
   }
   outer_ = make_operator(std::move(join), std::move(outer_), std::move(body.plan));
