@@ -81,7 +81,12 @@ class OptionReader {
     const std::optional<Option> header = take("header");
     if (!header) return;
     options_.header_match = header->value && to_lower(header->text()) == "match";
-    options_.header_lines = options_.header_match || header->boolean() ? 1 : 0;
+    if (const auto lines = header->value ? integer_of(header->value) : std::nullopt; lines > 1) {
+      if (!copy_.is_from) throw conflict("TO cannot write a header of several lines");
+      options_.header_lines = static_cast<uint32_t>(*lines);
+    } else {
+      options_.header_lines = options_.header_match || header->boolean() ? 1 : 0;
+    }
     if (options_.header_match && !copy_.is_from) throw conflict("TO cannot use HEADER MATCH");
     if (options_.header_lines > 0 && options_.format == Format::Binary) throw conflict("in BINARY mode has no HEADER");
   }
