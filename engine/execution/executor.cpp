@@ -109,7 +109,8 @@ Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
   };
   session_.transaction.set_patience(token_patience);
   while (true) {
-    const uint64_t releases = session_.services.waits.releases();
+    // Undoing DDL releases the catalog, which must not pass for the blocker having let go.
+    const uint64_t releases_by_others = session_.services.waits.releases() - block_.catalog_releases();
     session_.interrupts.limit_attempt(!in_background && step_ == Step::Statement);
     try {
       return {attempt(in_background)};
@@ -118,7 +119,9 @@ Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
       return {};
     } catch (const storage::Retry& retry) {
       undo();
-      if (retry.reason == Reason::Blocked) return {.blocker = retry.blocker, .releases_before = releases};
+      if (retry.reason == Reason::Blocked) {
+        return {.blocker = retry.blocker, .releases_before = releases_by_others + block_.catalog_releases()};
+      }
       if (retry.reason == Reason::Impatient && !in_background) return {};
       if (retry.reason == Reason::StaleSchema) statement_->plan = nullptr;
     }

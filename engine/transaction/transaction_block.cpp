@@ -62,6 +62,7 @@ void TransactionBlock::lock_catalog() {
 void TransactionBlock::unlock_catalog() {
   if (catalog_lock_ == storage::TransactionId::None) return;
   session_.database->unlock_catalog();
+  ++catalog_releases_;
   session_.services.waits.released_by(std::exchange(catalog_lock_, storage::TransactionId::None));
 }
 

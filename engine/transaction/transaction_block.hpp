@@ -37,6 +37,8 @@ class TransactionBlock {
   bool stays_read_only() const;
   // Before DDL. May throw Retry.
   void lock_catalog();
+  // How many of LockWaits::releases() were this session's, giving that lock back.
+  uint64_t catalog_releases() const { return catalog_releases_; }
   void set_draft(CatalogPtr draft);
   bool has_draft() const { return has_draft_; }
   // Asks for the table to be frozen after the commit.
@@ -83,6 +85,7 @@ class TransactionBlock {
   std::vector<Savepoint> savepoints_;
   std::vector<std::shared_ptr<storage::Table>> to_freeze_;
   uint64_t ended_count_ = 0;
+  uint64_t catalog_releases_ = 0;
   PartitionId home_{};
   int32_t home_votes_ = 0;
 };
