@@ -110,7 +110,7 @@ void serve(const std::string& data_directory, const engine::Settings& settings) 
     engine::Engine engine(data_directory, settings);
     Server server(engine, settings.values());
     spdlog::warn("there are no passwords: firn listens on loopback only, and trusts everyone on this machine");
-    spdlog::info("ready to accept connections, with {} partitions", engine.partition_count());
+    spdlog::info("ready to accept connections; partitions: {}", engine.partition_count());
     server.run(stop_signals);
   }
   spdlog::info("stopped");
