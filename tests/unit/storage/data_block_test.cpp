@@ -22,7 +22,7 @@ using Kind = Restriction::Kind;
 Arena arena;
 
 // A family of values: `make` maps any number to one.
-struct Domain {
+struct ValueSource {
   Type type;
   std::function<Datum(uint64_t)> make;
 };
@@ -34,7 +34,7 @@ Datum real(uint64_t n) {
   return Datum::of_double(n % 16 < std::size(special) ? special[n % 16] : static_cast<int16_t>(n) / 4.0);
 }
 
-std::vector<Domain> domains() {
+std::vector<ValueSource> sources() {
   const auto text = [](uint64_t n) { return std::string(n % 3 * 7, 'p') + std::to_string(n).substr(0, n % 23); };
   return {
       {{TypeId::Bool}, [](uint64_t n) { return Datum{static_cast<int64_t>(n % 2)}; }},
@@ -95,40 +95,40 @@ struct Column {
   std::unique_ptr<DataBlock> block;
 };
 
-Column random_column(const Domain& domain, uint64_t distinct, Random& random) {
+Column random_column(const ValueSource& source, uint64_t distinct, Random& random) {
   std::vector<Value> values(random() % 4 == 0 ? 1 + random() % 100 : 1300 + random() % 100);
   std::vector<Datum> pool(distinct);
-  for (Datum& datum : pool) datum = domain.make(random());
+  for (Datum& datum : pool) datum = source.make(random());
   const uint64_t null_percent = std::array{0, 0, 0, 10, 10, 97, 100}[random() % 7];
   for (Value& value : values) value = random() % 100 < null_percent ? Value::null() : Value{pool[random() % distinct]};
   if (random() % 2 == 0) {
     std::ranges::sort(values, [&](const Value& left, const Value& right) {
-      return !left.is_null && (right.is_null || compare(domain.type.id, left.datum, right.datum) < 0);
+      return !left.is_null && (right.is_null || compare(source.type.id, left.datum, right.datum) < 0);
     });
   }
-  return {domain.type, std::move(values), random() % 3 == 0 ? 3U : 0U};
+  return {source.type, std::move(values), random() % 3 == 0 ? 3U : 0U};
 }
 
-Value random_operand(const Domain& domain, const Column& column, Random& random) {
+Value random_operand(const ValueSource& source, const Column& column, Random& random) {
   if (random() % 3 != 0) return column.values[random() % column.values.size()];
-  if (domain.type.id == TypeId::Numeric && random() % 2 == 0) {
+  if (source.type.id == TypeId::Numeric && random() % 2 == 0) {
     constexpr std::array texts = {"NaN", "Infinity", "-1e30", "12", "-3.005", "1.5000", "0.0000000000000000000000001"};
     return {parse(TypeId::Numeric, texts[random() % texts.size()])};
   }
-  if (domain.type.id == TypeId::Int2 || domain.type.id == TypeId::Int4) {
+  if (source.type.id == TypeId::Int2 || source.type.id == TypeId::Int4) {
     return {{static_cast<int64_t>(random()) >> random() % 64}};
   }
-  return {domain.make(random())};
+  return {source.make(random())};
 }
 
-Restriction random_restriction(const Domain& domain, const Column& column, Random& random) {
+Restriction random_restriction(const ValueSource& source, const Column& column, Random& random) {
   Restriction restriction{.kind = random() % 2 == 0 ? Kind::Compare : static_cast<Kind>(random() % 5),
                           .column = 0,
                           .comparison = static_cast<Comparison>(random() % 6)};
-  if (restriction.kind == Kind::InBitmap && !is_integral(physical_of(domain.type))) restriction.kind = Kind::In;
+  if (restriction.kind == Kind::InBitmap && !is_integral(physical_of(source.type))) restriction.kind = Kind::In;
   const size_t count = restriction.kind == Kind::In ? random() % 6 : 1;
   const std::span operands(arena.allocate_array<Value>(count), count);
-  for (Value& operand : operands) operand = random_operand(domain, column, random);
+  for (Value& operand : operands) operand = random_operand(source, column, random);
   restriction.operands = operands;
   if (restriction.kind == Kind::InBitmap) {
     const std::span words(arena.allocate_array<uint64_t>(8), 8);
@@ -209,18 +209,18 @@ TEST_CASE("blocks and hot vectors agree with plain comparisons under every instr
   Random random(seed);
   const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
   std::set<Encoding> encodings;
-  for (const Domain& domain : domains()) {
+  for (const ValueSource& source : sources()) {
     for (uint64_t distinct : {1, 7, 7, 300, 300, 2000, 2000}) {
-      const Column column = random_column(domain, distinct, random);
-      CAPTURE(seed, type_name(domain.type), distinct, column.frozen().encoding());
+      const Column column = random_column(source, distinct, random);
+      CAPTURE(seed, type_name(source.type), distinct, column.frozen().encoding());
       encodings.insert(column.frozen().encoding());
       for (uint32_t row = 0; row < column.values.size(); ++row) {
-        if (!are_identical(domain.type, column.frozen().read(row), column.values[row])) FAIL("row " << row);
+        if (!are_identical(source.type, column.frozen().read(row), column.values[row])) FAIL("row " << row);
       }
       for (size_t round = 0; round < 18; ++round) {
         hwy::SetSupportedTargetsForTest(targets[random() % targets.size()]);
         std::vector<Restriction> restrictions(round == 0 ? 0 : 1 + round % 3 / 2);
-        for (Restriction& restriction : restrictions) restriction = random_restriction(domain, column, random);
+        for (Restriction& restriction : restrictions) restriction = random_restriction(source, column, random);
         check_restrictions(column, restrictions);
       }
     }

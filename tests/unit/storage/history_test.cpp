@@ -12,7 +12,7 @@
 namespace firn::storage {
 namespace {
 
-enum Column : ColumnPosition { Identity, Group, Number, Cents, Note };
+enum Field : ColumnPosition { Identity, Group, Number, Cents, Note };
 constexpr std::array<ColumnPosition, 5> all_columns = {Identity, Group, Number, Cents, Note};
 constexpr size_t party_count = 4;
 constexpr int64_t group_count = 4;
