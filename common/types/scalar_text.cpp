@@ -1,5 +1,6 @@
 #include "common/types/scalar_text.hpp"
 
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <limits>
@@ -36,6 +37,33 @@ Float parse_float_as(TypeId id, std::string_view text) {
   return value;
 }
 
+// Whether decimal digits lie exactly halfway between `magnitude` and the next float on either side.
+template <class Float>
+bool is_halfway(Float magnitude, std::string_view scientific) {
+  const size_t e = scientific.find('e');
+  std::string digits(scientific.substr(0, e));
+  std::erase(digits, '.');
+  digits.resize(std::stoi(std::string(scientific.substr(e + 1))) + 1, '0');
+  return std::ranges::any_of(std::array{Float(0), std::numeric_limits<Float>::infinity()}, [&](Float toward) {
+    return digits == fmt::format("{:.0f}", (static_cast<long double>(magnitude) + std::nextafter(magnitude, toward)) / 2);
+  });
+}
+
+// PostgreSQL avoids digits that read back correctly only by the rule for ties, as 1e+23 does. Only floats that are at
+// least 2 apart have such digits.
+template <class Float>
+std::string large_float_text(Float magnitude) {
+  char text[32];
+  std::string_view digits(text, std::to_chars(text, std::end(text), magnitude, std::chars_format::scientific).ptr);
+  if (!is_halfway(magnitude, digits)) return std::string(digits);
+  for (int precision = 1;; ++precision) {
+    digits = {text, std::to_chars(text, std::end(text), magnitude, std::chars_format::scientific, precision).ptr};
+    Float read_back = 0;
+    std::from_chars(digits.begin(), digits.end(), read_back);
+    if (precision + 1 == std::numeric_limits<Float>::max_digits10 || (read_back == magnitude && !is_halfway(magnitude, digits))) return std::string(digits);
+  }
+}
+
 template <class Float>
 void append_finite(Float value, int extra_digits, std::string& out) {
   constexpr int exact_digits = std::numeric_limits<Float>::digits10;
@@ -47,6 +75,10 @@ void append_finite(Float value, int extra_digits, std::string& out) {
   }
   // The shortest digits that read back as the same value, laid out as %g would.
   const Float magnitude = std::abs(value);
+  if (magnitude >= static_cast<Float>(uint64_t{1} << std::numeric_limits<Float>::digits)) {
+    out.append(value < 0 ? "-" : "").append(large_float_text(magnitude));
+    return;
+  }
   const bool fixed = magnitude == 0 || (magnitude >= Float(1e-4) && magnitude < std::pow(10.0, exact_digits));
   out.append(
       text,

@@ -104,8 +104,8 @@ class MomentParser {
     const bool west = ascii::take_sign(text);
     const bool packed = text.size() > 2 && text.find(':') == std::string_view::npos;
     int64_t hours = source_.take_integer(text, INT64_MAX);
-    int64_t minutes = ascii::take(text, ':') ? source_.take_integer(text) : 0;
-    const int64_t seconds = ascii::take(text, ':') ? source_.take_integer(text) : 0;
+    int64_t minutes = ascii::take(text, ':') && !text.empty() ? source_.take_integer(text) : 0;
+    const int64_t seconds = ascii::take(text, ':') && !text.empty() ? source_.take_integer(text) : 0;
     if (packed) minutes = std::exchange(hours, hours / 100) % 100;
     if (hours > 15 || minutes > 59 || seconds > 59) {
       throw SqlError(SqlState::InvalidTimeZoneDisplacementValue, "time zone displacement out of range: \"{}\"",

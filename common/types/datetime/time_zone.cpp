@@ -21,6 +21,8 @@ class TimeZone {
   // For a zone without rules.
   int32_t fixed_seconds_east = 0;
   std::string fixed_abbreviation;
+  // For a zone with rules: the only one of its abbreviations that counts.
+  std::string chosen_abbreviation;
 };
 
 namespace {
@@ -80,6 +82,17 @@ std::optional<TimeZone> load_zone(std::string_view name) {
 
 int64_t unix_seconds(int64_t micros) { return floor_divide(micros, micros_per_second) + unix_seconds_of_epoch; }
 
+ZoneOffset offset_by_rules(const TimeZone& zone, cctz::time_point<cctz::seconds> instant) {
+  const auto current = zone.rules->lookup(instant);
+  cctz::time_zone::civil_transition change;
+  for (auto found = current; !zone.chosen_abbreviation.empty(); found = zone.rules->lookup(instant)) {
+    if (found.abbr == zone.chosen_abbreviation) return {found.offset, found.abbr};
+    if (!zone.rules->prev_transition(instant + cctz::seconds(1), &change)) break;
+    instant = std::min(instant, zone.rules->lookup(change.to).trans) - cctz::seconds(1);
+  }
+  return {current.offset, current.abbr};
+}
+
 // SET TIME ZONE also takes hours east of Greenwich, as a number or as INTERVAL '...'.
 std::optional<int64_t> parse_offset_setting(std::string_view text) {
   constexpr std::string_view keyword = "interval";
@@ -97,15 +110,16 @@ std::optional<int64_t> parse_offset_setting(std::string_view text) {
 
 }  // namespace
 
-const TimeZone* find_named_zone(std::string_view name) {
+const TimeZone* find_named_zone(std::string_view name, std::string_view abbreviation) {
   static std::mutex mutex;
-  static std::map<std::string, TimeZone> zones;
+  static std::map<std::pair<std::string, std::string>, TimeZone> zones;
   if (name.size() > max_zone_name_bytes) return nullptr;
-  std::string key = ascii::lowered(name);
+  std::pair key(ascii::lowered(name), std::string(abbreviation));
   const std::lock_guard lock(mutex);
   if (const auto found = zones.find(key); found != zones.end()) return &found->second;
   std::optional<TimeZone> zone = load_zone(name);
   if (!zone || zones.size() >= max_zones) return nullptr;
+  zone->chosen_abbreviation = abbreviation;
   return &zones.emplace(std::move(key), std::move(*zone)).first->second;
 }
 
@@ -133,8 +147,7 @@ ZoneOffset offset_at(const TimeZone* zone, TimestampTz instant) {
   if (zone == nullptr) return {0, "UTC"};
   if (!zone->rules) return {zone->fixed_seconds_east, zone->fixed_abbreviation};
   const cctz::seconds since_1970(unix_seconds(static_cast<int64_t>(instant)));
-  const auto found = zone->rules->lookup(cctz::time_point<cctz::seconds>(since_1970));
-  return {found.offset, found.abbr};
+  return offset_by_rules(*zone, cctz::time_point<cctz::seconds>(since_1970));
 }
 
 int32_t offset_of_local(const TimeZone* zone, Timestamp local) {
@@ -142,6 +155,7 @@ int32_t offset_of_local(const TimeZone* zone, Timestamp local) {
   if (!zone->rules) return zone->fixed_seconds_east;
   const int64_t seconds = unix_seconds(static_cast<int64_t>(local));
   const auto found = zone->rules->lookup(cctz::civil_second() + seconds);
+  if (!zone->chosen_abbreviation.empty()) return offset_by_rules(*zone, std::max(found.pre, found.post)).seconds;
   return static_cast<int32_t>(seconds - std::max(found.pre, found.post).time_since_epoch().count());
 }
 

@@ -23,7 +23,8 @@ Timestamp to_local(const TimeZone* zone, TimestampTz instant);
 TimestampTz from_local(const TimeZone* zone, Timestamp local);
 
 // A name from the tz database in any case, or a POSIX specification without daylight saving. Null if it is neither.
-const TimeZone* find_named_zone(std::string_view name);
+// With an abbreviation, the zone keeps the offset that it last had under that name, if it ever had one.
+const TimeZone* find_named_zone(std::string_view name, std::string_view abbreviation = {});
 // For abbreviations such as PST and CEST, in any case. Null if there is no such one.
 const TimeZone* find_zone_abbreviation(std::string_view abbreviation);
 // An abbreviation or a name, as AT TIME ZONE takes it. Throws 22023.

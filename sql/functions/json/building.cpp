@@ -46,7 +46,7 @@ class Writer {
   }
 
   Writer& member(const Argument& key, const Argument& content) {
-    if (key.is_null) throw SqlError(SqlState::NullValueNotAllowed, "null value not allowed for object key");
+    if (key.is_null) throw SqlError(SqlState::InvalidParameterValue, "object key must not be null");
     if (type_info(key.type).element != TypeId::Invalid || key.type == TypeId::Json || key.type == TypeId::Jsonb) {
       throw SqlError(SqlState::InvalidParameterValue, "key value must be scalar, not array, composite, or json");
     }
@@ -104,6 +104,11 @@ OwnedJson build_object(const FormatSettings& format, AnyArguments values) {
 OwnedJson empty_array(const FormatSettings& format) { return build_array(format, {}); }
 OwnedJson empty_object(const FormatSettings& format) { return build_object(format, {}); }
 
+Argument key_at(const TextArray& array, uint32_t index) {
+  if (array[index].is_null) throw SqlError(SqlState::NullValueNotAllowed, "null value not allowed for object key");
+  return {array[index].datum, false, TypeId::Text};
+}
+
 Argument text_at(const TextArray& array, uint32_t index) {
   return {array[index].datum, array[index].is_null, TypeId::Text};
 }
@@ -113,7 +118,7 @@ OwnedJson object_of_pairs(const FormatSettings& format, TextArray pairs) {
     throw SqlError(SqlState::ArraySubscriptError, "array must hold pairs of key and value");
   }
   std::vector<Argument> values;
-  for (uint32_t i = 0; i < pairs.size(); ++i) values.push_back(text_at(pairs, i));
+  for (uint32_t i = 0; i < pairs.size(); ++i) values.push_back(i % 2 == 0 ? key_at(pairs, i) : text_at(pairs, i));
   return build_object(format, values);
 }
 
@@ -121,7 +126,7 @@ OwnedJson object_of_lists(const FormatSettings& format, TextArray keys, TextArra
   if (keys.rank() > 1 || contents.rank() > 1 || keys.size() != contents.size())
     throw SqlError(SqlState::ArraySubscriptError, "mismatched array dimensions");
   std::vector<Argument> values;
-  for (uint32_t i = 0; i < keys.size(); ++i) values.insert(values.end(), {text_at(keys, i), text_at(contents, i)});
+  for (uint32_t i = 0; i < keys.size(); ++i) values.insert(values.end(), {key_at(keys, i), text_at(contents, i)});
   return build_object(format, values);
 }
 

@@ -1,6 +1,7 @@
 // Making a changed copy of a document.
 #include <algorithm>
 
+#include "common/types/type_info.hpp"
 #include "sql/functions/json/json_types.hpp"
 #include "sql/functions/registry.hpp"
 
@@ -134,6 +135,38 @@ Jsonb set_lax(Arena& arena, Jsonb document, TextArray path, std::optional<Jsonb>
   throw invalid(R"(null_value_treatment must be "delete_key", "return_target", "use_json_null", or "raise_exception")");
 }
 
+// Unlike jsonb_set(), an assignment makes whatever is missing on its path, and fills gaps in arrays with null.
+Jsonb assign_below(Arena& arena, std::optional<Jsonb> old, std::span<const std::string> path, Jsonb value) {
+  if (path.empty()) return value;
+  if (old && old->is_scalar()) throw invalid("cannot replace existing key");
+  const std::optional<int32_t> index = parse_index(path[0]);
+  if (old ? old->kind() == Kind::Object : !index) {
+    std::vector<Jsonb::Member> members = old ? old->members() : std::vector<Jsonb::Member>();
+    members.emplace_back(path[0], assign_below(arena, old ? old->find(path[0]) : old, path.subspan(1), value));
+    return Jsonb::of_members(arena, members);
+  }
+  if (!index) throw SqlError(SqlState::InvalidTextRepresentation, "path element is not an integer: \"{}\"", path[0]);
+  std::vector<Jsonb> elements = old ? old->elements() : std::vector<Jsonb>();
+  const int64_t place = old ? absolute_index(*index, elements.size()) : std::max(*index, 0);
+  if (place < 0 || place >= Array::max_elements) throw invalid(fmt::format("path element is out of range: {}", *index));
+  const Jsonb changed = assign_below(arena, place < std::ssize(elements) ? std::optional(elements[place]) : std::nullopt, path.subspan(1), value);
+  elements.resize(std::max<size_t>(elements.size(), place + 1), Jsonb::null());
+  elements[place] = changed;
+  return Jsonb::of_elements(arena, elements);
+}
+
+// What j[a][b] := value is bound to. Each subscript is an integer or text.
+Jsonb assign(Arena& arena, std::optional<Jsonb> document, std::optional<Jsonb> value, AnyArguments subscripts) {
+  json::check_depth(subscripts.size());
+  std::vector<std::string> path;
+  for (const Argument& subscript : subscripts) {
+    if (subscript.is_null) throw SqlError(SqlState::NullValueNotAllowed, "jsonb subscript in assignment must not be null");
+    append_text(subscript.type, subscript.datum, {}, path.emplace_back());
+  }
+  if (!document) document = subscripts[0].type == TypeId::Int4 ? Jsonb::of_elements(arena, {}) : Jsonb::of_members(arena, {});
+  return assign_below(arena, document, path, value.value_or(Jsonb::null()));
+}
+
 // Without white space, and without the members whose value is null.
 void append_stripped(JsonText document, std::string& out) {
   const auto separate = [&]() -> std::string& { return out.back() == '[' || out.back() == '{' ? out : out += ','; };
@@ -179,6 +212,7 @@ void add_json_editing(Registry& registry) {
       .named({"jsonb_in", "path", "replacement", "create_if_missing", "null_value_treatment"})
       .defaults({"true", "use_json_null"});
   registry.add<insert>("jsonb_insert").named({"jsonb_in", "path", "replacement", "insert_after"}).defaults({"false"});
+  registry.add<assign>("jsonb_assign");
   registry.add<strip_nulls>("json_strip_nulls");
   registry.add<strip_jsonb_nulls>("jsonb_strip_nulls");
 }

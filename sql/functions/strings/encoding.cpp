@@ -107,6 +107,12 @@ OwnedBytea sha512(Bytea bytes) {
   return digest<SHA512_CTX, SHA512_DIGEST_LENGTH>(bytes, SHA512_Init, SHA512_Update, SHA512_Final);
 }
 
+OwnedBytea binary_form(AnyElement value) {
+  std::string bytes;
+  append_binary(value.type, value.datum, bytes);
+  return bytes;
+}
+
 void require_utf8(string_view encoding) {
   const std::string name = ascii::lowered(encoding);
   if (name != "utf8" && name != "utf-8" && name != "unicode")
@@ -176,6 +182,9 @@ void add_encoding_functions(Registry& registry) {
   registry.add<sha256>("sha256");
   registry.add<sha384>("sha384");
   registry.add<sha512>("sha512");
+  for (const auto& [name, type] : {std::pair{"int2send", TypeId::Int2}, {"int4send", TypeId::Int4}, {"int8send", TypeId::Int8}, {"float4send", TypeId::Float4}, {"float8send", TypeId::Float8}, {"textsend", TypeId::Text}, {"uuid_send", TypeId::Uuid}}) {
+    registry.add<binary_form>(name).taking({type});
+  }
   registry.add<convert_to>("convert_to");
   registry.add<convert_from>("convert_from");
   registry.add<resolve_escapes>("unistr");

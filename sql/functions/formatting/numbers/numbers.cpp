@@ -179,6 +179,9 @@ class NumberReader {
     for (const NumberPicture::Item& item : picture_.items) read_item(item);
     if (digits_.ends_with('.')) digits_.pop_back();
     const Numeric value = numeric::parse(arena, (negative_ ? '-' : ' ') + digits_);
+    if (numeric::BigDecimal::unpack(value).digits() > picture_.whole_digits + picture_.fraction_digits) {
+      throw SqlError(SqlState::NumericValueOutOfRange, "number has more digits than its format");
+    }
     if (!picture_.has(Shift)) return value;
     const int32_t scale = std::max(Numeric::min_result_digits, picture_.shift_digits);
     return numeric::multiply(arena, value, numeric::BigDecimal{1, picture_.shift_digits}.rescaled(scale).pack(arena));
@@ -221,7 +224,7 @@ class NumberReader {
 
   void read_cell() {
     ascii::take(rest_, ' ');
-    if (digits_.empty()) read_sign();
+    if (digits_.empty() || digits_ == ".") read_sign();
     const string_view c = utf8::take_character(rest_);
     if (c.empty()) return;
     const size_t point = digits_.find('.');
