@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/json_subscripts.hpp"
 #include "sql/binder/expr/names.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/expr/subqueries.hpp"
@@ -30,7 +31,6 @@ void check_subscripts(Type type, Nodes subscripts) {
     throw SqlError(SqlState::WrongObjectType, "column notation .{} applied to type {}, which is not a composite type",
                    FIRN_NODE_IS(node, A_STAR) ? "*" : string_of(node), name_of(type.id));
   }
-  if (type.id == TypeId::Jsonb) throw not_supported("a subscript of jsonb");
   if (element_of(type.id) == TypeId::Invalid) {
     throw SqlError(SqlState::DatatypeMismatch, "cannot subscript type {} because it does not support subscripting",
                    name_of(type.id));
@@ -121,12 +121,14 @@ ExprPtr bind_indirection(Scope& scope, const PgQuery__AIndirection& expr) {
   if (value) subscripts = subscripts.subspan(1);
   if (!value) value = bind_expression(scope, expr.arg);
   if (subscripts.empty()) return value;
+  if (value->type.id == TypeId::Jsonb) return read_json_subscripts(scope, std::move(value), subscripts);
   check_subscripts(value->type, subscripts);
   if (has_slice(subscripts)) return bind_slice(scope, std::move(value), subscripts);
   return call_with_subscripts(scope, "array_subscript", {std::move(value)}, subscripts);
 }
 
 ExprPtr assign_element(Scope& scope, const ColumnDef& column, ExprPtr array, Nodes subscripts, ExprPtr value) {
+  if (column.type.id == TypeId::Jsonb) return assign_json_subscripts(scope, column, array, subscripts, value);
   check_subscripts(column.type, subscripts);
   if (has_slice(subscripts)) throw not_supported("assignment to an array slice");
   value = coerce_to_column(scope.state, value, {column.name, {element_of(column.type.id), column.type.modifier}});
