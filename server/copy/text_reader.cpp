@@ -70,7 +70,9 @@ void TextReader::decode(Decode decode_more) {
     decode_more();
   } catch (SqlError& error) {
     const auto lines = std::max(std::ranges::count(text_, '\n'), std::ranges::count(text_, '\r'));
-    explain(error, target_.line_context(line_ + lines), "Name the file's real encoding with the option ENCODING.");
+    explain(error, target_.line_context(line_ + lines),
+            "Name the file's real encoding with the option ENCODING. psql's \\copy damages UTF-16: save such a file as "
+            "UTF-8, or load it with COPY from a path on the server.");
     throw;
   }
 }
