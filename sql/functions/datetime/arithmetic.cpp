@@ -158,7 +158,7 @@ void instant_series(Rows<TimestampTz> rows, const FormatSettings& format, Timest
               [&](TimestampTz instant, Interval by) { return instant_plus(format, instant, by); });
 }
 
-// For times and both timestamps. A period includes its start but not its end, and an unknown bound counts as its end.
+// A period includes its start but not its end, and an unknown bound counts as its end.
 using Bound = std::optional<int64_t>;
 std::optional<bool> overlaps(Bound start1, Bound end1, Bound start2, Bound end2) {
   if (!start1 || (end1 && end1 < start1)) std::swap(start1, end1);
@@ -169,12 +169,35 @@ std::optional<bool> overlaps(Bound start1, Bound end1, Bound start2, Bound end2)
   return start1 == start2;
 }
 
-std::optional<bool> overlaps_lengths(std::optional<Timestamp> start1, std::optional<Interval> length1,
-                                     std::optional<Timestamp> start2, std::optional<Interval> length2) {
-  const auto after = [](std::optional<Timestamp> start, std::optional<Interval> length) {
-    return start && length ? Bound(raw(timestamp_plus(*start, *length))) : Bound();
+Time advanced(const FormatSettings&, Time time, Interval length) { return time_plus(time, length); }
+Timestamp advanced(const FormatSettings&, Timestamp timestamp, Interval length) {
+  return timestamp_plus(timestamp, length);
+}
+TimestampTz advanced(const FormatSettings& format, TimestampTz instant, Interval length) {
+  return instant_plus(format, instant, length);
+}
+
+// The second half of each period is its end or its length.
+template <class Point>
+std::optional<bool> periods_overlap(const FormatSettings& format, std::optional<Point> start1, Argument rest1,
+                                    std::optional<Point> start2, Argument rest2) {
+  const auto start_of = [](std::optional<Point> start) { return start ? Bound(raw(*start)) : Bound(); };
+  const auto end_of = [&](std::optional<Point> start, const Argument& rest) -> Bound {
+    if (rest.is_null) return {};
+    if (rest.type != TypeId::Interval) return rest.datum.low;
+    return start ? Bound(raw(advanced(format, *start, Interval::of(rest.datum)))) : Bound();
   };
-  return overlaps(after(start1, Interval{}), after(start1, length1), after(start2, Interval{}), after(start2, length2));
+  return overlaps(start_of(start1), end_of(start1, rest1), start_of(start2), end_of(start2, rest2));
+}
+
+template <class Point>
+void add_overlaps(Registry& registry) {
+  constexpr TypeId point = SqlType<Point>::id;
+  for (const TypeId rest1 : {point, TypeId::Interval}) {
+    for (const TypeId rest2 : {point, TypeId::Interval}) {
+      registry.add<periods_overlap<Point>>("overlaps").taking({point, rest1, point, rest2});
+    }
+  }
 }
 
 template <class R, class A, class B, R (*body)(A, B)>
@@ -258,10 +281,9 @@ void add_datetime_arithmetic(Registry& registry) {
   registry.add<instant_age_today>("age");
   registry.add<timestamp_series>("generate_series");
   registry.add<instant_series>("generate_series");
-  for (const TypeId type : {TypeId::Time, TypeId::Timestamp, TypeId::TimestampTz}) {
-    registry.add<overlaps>("overlaps").taking({type, type, type, type});
-  }
-  registry.add<overlaps_lengths>("overlaps");
+  add_overlaps<Time>(registry);
+  add_overlaps<Timestamp>(registry);
+  add_overlaps<TimestampTz>(registry);
 }
 
 }  // namespace firn::sql
