@@ -98,7 +98,10 @@ JoinEstimator::Domain JoinEstimator::domain_of(RelationSet set, const Terms& exp
   for (const Estimate::Key& key : estimate.keys) {
     bool covered = true;
     for (ColumnId missing : key.columns - columns) covered &= estimator_.column(missing).domain == 1;
-    if (covered && key.columns.intersects(columns)) return {key.domain * product_without(key.columns), Unique};
+    if (covered && key.columns.intersects(columns)) {
+      const double beyond_key = product_without(key.columns);
+      return {key.domain * beyond_key, Unique, beyond_key};
+    }
     counted |= bare && key.columns.contains(columns);
   }
   return {std::min(product_without({}), estimate.unfiltered_rows), counted ? Counted : Guessed};
@@ -107,6 +110,10 @@ JoinEstimator::Domain JoinEstimator::domain_of(RelationSet set, const Terms& exp
 // The values of the side that has fewer are taken to occur in the other.
 double JoinEstimator::common_domain(const Domain& left, const Domain& right) {
   const auto [weak, strong] = std::minmax(left, right, [](auto& a, auto& b) { return a.trust < b.trust; });
+  if (weak.trust == Domain::Trust::Unique && left.beyond_key > 1 && right.beyond_key > 1) {
+    // Rows that share a key are likely to agree in the rest too.
+    return std::max(left.values / left.beyond_key, right.values / right.beyond_key) * std::min(left.beyond_key, right.beyond_key);
+  }
   const bool ignore_weak = weak.trust == Domain::Trust::Guessed && strong.trust != weak.trust && strong.values > 1;
   return std::max(1.0, ignore_weak ? strong.values : std::max(left.values, right.values));
 }

@@ -22,6 +22,7 @@ class JoinEstimator {
     enum class Trust : uint8_t { Guessed, Counted, Unique };
     double values;
     Trust trust;
+    double beyond_key = 1;  // The factor in `values` for expressions that the unique key does not need.
   };
 
   Domain domain_of(RelationSet set, const Terms& exprs);

@@ -164,7 +164,8 @@ Plan Planner::plan_aggregate(Operator& op) {
   }
   for (const AggregateTerm& term : aggregate.terms) {
     const bool picks = term.function->intrinsic == Intrinsic::Minimum || term.function->intrinsic == Intrinsic::Maximum;
-    const double values = picks ? estimator_.domain(*term.arguments[0]) : 0;
+    // An extremum is mostly compared with its own group's values, of which one in so many matches.
+    const double values = picks ? std::min(estimator_.domain(*term.arguments[0]), 1 + plan.estimate.rows / groups) : 0;
     estimator_.define(term.column, {values, values});
   }
   plan.estimate = {groups, groups, {{ColumnSet(aggregate.keys), groups}}};
