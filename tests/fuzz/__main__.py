@@ -8,6 +8,7 @@ from random import Random
 
 from tests.fuzz.queries import Generator
 from tests.fuzz.tables import setup_statements
+from tests.runner import wire
 from tests.runner.wire import Client, ServerError
 from tools.harness.servers import Firn, Postgres
 
@@ -36,12 +37,13 @@ def connect(port: int, setup: list[str]) -> Client:
 
 def answer(client: Client, query: str) -> Rows | ServerError:
     try:
-        return Counter(map(tuple, client.run(query).rows))
-    except ServerError as error:
-        return error
+        result = client.ask(wire.query(query))
     except OSError as error:
         error.add_note(query)
         raise
+    if result.status != "I":
+        client.run("ROLLBACK")
+    return ServerError(result.error) if result.error else Counter(map(tuple, result.rows))
 
 
 def difference(expected: Rows, actual: Rows | ServerError) -> str | None:

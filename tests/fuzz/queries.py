@@ -151,6 +151,19 @@ class Generator:
             (1, lambda: f"{self.plain_query(scope)} ORDER BY 1, 2 DESC, 3, 4 LIMIT {self.random.randrange(5)}"),
         )
 
+    def change(self) -> str:
+        """Changes a table without keys, and shows the result, in a transaction that is left open."""
+        scope = Scope(["plain"], depth=1)
+        condition = self.condition(scope)
+        statement = self.pick(
+            (2, lambda: f"UPDATE plain SET a = {self.integer(scope)}, c = {self.integer(scope)} WHERE {condition}"),
+            (1, lambda: f"DELETE FROM plain USING pairs WHERE {self.link(['plain'], ['pairs'])} AND {condition}"),
+            (1, lambda: f"INSERT INTO plain {self.relation_query(Scope(depth=1))}"),
+        )
+        return f"BEGIN; {statement}; SELECT * FROM plain"
+
     def query(self) -> str:
         self.aliases = count(1)
+        if self.chance(0.1):
+            return self.change()
         return self.relation_query(Scope(depth=self.random.choice([0, 1, 1, 1, 2])))

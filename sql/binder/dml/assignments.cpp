@@ -10,6 +10,7 @@
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/query/select.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -51,6 +52,11 @@ class SetList {
   }
 
   std::vector<Assignment> finish() {
+    // A subquery has to be read with the input, before the first row changes.
+    for (ExprPtr& value : values_) {
+      if (input_ && value && has_subquery(*value))
+        value = make_column(define(scope_.state, *input_, value, ""), value->type);
+    }
     for (size_t i = 0; i < values_.size(); ++i) {
       if (table_.columns[i].generation == Generation::Stored) regenerate(i);
     }

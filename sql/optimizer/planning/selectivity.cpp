@@ -14,10 +14,11 @@ constexpr double pattern_guess = 0.05;
 constexpr double is_null_guess = 0.1;
 constexpr double other_guess = 0.5;
 
-bool is_in_unique_index(const Source& source, ColumnId column) {
+// The parts of a composite or unique key are rarely skewed, and lookups by them have to be planned quickly.
+bool is_key_part(const Source& source, ColumnId column) {
   return std::ranges::any_of(source.table->indexes, [&](const IndexDef& index) {
-    return index.unique &&
-           std::ranges::any_of(index.columns, [&](ColumnPosition at) { return source.columns[at] == column; });
+    const auto parts = std::span(index.columns).subspan(index.unique ? 0 : 1);
+    return std::ranges::any_of(parts, [&](ColumnPosition at) { return source.columns[at] == column; });
   });
 }
 
@@ -45,10 +46,9 @@ double Estimator::selectivity(const Group& group, const ColumnSet& own) {
   const auto equality = std::ranges::find_if(
       group.terms, [&](const ExprPtr& term) { return is_equality(*term) && column_test(*term, own); });
   if (equality == group.terms.end()) return measure(group.terms, guess_for_column(group.terms, *group.column));
-  // The parts of a unique key are rarely skewed, and lookups by them have to be planned quickly.
   const Source* source = column(*group.column).source;
   const double uniform = guess(**equality, own);
-  return source && is_in_unique_index(*source, *group.column) ? uniform : measure({*equality}, uniform);
+  return source && is_key_part(*source, *group.column) ? uniform : measure({*equality}, uniform);
 }
 
 // Null unless the terms use columns of one Scan and no others.

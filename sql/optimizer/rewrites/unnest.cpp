@@ -38,10 +38,7 @@ class Unnester {
   void unnest_exprs(OperatorPtr& op) {
     if (op->as<Filter>()) return unnest_filter(op);
     if (op->as<Map>()) return unnest_map(op);
-    if (auto* update = op->as<Update>()) {
-      SubqueryJoiner joiner(op->inputs[0], planner_);
-      for (Assignment& assignment : update->assignments) assignment.value = joiner.replace(assignment.value);
-    } else if (auto* aggregate = op->as<Aggregate>()) {
+    if (auto* aggregate = op->as<Aggregate>()) {
       SubqueryJoiner joiner(op->inputs[0], planner_);
       rewrite_exprs(*op, [&](const ExprPtr& expr) { return joiner.replace(expr, is_filtered(*aggregate)); });
     } else if (auto* join = op->as<Join>(); join && join->condition) {
