@@ -67,7 +67,10 @@ class Host {
   virtual void run_queued_actions() = 0;
   virtual Savepoint savepoint() = 0;
   virtual void rollback_to(const Savepoint& savepoint) = 0;
+  // COMMIT or ROLLBACK in a procedure. From then on the statement cannot run again from its start.
   virtual void end_transaction(bool commit) = 0;
+  // After that: whether the failure only means that the work since has to be done again. It has then been undone.
+  virtual bool recover(const std::exception_ptr& failure) = 0;
 
  protected:
   ~Host() = default;

@@ -64,6 +64,7 @@ uint64_t Program::run(Host& host, const Value* parameters, RowBuffer& result, st
   Frame& frame = run.frame();
   result.reset(parts_.result_types);
   frame.host = &host;
+  frame.environment = &host.environment();
   frame.parameters = parameters;
   frame.result = &result;
   frame.row_count = unset;

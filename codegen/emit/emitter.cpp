@@ -34,7 +34,25 @@ uint32_t Emitter::open_function() {
   return functions_.emplace_back(static_cast<uint32_t>(parts_.module.functions.size() - 1)).number;
 }
 
+void Emitter::also_at_end_of_morsel(Builder::Emit body) {
+  OpenFunction& function = functions_.back();
+  if (!function.is_ending) b().in_prologue([&] { function.is_ending.emplace(b(), 0); });
+  const Word is_ending = function.is_ending.value().peek();
+  const auto [start, back] = function.epilogue.emplace_back(b().new_label(), b().new_label());
+  const auto bindings = bindings_;
+  b().place(start);
+  body();
+  b().jump_rarely_if(is_ending == static_cast<int64_t>(raw(start)), back);
+  bindings_ = bindings;
+}
+
 void Emitter::close_function() {
+  const OpenFunction& function = functions_.back();
+  for (const auto& [start, back] : function.epilogue) {
+    function.is_ending.value().set(static_cast<int64_t>(raw(start)));
+    b().jump(start);
+    b().place(back);
+  }
   b().leave(0);
   b().place(functions_.back().exit);
   b().leave(1);

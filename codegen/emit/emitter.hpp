@@ -72,6 +72,9 @@ class Emitter {
   // Emits `body` for the morsels from `first` below `end`. If `parallel`, it becomes a function of its own, in which no
   // Word of the caller exists.
   void for_morsels(Word count, bool parallel, FunctionRef<void(Word first, Word end)> body);
+  // Emits code that runs here and once more when this pipeline's function ends, before any that it emits in the same
+  // way. Columns that it binds have their old values afterwards.
+  void also_at_end_of_morsel(Builder::Emit body);
   // Tells functions apart, for PerFunction.
   uint32_t function_number() const { return functions_.back().number; }
 
@@ -87,6 +90,8 @@ class Emitter {
     Builder builder;
     Label failure;
     Label exit;
+    std::vector<std::pair<Label, Label>> epilogue;  // Where each piece starts, and where it returns to.
+    std::optional<Var> is_ending;                   // The start of the piece that is running for the last time.
   };
 
   template <class T>

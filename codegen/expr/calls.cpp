@@ -1,6 +1,7 @@
 #include "codegen/expr/calls.hpp"
 
 #include "codegen/expr/arithmetic.hpp"
+#include "codegen/expr/strings.hpp"
 #include "codegen/runtime/values.hpp"
 
 namespace firn::codegen {
@@ -33,7 +34,10 @@ SqlValue emit_call(Emitter& e, const sql::Function& function, std::span<const Sq
   Word any_null = 0;
   for (const SqlValue& argument : arguments) any_null = any_null | argument.is_null;
   if (any_null.is(1)) return SqlValue::null(result);
-  if (std::optional<Attempt> attempt = attempt_arithmetic(e.b(), function.intrinsic, arguments, result.id)) {
+  std::optional<Attempt> attempt = sql::is_arithmetic(function.intrinsic)
+                                       ? attempt_arithmetic(e.b(), function.intrinsic, arguments, result.id)
+                                       : attempt_on_string(e.b(), function.intrinsic, arguments, result);
+  if (attempt) {
     attempt->value.is_null = any_null;
     return with_fallback(e, *attempt, body);
   }

@@ -5,6 +5,7 @@
 #include "codegen/expr/calls.hpp"
 #include "codegen/expr/casts.hpp"
 #include "codegen/expr/comparison.hpp"
+#include "codegen/expr/strings.hpp"
 #include "codegen/runtime/rows.hpp"
 #include "codegen/runtime/values.hpp"
 #include "common/types/type_info.hpp"
@@ -36,14 +37,20 @@ class NodeEmitter {
 
   SqlValue operator()(const sql::FunctionCall& node) const {
     const sql::Intrinsic intrinsic = node.function->intrinsic;
-    // Division by a known number becomes a multiplication, which is worth a piece of code for each divisor.
-    if (intrinsic == sql::Intrinsic::Divide || intrinsic == sql::Intrinsic::Modulo) {
-      if (const auto* divisor = arguments_[1]->as<sql::Constant>()) {
-        const SqlValue operands[] = {argument(0), e_.constant(arguments_[1]->type, *divisor, true)};
-        return emit_call(e_, *node.function, operands, type_);
-      }
+    // These get much better code if all but their first argument are known, which is worth a piece of it for each
+    // value.
+    const bool embeds = intrinsic == sql::Intrinsic::Divide || intrinsic == sql::Intrinsic::Modulo ||
+                        intrinsic == sql::Intrinsic::Substring;
+    std::vector<SqlValue> values;
+    for (const sql::ExprPtr& argument : arguments_) {
+      const auto* constant = embeds && !values.empty() ? argument->as<sql::Constant>() : nullptr;
+      values.push_back(constant != nullptr ? e_.constant(argument->type, *constant, true) : evaluate(e_, *argument));
     }
-    return emit_call(e_, *node.function, evaluate_all(e_, arguments_), type_);
+    const auto* pattern = intrinsic == sql::Intrinsic::Like ? arguments_[1]->as<sql::Constant>() : nullptr;
+    if (pattern != nullptr && !pattern->value.is_null) {
+      if (const auto matches = emit_simple_like(e_, values[0], Text::view_of(pattern->value.datum))) return *matches;
+    }
+    return emit_call(e_, *node.function, values, type_);
   }
 
   SqlValue operator()(const sql::RoutineCall& node) const {

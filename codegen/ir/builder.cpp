@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "common/assert.hpp"
 #include "common/ids.hpp"
@@ -140,6 +141,13 @@ Builder::StackSpace::StackSpace(Builder& builder, size_t size_bytes)
   builder.function_.stack_bytes = std::max(builder.function_.stack_bytes, builder.stack_top_);
 }
 
+// It lies behind all other stack space, whose size only finish() knows. Until then its instruction is marked in `c`.
+Word Builder::lasting_stack_space(size_t size_bytes) {
+  const Word address = emit(Opcode::StackAddress, 0, lasting_bytes_, 1);
+  lasting_bytes_ += (size_bytes + 15) & ~size_t{15};
+  return address;
+}
+
 Label Builder::new_label() {
   blocks_.emplace_back();
   return static_cast<Label>(blocks_.size() - 1);
@@ -271,9 +279,12 @@ ir::Function Builder::finish() {
     if (is_branch(last.opcode)) pending.push_back(resolve(last.c));
   }
   for (ir::Instruction& instruction : code) {
+    if (instruction.opcode == Opcode::StackAddress && std::exchange(instruction.c, 0) != 0)
+      instruction.b += function_.stack_bytes;
     if (is_branch(instruction.opcode)) instruction.c = positions[instruction.c];
     if (is_branch(instruction.opcode) || instruction.opcode == Opcode::Jump) instruction.b = positions[instruction.b];
   }
+  function_.stack_bytes += lasting_bytes_;
   return std::move(function_);
 }
 

@@ -102,6 +102,9 @@ class Builder {
     Word address_;
   };
 
+  // Memory in the stack frame that nothing else in the function uses.
+  Word lasting_stack_space(size_t size_bytes);
+
   Label new_label();
   // Goes on at the label, to which the code so far falls through.
   void place(Label label);
@@ -144,6 +147,7 @@ class Builder {
   Label body_;
   Label current_;
   uint32_t stack_top_ = 0;
+  uint32_t lasting_bytes_ = 0;
 };
 
 }  // namespace firn::codegen

@@ -2,6 +2,7 @@
 #include "codegen/expr/comparison.hpp"
 #include "codegen/operators/accumulator.hpp"
 #include "codegen/operators/buffer.hpp"
+#include "codegen/operators/staging.hpp"
 #include "codegen/runtime/group_table.hpp"
 
 namespace firn::codegen {
@@ -10,12 +11,17 @@ namespace {
 class Aggregation {
  public:
   Aggregation(Emitter& e, const sql::Operator& op, const sql::Aggregate& node, const Sink& sink)
-      : e_(e), input_(*op.inputs[0]), node_(node), sink_(sink), parallel_(e.may_parallelize()) {
+      : e_(e),
+        input_(*op.inputs[0]),
+        node_(node),
+        sink_(sink),
+        parallel_(e.may_parallelize()),
+        expected_groups_(std::min(op.estimated_rows, 1e9)) {
     lay_out();
     auto [id, site] = e.add_site<GroupSite>(parallel_);
     site_ = id;
     site.tuple_bytes = layout_.size_bytes();
-    site.expected_groups = static_cast<uint64_t>(std::min(op.estimated_rows, 1e9));
+    site.expected_groups = static_cast<uint64_t>(expected_groups_);
   }
 
   void emit() {
@@ -49,13 +55,13 @@ class Aggregation {
     }
     const sql::ColumnSet carried = sql::ColumnSet(node_.carried) & sink_.required;
     layout_.add_columns(e_, carried, never_null);
-    required_ = sql::ColumnSet(node_.keys) | carried;
+    inputs_ = carried;
     for (const sql::AggregateTerm& term : node_.terms) {
       if (!sink_.required.contains(term.column)) continue;
       terms_.push_back({term, Accumulator::make(e_, term, layout_)});
-      required_ |= needs(term.filter);
-      for (const sql::ExprPtr& argument : term.arguments) required_ |= needs(argument);
-      for (const sql::AggregateTerm::Order& order : term.order) required_ |= needs(order.expr);
+      inputs_ |= needs(term.filter);
+      for (const sql::ExprPtr& argument : term.arguments) inputs_ |= needs(argument);
+      for (const sql::AggregateTerm::Order& order : term.order) inputs_ |= needs(order.expr);
     }
   }
 
@@ -106,23 +112,28 @@ class Aggregation {
     PerFunction<Word> group(e_, [&] {
       return find(bucket_address(e_.call<&runtime::groups_directory>(site_), 0), 0, {}, [&] { return new_group(0); });
     });
-    produce(e_, input_, {required_, parallel_, [&] { update(group.get()); }});
+    produce(e_, input_, {inputs_ | sql::ColumnSet(node_.keys), parallel_, [&] { update(group.get()); }});
   }
 
   void fill_groups() {
     PerFunction<Word> directory(e_, [&] { return e_.call<&runtime::groups_directory>(site_); });
-    const auto consume = [&] {
-      std::vector<SqlValue> keys = column_values(e_, node_.keys);
-      for (size_t i = 0; i < keys.size(); ++i) keys[i].type = e_.type(node_.keys[i]);
-      const Word hash = emit_hash(e_, keys, methods_);
-      update(find(bucket_address(directory.get(), hash), hash, keys, [&] {
-        const Word group = new_group(hash);
-        for (size_t i = 0; i < keys.size(); ++i) keys_[i].store(e_.b(), group, keys[i]);
+    const auto bucket = [&](Word hash) { return bucket_address(directory.get(), hash); };
+    const auto add_row = [&](const HashedKeys& row) {
+      update(find(bucket(row.hash), row.hash, row.keys, [&] {
+        const Word group = new_group(row.hash);
+        for (size_t i = 0; i < keys_.size(); ++i) keys_[i].store(e_.b(), group, row.keys[i]);
         layout_.store_columns(e_, group);
         return group;
       }));
     };
-    produce(e_, input_, {required_, parallel_, consume});
+    const Staging staging(e_, input_, inputs_, expected_groups_);
+    const auto consume = [&] {
+      HashedKeys row{column_values(e_, node_.keys)};
+      for (size_t i = 0; i < row.keys.size(); ++i) row.keys[i].type = e_.type(node_.keys[i]);
+      row.hash = emit_hash(e_, row.keys, methods_);
+      staging.pass(row, bucket, add_row);
+    };
+    produce(e_, input_, {inputs_ | sql::ColumnSet(node_.keys), parallel_, consume});
   }
 
   void for_each_group(Word morsel, FunctionRef<void(Word)> body) const {
@@ -164,11 +175,12 @@ class Aggregation {
   const sql::Aggregate& node_;
   const Sink& sink_;
   bool parallel_;
+  double expected_groups_;
   TupleLayout layout_{sizeof(GroupHeader)};
   std::vector<Field> keys_;
   std::vector<HashMethod> methods_;
   std::vector<Term> terms_;
-  sql::ColumnSet required_;
+  sql::ColumnSet inputs_;  // What is read of a row besides its keys.
   SiteId site_{};
 };
 

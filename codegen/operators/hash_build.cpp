@@ -7,7 +7,7 @@
 namespace firn::codegen {
 
 HashBuild::HashBuild(Emitter& e, const sql::Operator& op, const sql::ColumnSet& required, bool marks)
-    : e_(e), join_(*op.as<sql::Join>()), marks_(marks) {
+    : e_(e), op_(op), join_(*op.as<sql::Join>()), marks_(marks) {
   const sql::Operator& input = *op.inputs[join_.method == sql::Join::Method::HashLeft ? 0 : 1];
   const sql::ColumnSet stored = required & sql::output_columns(input);
   lay_out(input, stored);
@@ -71,29 +71,35 @@ void HashBuild::skip_null_keys(std::span<const SqlValue> keys, Label target) con
   }
 }
 
-sql::ColumnSet HashBuild::probe_columns() const {
-  sql::ColumnSet columns;
-  for (const Key& key : keys_) columns |= sql::used_columns(key.probe);
-  return columns;
-}
-
-std::vector<SqlValue> HashBuild::probe_keys() const {
-  std::vector<SqlValue> values;
-  for (const Key& key : keys_) values.push_back(evaluate(e_, key.probe));
-  return values;
-}
-
-void HashBuild::for_each_match(std::span<const SqlValue> keys, FunctionRef<void(Word)> body) {
-  Builder& b = e_.b();
+Word HashBuild::bucket_address(Word hash) {
   const View view = view_->get();
+  return view.buckets + (hash >> view.shift) * sizeof(uint64_t);
+}
+
+void HashBuild::probe(const sql::ColumnSet& required, bool parallel, Staging::Consume body) {
+  const size_t side = join_.method == sql::Join::Method::HashLeft ? 1 : 0;
+  const Staging staging(e_, *op_.inputs[side], required, op_.inputs[1 - side]->estimated_rows);
+  const auto consume = [&] {
+    HashedKeys row;
+    for (const Key& key : keys_) row.keys.push_back(evaluate(e_, key.probe));
+    row.hash = emit_hash(e_, row.keys, methods_);
+    staging.pass(row, [&](Word hash) { return bucket_address(hash); }, body);
+  };
+  sql::ColumnSet needed = required;
+  for (const Key& key : keys_) needed |= sql::used_columns(key.probe);
+  produce(e_, *op_.inputs[side], {needed, parallel, consume});
+}
+
+void HashBuild::for_each_match(const HashedKeys& row, FunctionRef<void(Word)> body) {
+  Builder& b = e_.b();
   b.block([&](Label done) {
-    skip_null_keys(keys, done);
-    std::vector<SqlValue> probe(keys.begin(), keys.end());
+    skip_null_keys(row.keys, done);
+    std::vector<SqlValue> probe = row.keys;
     for (size_t i = 0; i < probe.size(); ++i) {
       if (!keys_[i].nulls_equal) probe[i].is_null = 0;
     }
-    const Word hash = emit_hash(e_, probe, methods_);
-    const Word bucket = b.load(view.buckets + (hash >> view.shift) * sizeof(uint64_t));
+    const Word hash = row.hash;
+    const Word bucket = b.load(bucket_address(hash));
     b.jump_unless((bucket >> (((hash >> join_tag::hash_shift) & 15) + join_tag::first_bit)) & 1, done);
     const Var entry(b, bucket & join_tag::address_mask);
     b.loop([&](Label) {

@@ -3,7 +3,7 @@
 
 #include "codegen/emit/tuple_layout.hpp"
 #include "codegen/expr/comparison.hpp"
-#include "codegen/operators/produce.hpp"
+#include "codegen/operators/staging.hpp"
 
 namespace firn::codegen {
 
@@ -13,11 +13,10 @@ class HashBuild {
   // one.
   HashBuild(Emitter& e, const sql::Operator& op, const sql::ColumnSet& required, bool marks);
 
-  // The columns of the probe side that the keys need.
-  sql::ColumnSet probe_columns() const;
-  std::vector<SqlValue> probe_keys() const;
+  // Produces the probe side, with the columns in `required`, and calls `body` with the keys of each row.
+  void probe(const sql::ColumnSet& required, bool parallel, Staging::Consume body);
   // Binds each tuple with equal keys in turn.
-  void for_each_match(std::span<const SqlValue> keys, FunctionRef<void(Word tuple)> body);
+  void for_each_match(const HashedKeys& row, FunctionRef<void(Word tuple)> body);
   void mark(Word tuple) const { e_.b().store(tuple, mark_offset_, 1, 1); }
   void for_each_tuple(bool marked, const Sink& sink) const;
 
@@ -39,9 +38,11 @@ class HashBuild {
 
   void lay_out(const sql::Operator& input, const sql::ColumnSet& required);
   void fill(const sql::Operator& input, const sql::ColumnSet& required, bool parallel);
+  Word bucket_address(Word hash);
   void skip_null_keys(std::span<const SqlValue> keys, Label target) const;
 
   Emitter& e_;
+  const sql::Operator& op_;
   const sql::Join& join_;
   bool marks_;
   TupleLayout layout_{sizeof(uint64_t)};

@@ -131,16 +131,15 @@ void nested_loop(Emitter& e, const sql::Operator& op, const sql::Join& join, con
 }
 
 // `x IN (SELECT y ...)` is NULL, and not false, if there is no match but x or some y is NULL.
-void null_aware_mark(Emitter& e, const sql::Join& join, HashBuild& table, const Sink& sink) {
-  const std::vector<SqlValue> keys = table.probe_keys();
+void null_aware_mark(Emitter& e, const sql::Join& join, HashBuild& table, const HashedKeys& row, const Sink& sink) {
   const Var found(e.b(), 0);
   e.b().block([&](Label done) {
-    table.for_each_match(keys, [&](Word) {
+    table.for_each_match(row, [&](Word) {
       found.set(1);
       e.b().jump(done);
     });
   });
-  const Word unknown = (!found.peek()) & (!table.is_empty()) & (keys.front().is_null | table.saw_null_key());
+  const Word unknown = (!found.peek()) & (!table.is_empty()) & (row.keys.front().is_null | table.saw_null_key());
   e.bind(join.marker, SqlValue::boolean(found.peek(), unknown));
   sink.consume();
 }
@@ -158,22 +157,21 @@ void hash_right(Emitter& e, const sql::Operator& op, const sql::Join& join, cons
   const bool full = join.kind == Kind::Full;
   HashBuild table(e, op, required, full);
   const sql::ColumnSet right_columns = sink.required & sql::output_columns(*op.inputs[1]);
-  const auto for_each_partner = [&](Builder::Emit body) {
-    table.for_each_match(table.probe_keys(), [&](Word tuple) {
-      when_matching(e, join, [&] {
-        if (full) table.mark(tuple);
-        body();
+  const auto consume = [&](const HashedKeys& row) {
+    if (join.null_aware) return null_aware_mark(e, join, table, row, sink);
+    const auto for_each_partner = [&](Builder::Emit body) {
+      table.for_each_match(row, [&](Word tuple) {
+        when_matching(e, join, [&] {
+          if (full) table.mark(tuple);
+          body();
+        });
       });
-    });
-  };
-  const auto consume = [&] {
-    if (join.null_aware) return null_aware_mark(e, join, table, sink);
+    };
     LeftRow(e, join, right_columns, for_each_partner, sink).emit();
   };
   // Without a right row these kinds yield nothing, so the left side need not run.
   const bool needs_partner = (join.kind == Kind::Inner || join.kind == Kind::Semi) && !sql::is_volatile(*op.inputs[0]);
-  e.b().when(needs_partner ? !table.is_empty() : 1,
-             [&] { produce(e, *op.inputs[0], {required | table.probe_columns(), sink.parallel, consume}); });
+  e.b().when(needs_partner ? !table.is_empty() : 1, [&] { table.probe(required, sink.parallel, consume); });
   if (full) yield_unmatched(e, table, *op.inputs[0], sink);
 }
 
@@ -181,16 +179,15 @@ void hash_left(Emitter& e, const sql::Operator& op, const sql::Join& join, const
                const Sink& sink) {
   const bool yields_pairs = join.kind == Kind::Inner || join.kind == Kind::Left;
   HashBuild table(e, op, required, join.kind != Kind::Inner);
-  const auto consume = [&] {
-    table.for_each_match(table.probe_keys(), [&](Word tuple) {
+  const auto consume = [&](const HashedKeys& row) {
+    table.for_each_match(row, [&](Word tuple) {
       when_matching(e, join, [&] {
         if (join.kind != Kind::Inner) table.mark(tuple);
         if (yields_pairs) sink.consume();
       });
     });
   };
-  produce(e, *op.inputs[1],
-          {required | table.probe_columns(), yields_pairs ? sink.parallel : e.may_parallelize(), consume});
+  table.probe(required, yields_pairs ? sink.parallel : e.may_parallelize(), consume);
   if (join.kind == Kind::Left) yield_unmatched(e, table, *op.inputs[1], sink);
   if (!yields_pairs) table.for_each_tuple(join.kind == Kind::Semi, sink);
 }

@@ -49,7 +49,7 @@ void pass_keys_to_scan(Emitter& e, const sql::Operator& op, const sql::Expr& pro
   // join has to be expected to drop rows.
   const double build_share = build.estimated_rows / std::max(scan->estimated_rows, 1.0);
   const bool selective = join.kind != Kind::Inner || op.estimated_rows < 0.7 * probe.estimated_rows;
-  if (build_share > (selective ? 1.0 : 0.02)) return;
+  if (build_share > (selective ? 0.3 : 0.02)) return;
 
   const std::vector<sql::ColumnId>& columns = scan->as<sql::Scan>()->columns;
   const ScanSite::JoinFilter filter{

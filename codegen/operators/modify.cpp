@@ -217,11 +217,15 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Delete& node, const
 
 void produce(Emitter& e, const sql::Operator& op, const sql::LockRows& node, const Sink& sink) {
   using Wait = sql::LockRows::Wait;
+  const bool exclusive = node.strength == sql::LockRows::Strength::Update;
   const SiteId site =
-      begin_writing(e, node.table, node.exclusive ? "SELECT FOR UPDATE" : "SELECT FOR SHARE", std::nullopt).id;
+      begin_writing(e, node.table, exclusive ? "SELECT FOR UPDATE" : "SELECT FOR SHARE", std::nullopt).id;
   const auto consume = [&] {
+    if (node.strength == sql::LockRows::Strength::KeyShare && node.wait == Wait::Block) {
+      return e.b().when(e.call<&runtime::lock_key>(site, e.column(node.row_id).low), sink.consume);
+    }
     const Word locked =
-        e.call<&runtime::lock_row>(site, e.column(node.row_id).low, node.exclusive, node.wait == Wait::Block);
+        e.call<&runtime::lock_row>(site, e.column(node.row_id).low, exclusive, node.wait == Wait::Block);
     if (node.wait == Wait::Fail) {
       e.fail_if(!locked,
                 {SqlState::LockNotAvailable, "could not obtain lock on row in relation \"{}\"", node.table->name});

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "codegen/operators/buffer.hpp"
+#include "codegen/routine/commit_points.hpp"
 #include "codegen/runtime/routines.hpp"
 
 namespace firn::codegen {
@@ -11,6 +12,12 @@ namespace {
 
 namespace step = sql::step;
 
+// Why a transaction cannot end at some place.
+using Obstacle = SqlError (*)();
+SqlError invalid_termination() { return {SqlState::InvalidTransactionTermination, "invalid transaction termination"}; }
+SqlError in_query_loop() { return not_supported("COMMIT or ROLLBACK inside a loop over a query"); }
+
+// Constructing one emits the routine.
 class RoutineEmitter {
  public:
   RoutineEmitter(Emitter& e, const sql::Routine& routine) : e_(e), b_(e.b()) {
@@ -23,6 +30,10 @@ class RoutineEmitter {
                                                        : SqlValue::null(type));
     }
     e.use_variables(variables_);
+    if (!routine.definition->is_procedure) commit_obstacle_ = invalid_termination;
+    commit_points_.emplace(e, variables_);
+    emit(routine.body);
+    commit_points_->finish();
   }
 
   void emit(const sql::Steps& steps) {
@@ -31,9 +42,13 @@ class RoutineEmitter {
 
   void operator()(const step::Assign& step) { variables_[step.variable].set(evaluate(e_, *step.value)); }
   void operator()(const step::Return&) { b_.leave(0); }
-  void operator()(const step::EndTransaction& step) { e_.call<&runtime::end_transaction>(step.commit); }
   void operator()(const step::Yield& step) {
     e_.call<&runtime::emit_row>(ValueArray(b_, evaluate_all(e_, step.values)).address());
+  }
+
+  void operator()(const step::EndTransaction& step) {
+    if (commit_obstacle_ != nullptr) return e_.fail_if(1, commit_obstacle_());
+    commit_points_.value().end_transaction(step.commit);
   }
 
   void operator()(const step::Jump& step) {
@@ -96,7 +111,10 @@ class RoutineEmitter {
       rows.for_each(false, [&] {
         any.set(1);
         for (size_t i = 0; i < step.into.size(); ++i) variables_[step.into[i]].set(e_.column(step.query.columns[i]));
+        const Obstacle outer =
+            std::exchange(commit_obstacle_, commit_obstacle_ != nullptr ? commit_obstacle_ : in_query_loop);
         emit_round(step.label, end, step.body);
+        commit_obstacle_ = outer;
       });
     });
     if (step.found) variables_[*step.found].set(SqlValue::boolean(any.peek()));
@@ -111,7 +129,9 @@ class RoutineEmitter {
       e_.call<&runtime::guard_open>(id);
       b_.block([&](Label failed) {
         const Label outer = std::exchange(e_.failure_label(), failed);
+        const Obstacle outer_obstacle = std::exchange(commit_obstacle_, invalid_termination);
         emit(step.body);
+        commit_obstacle_ = outer_obstacle;
         e_.failure_label() = outer;
         b_.jump(end);
       });
@@ -160,6 +180,8 @@ class RoutineEmitter {
   Emitter& e_;
   Builder& b_;
   std::vector<SqlVar> variables_;
+  std::optional<CommitPoints> commit_points_;
+  Obstacle commit_obstacle_ = nullptr;
   std::unordered_map<sql::LabelId, Targets> targets_;
 };
 
@@ -167,8 +189,7 @@ class RoutineEmitter {
 
 std::unique_ptr<Program> translate(const sql::Routine& routine, Linker& linker) {
   Emitter e(routine.columns, &linker, {});
-  RoutineEmitter emitter(e, routine);
-  emitter.emit(routine.body);
+  const RoutineEmitter emitter(e, routine);
   std::vector<Type> types;
   for (const sql::ColumnDef& output : routine.definition->outputs) types.push_back(output.type);
   return e.finish(std::move(types));

@@ -46,7 +46,7 @@ void sum_add(Frame& frame, NumericSum* sum, int64_t low, int64_t high) {
     std::swap(sum->quick, value);
   }
   const sql::Argument arguments[] = {{sum->rest, false, TypeId::Numeric}, {value, false, TypeId::Numeric}};
-  sum->rest = plus.scalar({frame.arena, frame.host->environment(), arguments}).datum;
+  sum->rest = plus.scalar({frame.arena, *frame.environment, arguments}).datum;
 }
 
 void collect_add(Frame& frame, CollectedRow** list, const Value* row, uint32_t width) {
@@ -73,7 +73,7 @@ void collect_finish(Frame& frame, SiteId site_id, CollectedRow* list, Value* out
     rows.erase(std::unique(rows.begin(), rows.end(), [&](const Value* a, const Value* b) { return order(a, b) == 0; }),
                rows.end());
   }
-  *out = site.function->aggregate({frame.arena, frame.host->environment(), site.types, rows});
+  *out = site.function->aggregate({frame.arena, *frame.environment, site.types, rows});
 }
 
 }  // namespace runtime

@@ -17,7 +17,7 @@ Frame::Frame(const Program& program, uint32_t worker)
 
 uint32_t Frame::part_count(const Site& site) const { return site.parallel ? host->worker_count : 1; }
 
-void Frame::check_interrupts() const { host->environment().check_interrupts(); }
+void Frame::check_interrupts() const { environment->check_interrupts(); }
 
 namespace runtime {
 namespace {
@@ -27,6 +27,7 @@ void add_worker_frames(Frame& frame) {
     Frame& other = *frame.others.emplace_back(std::make_unique<Frame>(frame.program, worker));
     other.parameters = frame.parameters;
     other.host = frame.host;
+    other.environment = frame.environment;
     other.first = &frame;
     other.own_result.reset(frame.result->types());
     other.result = &other.own_result;

@@ -8,6 +8,10 @@
 
 #include "common/types/row_buffer.hpp"
 
+namespace firn::sql {
+class Environment;
+}
+
 namespace firn::codegen {
 
 class Host;
@@ -62,6 +66,7 @@ struct Frame : FrameHeader {
   const Program& program;
   const std::unique_ptr<Site>* sites;
   Host* host = nullptr;
+  sql::Environment* environment = nullptr;
   Frame* first = this;
   uint32_t worker;
   RowBuffer* result = nullptr;

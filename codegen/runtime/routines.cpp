@@ -70,6 +70,16 @@ uint32_t guard_catch(Frame& frame, SiteId site, Value* texts) {
   return static_cast<uint32_t>(handler - handlers.begin() + 1);
 }
 
+void keep_bytes(Frame& frame, Value* value) {
+  if (!value->is_null) value->datum = Text::copy(frame.arena, Text::view_of(value->datum)).datum();
+}
+
+bool recover(Frame& frame) {
+  if (!frame.host->recover(frame.failure)) return false;
+  frame.failure = nullptr;
+  return true;
+}
+
 void end_transaction(Frame& frame, bool commit) { frame.host->end_transaction(commit); }
 
 }  // namespace firn::codegen::runtime

@@ -20,7 +20,11 @@ void raise(Frame& frame, Severity severity, const Value* texts);
 void guard_open(Frame& frame, SiteId site);
 // Takes over the frame's failure if a handler matches, and returns that handler's number from 1. Otherwise returns 0.
 uint32_t guard_catch(Frame& frame, SiteId site, Value* texts);
+// Copies a value's bytes, which may lie in a table, so that they outlast the transaction.
+void keep_bytes(Frame& frame, Value* value);
 void end_transaction(Frame& frame, bool commit);
+// Takes over the frame's failure if the procedure has to go back to its last COMMIT.
+bool recover(Frame& frame);
 
 }  // namespace runtime
 }  // namespace firn::codegen

@@ -67,7 +67,7 @@ const RowList* rows_of_function(Frame& frame, SiteId site, const sql::Argument* 
   const sql::Function& function = *frame.site<RowsSite>(site).function;
   Rows& rows = frame.state<Rows>(site);
   rows.buffer.clear();
-  const sql::Call call{frame.arena, frame.host->environment(), {arguments, count}};
+  const sql::Call call{frame.arena, *frame.environment, {arguments, count}};
   const bool skipped = function.strict && any_null(call.arguments);
   if (function.kind == sql::Function::Kind::SetReturning) {
     if (!skipped) function.set_returning(call, rows);

@@ -39,7 +39,7 @@ SqlError duplicate_key(Frame& frame, const sql::TableDef& table, StorageId stora
     const char* separator = names.empty() ? "" : ", ";
     names += separator + table.columns[position].name;
     values += separator;
-    append_text(table.columns[position].type.id, row[position].datum, frame.host->environment().format(), values);
+    append_text(table.columns[position].type.id, row[position].datum, frame.environment->format(), values);
   }
   SqlError error =
       SqlError(SqlState::UniqueViolation, "duplicate key value violates unique constraint \"{}\"", index->name)
@@ -121,6 +121,10 @@ bool delete_row(Frame& frame, SiteId site_id, RowId row) {
 
 bool lock_row(Frame& frame, SiteId site, RowId row, bool exclusive, bool wait) {
   return transaction(frame).lock(*frame.site<WriteSite>(site).table, row, exclusive, wait);
+}
+
+bool lock_key(Frame& frame, SiteId site, RowId row) {
+  return transaction(frame).lock_key(*frame.site<WriteSite>(site).table, row);
 }
 
 void lock_and_read_row(Frame& frame, SiteId site_id, RowId row, Value* out) {

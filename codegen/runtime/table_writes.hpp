@@ -28,6 +28,8 @@ bool update_row(Frame& frame, SiteId site, storage::RowId row, const Value* valu
 bool delete_row(Frame& frame, SiteId site, storage::RowId row);
 // False, only without `wait`, if another transaction holds the row.
 bool lock_row(Frame& frame, SiteId site, storage::RowId row, bool exclusive, bool wait);
+// Keeps others from deleting the row or changing its keys. False if this transaction has removed it.
+bool lock_key(Frame& frame, SiteId site, storage::RowId row);
 void lock_and_read_row(Frame& frame, SiteId site, storage::RowId row, Value* out);
 
 }  // namespace runtime

@@ -13,7 +13,7 @@ namespace {
 
 Value convert(Frame& frame, const sql::Cast& cast, TypeId from, TypeId to, Value value) {
   if (value.is_null || cast.method == sql::Cast::Method::Relabel) return value;
-  sql::Environment& environment = frame.host->environment();
+  sql::Environment& environment = *frame.environment;
   if (cast.method == sql::Cast::Method::Function) {
     const sql::Argument argument{value.datum, false, from};
     return cast.function->scalar({frame.arena, environment, {&argument, 1}});
@@ -32,7 +32,8 @@ bool holds(Comparison comparison, int order) {
 
 void call_function(Frame& frame, const sql::Function* function, const sql::Argument* arguments, uint32_t count,
                    Value* out) {
-  *out = function->scalar({frame.arena, frame.host->environment(), {arguments, count}});
+  // Built in place, since copying a value that was just written in parts stalls the processor.
+  new (out) Value(function->scalar({frame.arena, *frame.environment, {arguments, count}}));
 }
 
 void cast(Frame& frame, SiteId site_id, Value* value) {
@@ -78,6 +79,19 @@ bool in_sorted_list(Frame& frame, SiteId site_id, int64_t low, int64_t high) noe
   const auto& site = frame.site<SortedListSite>(site_id);
   return std::ranges::binary_search(site.items, Datum{low, high},
                                     [&](Datum a, Datum b) { return compare(site.type, a, b) < 0; });
+}
+
+bool contains(Frame& frame, SiteId site, int64_t low, int64_t high) noexcept {
+  const Datum text{low, high};
+  return Text::view_of(text).find(frame.site<PatternSite>(site).literal) != std::string_view::npos;
+}
+
+bool has_affix(Frame& frame, SiteId site, int64_t low, int64_t high, bool at_end) noexcept {
+  const std::string& literal = frame.site<PatternSite>(site).literal;
+  const Datum datum{low, high};
+  const std::string_view text = Text::view_of(datum);
+  const char* part = text.data() + (at_end ? text.size() - literal.size() : 0);
+  return part[literal.size() - 1] == literal.back() && std::memcmp(part, literal.data(), literal.size()) == 0;
 }
 
 int compare_values(TypeId type, int64_t left_low, int64_t left_high, int64_t right_low, int64_t right_high) noexcept {

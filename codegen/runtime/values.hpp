@@ -20,6 +20,10 @@ struct SortedListSite : Site {
   std::vector<sql::ExprPtr> owners;  // Of the bytes that the items point to.
 };
 
+struct PatternSite : Site {
+  std::string literal;
+};
+
 struct ErrorSite : Site {
   Diagnostic diagnostic;
 };
@@ -35,6 +39,10 @@ void build_array(Frame& frame, TypeId element, const Value* elements, uint32_t c
 // operands[0] with each element of the array operands[1]. Returns 0 for false, 1 for true and 2 for NULL.
 int compare_with_array(TypeId type, Comparison comparison, bool all, const Value* operands) noexcept;
 bool in_sorted_list(Frame& frame, SiteId site, int64_t low, int64_t high) noexcept;
+
+// Of a text that is at least as long as the site's literal.
+bool contains(Frame& frame, SiteId site, int64_t low, int64_t high) noexcept;
+bool has_affix(Frame& frame, SiteId site, int64_t low, int64_t high, bool at_end) noexcept;
 
 int compare_values(TypeId type, int64_t left_low, int64_t left_high, int64_t right_low, int64_t right_high) noexcept;
 uint64_t hash_value(TypeId type, int64_t low, int64_t high) noexcept;

@@ -125,7 +125,7 @@ class TermValues {
         selected_.push_back(arguments_.data() + index * term_.arguments.size());
       }
     }
-    return term_.function->aggregate({frame_.arena, frame_.host->environment(), term_.types, selected_});
+    return term_.function->aggregate({frame_.arena, *frame_.environment, term_.types, selected_});
   }
 
   bool combines() const {
@@ -142,7 +142,7 @@ class TermValues {
     const TypeId type = term_.function->result;
     if (plus_ == nullptr) plus_ = &builtin_operator("+", type);
     const sql::Argument arguments[] = {{left.datum, false, type}, {right.datum, false, type}};
-    return plus_->scalar({frame_.arena, frame_.host->environment(), arguments});
+    return plus_->scalar({frame_.arena, *frame_.environment, arguments});
   }
 
   Frame& frame_;

@@ -1,5 +1,7 @@
 #include "engine/execution/executor.hpp"
 
+#include <future>
+
 #include "engine/services.hpp"
 
 namespace firn::engine {
@@ -9,6 +11,10 @@ using Reason = storage::Retry::Reason;
 
 // How long to wait for a token. Its holder is then either a long statement or not running at all.
 constexpr std::chrono::milliseconds token_patience(25);
+
+SqlError concurrent_update() {
+  return {SqlState::SerializationFailure, "could not serialize access due to concurrent update"};
+}
 
 int64_t now_as_timestamp() {
   constexpr std::chrono::sys_days epoch = std::chrono::year(2000) / 1 / 1;
@@ -52,7 +58,7 @@ Progress Executor::resume() {
 
 Progress Executor::settle(Outcome outcome) {
   while (outcome.blocker != storage::TransactionId::None) {
-    if (park(outcome)) return Progress::Suspended;
+    if (park(outcome.blocker, wake_)) return Progress::Suspended;
     outcome = attempt_until_stuck(false);
   }
   if (outcome.failure) std::rethrow_exception(outcome.failure);
@@ -60,7 +66,7 @@ Progress Executor::settle(Outcome outcome) {
   return outcome.progress;
 }
 
-bool Executor::park(const Outcome& outcome) {
+bool Executor::park(storage::TransactionId blocker, const std::function<void()>& wake) {
   session_.interrupts.limit_attempt(false);
   session_.interrupts.check();
   const int64_t timeout_ms = session_.settings.values().lock_timeout_ms;
@@ -71,8 +77,7 @@ bool Executor::park(const Outcome& outcome) {
   }
   const Clock::time_point deadline = std::min(lock_deadline_, session_.interrupts.deadline());
   return session_.services.waits.park(
-      {&session_.interrupts, session_.pid, session_.transaction.id(), outcome.blocker, deadline, wake_},
-      outcome.releases_before);
+      {&session_.interrupts, session_.pid, session_.transaction.id(), blocker, deadline, wake}, releases_before_);
 }
 
 // Once woken, the session may be gone before `wake` returns, so the task has a copy of its own.
@@ -99,18 +104,27 @@ Executor::Outcome Executor::attempt_until_stuck(bool in_background) noexcept {
   }
 }
 
+void Executor::set_restart_point() {
+  restart_mark_ = block_.mark();
+  restart_notices_ = session_.notices.size();
+  releases_before_ = session_.services.waits.releases();
+}
+
+void Executor::undo() {
+  // Giving up the catalog lock is a release too, but no reason for this session to try again.
+  const uint64_t own_releases = block_.catalog_releases();
+  block_.rollback_to(restart_mark_);
+  releases_before_ += block_.catalog_releases() - own_releases;
+  session_.notices.resize(restart_notices_);
+  session_.sequences.start_again();
+}
+
 Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
-  const TransactionBlock::Mark mark = block_.mark();
-  const size_t notices = session_.notices.size();
-  const auto undo = [&] {
-    block_.rollback_to(mark);
-    session_.notices.resize(notices);
-    session_.sequences.start_again();
-  };
+  in_background_ = in_background;
+  has_committed_ = false;
   session_.transaction.set_patience(token_patience);
   while (true) {
-    // Undoing DDL releases the catalog, which must not pass for the blocker having let go.
-    const uint64_t releases_by_others = session_.services.waits.releases() - block_.catalog_releases();
+    set_restart_point();
     session_.interrupts.limit_attempt(!in_background && step_ == Step::Statement);
     try {
       return {attempt(in_background)};
@@ -118,10 +132,9 @@ Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
       undo();
       return {};
     } catch (const storage::Retry& retry) {
+      if (has_committed_) throw concurrent_update();
       undo();
-      if (retry.reason == Reason::Blocked) {
-        return {.blocker = retry.blocker, .releases_before = releases_by_others + block_.catalog_releases()};
-      }
+      if (retry.reason == Reason::Blocked) return {.blocker = retry.blocker};
       if (retry.reason == Reason::Impatient && !in_background) return {};
       if (retry.reason == Reason::StaleSchema) statement_->plan = nullptr;
     }
@@ -152,6 +165,47 @@ Progress Executor::attempt(bool in_background) {
   return progress;
 }
 
+// A procedure that commits cannot be suspended any more, so it gets a thread on which it may wait.
+void Executor::end_transaction(bool commit) {
+  const sql::Query* query = query_of(statement_->plan->bound);
+  const bool is_call = query != nullptr && query->command == sql::Query::Command::Call;
+  if ((query != nullptr && !is_call) || !ends_batch_ || !block_.is_implicit() || !block_.is_first_statement()) {
+    throw SqlError(SqlState::InvalidTransactionTermination, "invalid transaction termination");
+  }
+  if (host_.call_depth > (is_call ? 1 : 0))
+    throw not_supported("COMMIT or ROLLBACK in a procedure that another routine called");
+  if (!in_background_) throw TooSlow{};
+  commit ? block_.commit() : block_.abort();
+  has_committed_ = true;
+  block_.start_statement();
+  session_.sequences.start_statement();
+  set_restart_point();
+  host_.check_interrupts();
+}
+
+bool Executor::recover(const std::exception_ptr& failure) {
+  storage::Retry retry{};
+  try {
+    std::rethrow_exception(failure);
+  } catch (const storage::Retry& thrown) {
+    retry = thrown;
+  } catch (...) {
+    return false;
+  }
+  if (retry.reason == Reason::StaleSchema) return false;
+  undo();
+  const auto woken = std::make_shared<std::promise<void>>();
+  if (retry.reason == Reason::Blocked && park(retry.blocker, [woken] { woken->set_value(); })) {
+    const ForkGate::Outside outside(session_.services.gate);
+    woken->get_future().wait();
+  }
+  host_.check_interrupts();
+  set_restart_point();
+  session_.transaction.set_patience({});
+  session_.transaction.take_tokens();
+  return true;
+}
+
 // The client cannot be kept waiting at this point, so a deferred check that meets another transaction fails instead.
 void Executor::commit_implicit() {
   session_.transaction.set_patience({});
@@ -163,8 +217,7 @@ void Executor::commit_implicit() {
       block_.commit();
     } catch (const storage::Retry& retry) {
       block_.rollback_to(mark);
-      if (retry.reason != Reason::TokenOrder)
-        throw SqlError(SqlState::SerializationFailure, "could not serialize access due to concurrent update");
+      if (retry.reason != Reason::TokenOrder) throw concurrent_update();
     } catch (...) {
       block_.abort();
       throw;

@@ -7,10 +7,12 @@
 
 namespace firn::engine {
 
-class Executor {
+class Executor final : ProcedureControl {
  public:
   Executor(SessionState& session, StatementHost& host, TransactionBlock& block, std::function<void()> wake)
-      : session_(session), host_(host), block_(block), commands_(session, host, block), wake_(std::move(wake)) {}
+      : session_(session), host_(host), block_(block), commands_(session, host, block), wake_(std::move(wake)) {
+    host.procedure_control = this;
+  }
 
   // As in Session. The thread is inside the fork gate.
   Progress execute(const StatementPtr& statement, std::span<const Value> parameters, Result& result, bool ends_batch);
@@ -25,7 +27,6 @@ class Executor {
   struct Outcome {
     Progress progress = Progress::Suspended;  // Suspended: blocked, or else it needs a background thread.
     storage::TransactionId blocker = storage::TransactionId::None;
-    uint64_t releases_before = 0;
     std::exception_ptr failure;
   };
 
@@ -34,8 +35,12 @@ class Executor {
   Outcome attempt_until_stuck(bool in_background) noexcept;
   Outcome attempt_until_stuck_or_throw(bool in_background);
   Progress attempt(bool in_background);
-  bool park(const Outcome& outcome);
+  bool park(storage::TransactionId blocker, const std::function<void()>& wake);
   void move_to_background();
+  void set_restart_point();
+  void undo();
+  void end_transaction(bool commit) override;
+  bool recover(const std::exception_ptr& failure) override;
 
   SessionState& session_;
   StatementHost& host_;
@@ -50,6 +55,12 @@ class Executor {
   Step step_ = Step::Statement;
   const RowBuffer* batch_ = nullptr;
   uint64_t copied_rows_ = 0;
+  // Where the next attempt starts from: the statement's start, or its procedure's last COMMIT.
+  TransactionBlock::Mark restart_mark_;
+  size_t restart_notices_ = 0;
+  uint64_t releases_before_ = 0;
+  bool in_background_ = false;
+  bool has_committed_ = false;
   Clock::time_point lock_deadline_;
   std::optional<Outcome> from_background_;
 };

@@ -107,7 +107,11 @@ void StatementHost::rollback_to(const Savepoint& savepoint) {
   actions_seen_ = std::min(actions_seen_, actions_.size());
 }
 
-void StatementHost::end_transaction(bool) { throw not_supported("COMMIT or ROLLBACK inside a routine"); }
+void StatementHost::end_transaction(bool commit) {
+  if (procedure_control == nullptr)
+    throw SqlError(SqlState::InvalidTransactionTermination, "invalid transaction termination");
+  procedure_control->end_transaction(commit);
+}
 
 const FormatSettings& StatementHost::format() const { return session_.settings.format(); }
 int64_t StatementHost::statement_start() const { return session_.statement_start; }

@@ -5,9 +5,21 @@
 
 namespace firn::engine {
 
+// The part of codegen::Host that only whoever drives the statement can do.
+class ProcedureControl {
+ public:
+  virtual void end_transaction(bool commit) = 0;
+  virtual bool recover(const std::exception_ptr& failure) = 0;
+
+ protected:
+  ~ProcedureControl() = default;
+};
+
 class StatementHost final : public codegen::Host, public sql::Environment {
  public:
   explicit StatementHost(SessionState& session);
+
+  ProcedureControl* procedure_control = nullptr;  // None in a snapshot process.
 
   Planner& planner() { return planner_; }
   // Sets the reader and the back end for the next run.
@@ -28,6 +40,7 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   Savepoint savepoint() override;
   void rollback_to(const Savepoint& savepoint) override;
   void end_transaction(bool commit) override;
+  bool recover(const std::exception_ptr& failure) override { return procedure_control->recover(failure); }
 
   const FormatSettings& format() const override;
   int64_t statement_start() const override;

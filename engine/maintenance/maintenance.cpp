@@ -25,7 +25,7 @@ Maintenance::~Maintenance() {
   timekeeper_.join();
   caretaker_.join();
   try {
-    if (services_.store.log_bytes_since_checkpoint() > 0) try_checkpoint();
+    if (services_.store.log_bytes_since_checkpoint() > 0 || frozen_since_checkpoint_ > 0) try_checkpoint();
   } catch (const std::exception& error) {
     spdlog::warn("no checkpoint at shutdown, so the next start replays the log: {}", error.what());
   }
@@ -87,9 +87,7 @@ void Maintenance::tend_storage() {
       freeze_chunks(*table, false, [&] { services_.gate.yield(); });
   }
 
-  const bool log_is_long =
-      std::cmp_greater(services_.store.log_bytes_since_checkpoint(), services_.settings.values().max_wal_size_bytes);
-  if (log_is_long && Clock::now() > next_checkpoint_try_) {
+  if (is_checkpoint_due() && Clock::now() > next_checkpoint_try_) {
     // Each try stops all transactions for a moment, so one that fails is not repeated at once.
     next_checkpoint_try_ = Clock::now() + std::chrono::seconds(2);
     const auto turn = take_turn(checkpointing_, [] {});
@@ -119,9 +117,21 @@ void Maintenance::freeze(storage::Table& table, const std::function<void()>& che
 void Maintenance::freeze_chunks(storage::Table& table, bool partial_chunks_too,
                                 const std::function<void()>& between_chunks) {
   const auto turn = take_turn(freezing_, between_chunks);
+  const size_t chunks = services_.store.freeze(table, partial_chunks_too, between_chunks);
+  if (chunks == 0) return;
+  frozen_since_checkpoint_ += chunks;
+  last_frozen_at_ = Clock::now();
   // What a load has left behind in malloc's free lists is not going to be used again soon.
-  constexpr size_t chunks_worth_a_trim = 2;
-  if (services_.store.freeze(table, partial_chunks_too, between_chunks) >= chunks_worth_a_trim) malloc_trim(0);
+  if (chunks > 1) malloc_trim(0);
+}
+
+// Freezing is not logged: until a checkpoint names the new blocks, a crash turns their rows hot again.
+bool Maintenance::is_checkpoint_due() const {
+  constexpr size_t chunks_worth_a_checkpoint = 8;
+  constexpr std::chrono::seconds end_of_load(1);
+  if (frozen_since_checkpoint_ >= chunks_worth_a_checkpoint && Clock::now() > last_frozen_at_.load() + end_of_load)
+    return true;
+  return std::cmp_greater(services_.store.log_bytes_since_checkpoint(), services_.settings.values().max_wal_size_bytes);
 }
 
 void Maintenance::checkpoint(const std::function<void()>& check_interrupts) {
@@ -149,6 +159,7 @@ bool Maintenance::try_checkpoint() {
   };
   const auto child = ChildProcess::start(services_.gate, [&] { checkpoint = store.begin_checkpoint(); }, write);
   if (!checkpoint) return false;
+  frozen_since_checkpoint_ = 0;
 
   const std::string report = child ? child->channel().receive().value_or("its process has ended") : "fork() failed";
   const ForkGate::Inside inside(services_.gate);

@@ -2,6 +2,7 @@
 // log. Any thread inside the fork gate may call, holding no token.
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <functional>
 #include <memory>
@@ -40,6 +41,7 @@ class Maintenance {
   void tend_storage();
   void drop_temporary_schemas();
   void freeze_chunks(storage::Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks);
+  bool is_checkpoint_due() const;
   bool try_checkpoint();
   std::unique_lock<std::timed_mutex> take_turn(std::timed_mutex& mutex, const std::function<void()>& check_interrupts);
 
@@ -47,6 +49,8 @@ class Maintenance {
   std::timed_mutex checkpointing_;
   std::timed_mutex freezing_;
   Clock::time_point next_checkpoint_try_;
+  std::atomic<size_t> frozen_since_checkpoint_ = 0;
+  std::atomic<Clock::time_point> last_frozen_at_;
 
   std::mutex mutex_;
   std::condition_variable stop_requested_;

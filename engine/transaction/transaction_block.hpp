@@ -19,7 +19,7 @@ class TransactionBlock {
 
   TransactionStatus status() const;
   bool is_implicit() const { return state_ == State::Implicit; }
-  bool has_read() const { return has_read_; }
+  bool is_first_statement() const { return statement_count_ == 1; }
   uint64_t ended_count() const { return ended_count_; }
   PartitionId home_partition() const { return home_; }
   void set_home_partition(PartitionId partition) { home_ = partition; }

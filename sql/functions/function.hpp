@@ -85,8 +85,11 @@ enum class Intrinsic : uint8_t {
   Divide,
   Modulo,
   Negate,
-  Convert,  // A cast among integers, floats and numeric.
-  Like,     // (string, pattern), case-sensitive, with backslash as the escape.
+  Convert,    // A cast among integers, floats and numeric.
+  Like,       // (string, pattern), case-sensitive, with backslash as the escape.
+  Substring,  // (text, start, count).
+  CodePoint,  // Of a text's first character.
+  Unpad,      // The cast from char(n) to text.
   // Aggregates. Sum and Average only over integers, floats and numerics.
   CountRows,
   Count,
@@ -107,6 +110,11 @@ enum class Intrinsic : uint8_t {
   LastValue,
   NthValue,
 };
+
+// Whether the intrinsic is arithmetic, and so costs about one instruction.
+constexpr bool is_arithmetic(Intrinsic intrinsic) {
+  return intrinsic >= Intrinsic::Add && intrinsic <= Intrinsic::Convert;
+}
 
 struct Function {
   enum class Kind : uint8_t { Scalar, SetReturning, Aggregate, Window };

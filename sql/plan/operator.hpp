@@ -201,10 +201,11 @@ struct RecursiveUnion {
 };
 
 struct LockRows {
+  enum class Strength : uint8_t { KeyShare, Share, Update };
   enum class Wait : uint8_t { Block, Skip, Fail };
   TableRef table;
   ColumnId row_id;
-  bool exclusive = true;
+  Strength strength = Strength::Update;
   Wait wait = Wait::Block;
 };
 

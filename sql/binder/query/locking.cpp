@@ -15,6 +15,12 @@ std::string_view keywords_of(const PgQuery__LockingClause& clause) {
   return is_exclusive(clause) ? "FOR UPDATE" : "FOR SHARE";
 }
 
+LockRows::Strength strength_of(const PgQuery__LockingClause& clause) {
+  if (is_exclusive(clause)) return LockRows::Strength::Update;
+  return clause.strength == PG_QUERY__LOCK_CLAUSE_STRENGTH__LCS_FORSHARE ? LockRows::Strength::Share
+                                                                         : LockRows::Strength::KeyShare;
+}
+
 LockRows::Wait wait_of(const PgQuery__LockingClause& clause) {
   if (clause.wait_policy == PG_QUERY__LOCK_WAIT_POLICY__LockWaitError) return LockRows::Wait::Fail;
   return clause.wait_policy == PG_QUERY__LOCK_WAIT_POLICY__LockWaitSkip ? LockRows::Wait::Skip : LockRows::Wait::Block;
@@ -32,8 +38,9 @@ void add_locks(State& state, const PgQuery__LockingClause& clause, const Lockabl
   for (Scan* scan : lockable.scans) {
     ColumnId row_id = require_row_id(state, *scan);
     auto lock = std::ranges::find(locks, row_id, &LockRows::row_id);
-    if (lock == locks.end()) lock = locks.insert(lock, {.table = scan->table, .row_id = row_id, .exclusive = false});
-    lock->exclusive |= is_exclusive(clause);
+    if (lock == locks.end())
+      lock = locks.insert(lock, {.table = scan->table, .row_id = row_id, .strength = LockRows::Strength::KeyShare});
+    lock->strength = std::max(lock->strength, strength_of(clause));
     lock->wait = std::max(lock->wait, wait_of(clause));
   }
 }

@@ -30,7 +30,7 @@ void add_string_casts(Registry& registry) {
   registry.add_relabel(Name, Text, Implicit);
   registry.add_relabel(Name, Varchar, Assignment);
   registry.add_relabel(Name, Char, Assignment);
-  registry.add_cast<unpad>(Implicit).alias({}).returning(Varchar).cast(Implicit);
+  registry.add_cast<unpad>(Implicit).intrinsic(Intrinsic::Unpad).alias({}).returning(Varchar).cast(Implicit);
   registry.add_cast<to_name>(Implicit).overload({Varchar}).cast(Implicit);
   registry.add_cast<padded_to_name>(Implicit);
   for (const TypeId string : {Text, Varchar, Char}) {

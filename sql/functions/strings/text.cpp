@@ -153,7 +153,7 @@ void add_text_functions(Registry& registry) {
   registry.add<octet_length>("octet_length").overload({TypeId::Char}).overload({TypeId::Bytea}).alias("length");
   registry.add<bit_length>("bit_length").overload({TypeId::Bytea});
   registry.add<concatenate>("textcat").alias("||").overload({TypeId::Bytea, TypeId::Bytea}).returning(TypeId::Bytea);
-  registry.add<substring>("substring").alias("substr");
+  registry.add<substring>("substring").intrinsic(Intrinsic::Substring).alias("substr");
   registry.add<substring_from>("substring").alias("substr");
   registry.add<left>("left");
   registry.add<right>("right");
@@ -178,7 +178,7 @@ void add_text_functions(Registry& registry) {
   registry.add<utf8::to_upper>("upper");
   registry.add<utf8::to_lower>("lower");
   registry.add<capitalize>("initcap");
-  registry.add<code_point>("ascii");
+  registry.add<code_point>("ascii").intrinsic(Intrinsic::CodePoint);
   registry.add<character>("chr");
 }
 

@@ -139,7 +139,7 @@ void Estimator::define(ColumnId id, const Expr& value) {
   const ColumnSet inputs = used_columns(value);
   double values = domain(value);
   // Most functions that are grouped by cut a value down to a class: a year, a prefix.
-  if (value.as<FunctionCall>() && intrinsic_of(value) == Intrinsic::None) values = std::sqrt(values);
+  if (value.as<FunctionCall>() && !is_arithmetic(intrinsic_of(value))) values = std::sqrt(values);
   define(id, {values, values, inputs.size() == 1 ? column(*inputs.begin()).source : nullptr, true});
 }
 

@@ -12,7 +12,7 @@ double cost_of(const Expr& expr) {
   double total = cost::row;
   if (expr.as<RoutineCall>()) total = cost::routine_call;
   const Intrinsic intrinsic = intrinsic_of(expr);
-  if (function_of(expr) && (intrinsic == Intrinsic::None || intrinsic == Intrinsic::Like)) total = cost::function_call;
+  if (function_of(expr) && !is_arithmetic(intrinsic)) total = cost::function_call;
   for (const ExprPtr& argument : expr.arguments) total += cost_of(*argument);
   return total;
 }

@@ -27,8 +27,8 @@ bool may_fail(const Expr& root) {
     } else if (const auto* cast = expr.as<Cast>()) {
       found |= cast->method != Cast::Method::Relabel && intrinsic != Intrinsic::Convert;
     } else {
-      found |=
-          expr.as<RoutineCall>() || expr.as<Subquery>() || (expr.as<FunctionCall>() && intrinsic == Intrinsic::None);
+      found |= expr.as<RoutineCall>() || expr.as<Subquery>() ||
+               (expr.as<FunctionCall>() && (intrinsic == Intrinsic::None || intrinsic == Intrinsic::Substring));
     }
   });
   return found;
