@@ -25,6 +25,8 @@ struct NamedExpr {
   ExprPtr expr;
 };
 
+enum class NameConflict : uint8_t { Error, UseVariable, UseColumn };
+
 // Supplies the variables of a routine. Each function returns nothing if there is no such variable, and may throw.
 class VariableResolver {
  public:
@@ -34,8 +36,8 @@ class VariableResolver {
   virtual std::optional<std::vector<NamedExpr>> fields(std::span<const std::string_view> names) = 0;
   // $number, counted from 1.
   virtual ExprPtr parameter(int32_t number) = 0;
-  // In a SQL function a column hides a variable of its name. In PL/pgSQL that is error 42702.
-  virtual bool columns_win() const { return false; }
+  // What a name means that is both a variable and a column.
+  virtual NameConflict conflict() const = 0;
 
  protected:
   ~VariableResolver() = default;

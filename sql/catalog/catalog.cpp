@@ -37,6 +37,11 @@ ColumnPosition column_position(const TableDef& table, std::string_view name) {
   return static_cast<ColumnPosition>(found - table.columns.begin());
 }
 
+TableRef require_writable(TableRef table) {
+  if (table->source_view == ObjectId::None) return table;
+  throw SqlError(SqlState::WrongObjectType, "cannot change materialized view \"{}\"", table->name);
+}
+
 const std::vector<ColumnDef>* columns_of(const CatalogObject* object) {
   if (const auto* table = std::get_if<TableRef>(object)) return &(*table)->columns;
   const auto* view = std::get_if<ViewRef>(object);

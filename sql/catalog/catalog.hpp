@@ -91,6 +91,9 @@ QualifiedName parse_qualified_name(std::string_view text);
 // Throws 42703 if the table has no such column.
 ColumnPosition column_position(const TableDef& table, std::string_view name);
 
+// Returns the table, or throws 42809 if it is a materialized view.
+TableRef require_writable(TableRef table);
+
 // The columns of a table or view; null for any other object, or for none.
 const std::vector<ColumnDef>* columns_of(const CatalogObject* object);
 

@@ -85,6 +85,8 @@ void describe(Is<TableDef> auto& table, auto& field) {
   field(10, table.partition_key);
   field(11, table.column_groups);
   field(12, table.unbuilt_indexes);
+  field(13, table.source_view);
+  field(14, table.populated);
 }
 
 void describe(Is<ViewDef> auto& view, auto& field) {

@@ -76,6 +76,9 @@ struct TableDef {
   std::vector<uint16_t> column_groups;          // Each column's group; empty for one group per column.
   // Non-unique indexes on expressions or of other access methods. They have a name but no storage; no plan uses them.
   std::vector<IndexDef> unbuilt_indexes;
+  // A materialized view is a table that only REFRESH writes to, from a view that belongs to it.
+  ObjectId source_view = ObjectId::None;
+  bool populated = true;
   std::string comment;
 };
 

@@ -25,7 +25,7 @@ std::string select_into(Draft& draft, const Node& node) {
 }
 
 std::string create_from_query(Draft& draft, const PgQuery__CreateTableAsStmt& create) {
-  if (create.objtype != PG_QUERY__OBJECT_TYPE__OBJECT_TABLE) throw not_supported("CREATE MATERIALIZED VIEW");
+  if (create.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_MATVIEW) return ddl::create_materialized_view(draft, create);
   if (!FIRN_NODE_IS(create.query, SELECT_STMT)) throw not_supported("CREATE TABLE AS EXECUTE");
   if (into_clause(create.query->select_stmt)) throw SqlError(SqlState::SyntaxError, "SELECT INTO is not allowed here");
   return ddl::create_table_as(draft, *create.into, *create.query, create.if_not_exists);
@@ -59,6 +59,10 @@ Handler handler_for(const Node& node) {
       return handle<&Node::alter_object_schema_stmt, ddl::set_schema>;
     case PG_QUERY__NODE__NODE_COMMENT_STMT:
       return handle<&Node::comment_stmt, ddl::comment>;
+    case PG_QUERY__NODE__NODE_REFRESH_MAT_VIEW_STMT:
+      return handle<&Node::refresh_mat_view_stmt, ddl::refresh>;
+    case PG_QUERY__NODE__NODE_REINDEX_STMT:
+      return handle<&Node::reindex_stmt, ddl::reindex>;
     case PG_QUERY__NODE__NODE_TRUNCATE_STMT:
       return handle<&Node::truncate_stmt, ddl::truncate>;
     case PG_QUERY__NODE__NODE_DROP_STMT:

@@ -14,8 +14,17 @@ namespace {
 bool needs(const CatalogObject& object, ObjectId target) {
   if (schema_of(object) == target) return true;
   if (const auto* view = std::get_if<ViewRef>(&object)) return std::ranges::count((*view)->dependencies, target) > 0;
+  if (const auto* table = std::get_if<TableRef>(&object)) return (*table)->source_view == target;
   const auto* routine = std::get_if<RoutineRef>(&object);
   return routine && (*routine)->returned_relation == target;
+}
+
+// Whether `object` exists only for the sake of `owner`.
+bool belongs_to(const CatalogObject& object, const CatalogObject& owner) {
+  const auto* table = std::get_if<TableRef>(&owner);
+  if (!table) return false;
+  const auto* sequence = std::get_if<SequenceRef>(&object);
+  return sequence ? (*sequence)->owner_table == (*table)->id : id_of(object) == (*table)->source_view;
 }
 
 class Dropper {
@@ -37,8 +46,7 @@ class Dropper {
   void add_dependents(const CatalogObject& target) {
     const ObjectId target_id = id_of(target);
     for (const auto& [id, object] : catalog_.objects()) {
-      const auto* sequence = std::get_if<SequenceRef>(&object);
-      const bool is_owned = sequence && (*sequence)->owner_table == target_id;
+      const bool is_owned = belongs_to(object, target);
       if (!(is_owned || needs(object, target_id)) || !doomed_.insert(id).second) continue;
       if (!is_owned) draft_.cascade_or_throw(cascade_, describe(target), describe(object));
       order_.push_back(id);

@@ -37,8 +37,10 @@ std::string sql_name(const Catalog& catalog, const CatalogObject& object) {
 std::string_view kind_of(const CatalogObject& object) {
   return std::visit(
       Overloaded{[](const std::shared_ptr<const SchemaDef>&) { return "schema"; },
-                 [](const TableRef&) { return "table"; }, [](const ViewRef&) { return "view"; },
-                 [](const SequenceRef&) { return "sequence"; },
+                 [](const TableRef& table) -> const char* {
+                   return table->source_view == ObjectId::None ? "table" : "materialized view";
+                 },
+                 [](const ViewRef&) { return "view"; }, [](const SequenceRef&) { return "sequence"; },
                  [](const RoutineRef& routine) { return routine->is_procedure ? "procedure" : "function"; }},
       object);
 }

@@ -14,6 +14,7 @@ SqlError wrong_kind(const QualifiedName& name, std::string_view kind) {
 }  // namespace
 
 std::string keyword_of(PgQuery__ObjectType kind) {
+  if (kind == PG_QUERY__OBJECT_TYPE__OBJECT_MATVIEW) return "MATERIALIZED VIEW";
   const std::string_view prefix = "OBJECT_";
   std::string keyword =
       protobuf_c_enum_descriptor_get_value(&pg_query__object_type__descriptor, kind)->name + prefix.size();

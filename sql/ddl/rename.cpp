@@ -38,8 +38,12 @@ void move_sequence(Draft& draft, const SequenceRef& sequence, ObjectId schema, c
   }
 }
 
-// A table's indexes and sequences are always in its schema.
+// A table's indexes, sequences and source view are always in its schema.
 void move_belongings(Draft& draft, const TableDef& table, ObjectId schema) {
+  if (const ViewRef source = draft.catalog().get<ViewDef>(table.source_view)) {
+    draft.name_is_free(schema, source->name);
+    draft.change<ViewDef>(source->id, [&](ViewDef& view) { view.schema = schema; });
+  }
   for (const auto* indexes : {&table.indexes, &table.unbuilt_indexes}) {
     for (const IndexDef& index : *indexes) draft.name_is_free(schema, index.name);
   }

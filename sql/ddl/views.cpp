@@ -50,34 +50,35 @@ std::string query_text(const Draft& draft, const PgQuery__ViewStmt& statement) {
                      joined(columns, ", "), query);
 }
 
-ViewDef define_view(Draft& draft, const PgQuery__ViewStmt& statement) {
-  if (statement.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION) {
-    throw not_supported("WITH CHECK OPTION");
-  }
-  if (!Binder::is_query(*statement.query)) throw not_supported("SELECT INTO in a view");
-  for_each_node(*statement.query, [](const Node& node) {
+}  // namespace
+
+ViewDef define_view(Draft& draft, const PgQuery__RangeVar& name, Nodes aliases, const Node& select, std::string sql) {
+  if (!Binder::is_query(select)) throw not_supported("SELECT INTO in a view");
+  for_each_node(select, [](const Node& node) {
     if (!FIRN_NODE_IS(&node, SELECT_STMT) && Binder::is_query(node)) throw not_supported("a view that changes data");
   });
-  const Query query = draft.binder().bind_query(*statement.query);
+  const Query query = draft.binder().bind_query(select);
   const BindContext& context = draft.context();
   const std::set<ObjectId>& used = draft.binder().used_objects();
-  ViewDef view{.name = statement.view->relname,
-               .columns = columns_from_query(query, FIRN_NODES(statement, aliases)),
-               .sql = query_text(draft, statement),
+  ViewDef view{.name = name.relname,
+               .columns = columns_from_query(query, aliases),
+               .sql = std::move(sql),
                .search_path = {context.search_path.begin(), context.search_path.end()},
                .dependencies = {used.begin(), used.end()}};
-  const bool temporary = *statement.view->relpersistence == 't' || std::ranges::any_of(used, [&](ObjectId id) {
+  const bool temporary = *name.relpersistence == 't' || std::ranges::any_of(used, [&](ObjectId id) {
     return draft.is_temporary(schema_of(*draft.catalog().find(id)));
   });
-  view.schema = draft.creation_schema(draft.binder().qualified_name(*statement.view).schema, temporary);
-  if (!temporary) std::erase(view.search_path, context.temporary_schema);
+  view.schema = draft.creation_schema(draft.binder().qualified_name(name).schema, temporary);
+  if (!draft.is_temporary(view.schema)) std::erase(view.search_path, context.temporary_schema);
   return view;
 }
 
-}  // namespace
-
 std::string create_view(Draft& draft, const PgQuery__ViewStmt& statement) {
-  ViewDef view = define_view(draft, statement);
+  if (statement.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION) {
+    throw not_supported("WITH CHECK OPTION");
+  }
+  ViewDef view = define_view(draft, *statement.view, FIRN_NODES(statement, aliases), *statement.query,
+                             query_text(draft, statement));
   const CatalogObject* existing =
       draft.catalog().find_relation({draft.catalog().get<SchemaDef>(view.schema)->name, view.name}, {});
   if (!existing || !statement.replace) {

@@ -8,6 +8,9 @@
 
 namespace firn::sql::ddl {
 
+// All of a new view but its id. `sql` is the text of `select`.
+ViewDef define_view(Draft& draft, const PgQuery__RangeVar& name, Nodes aliases, const Node& select, std::string sql);
+
 class DependentViews {
  public:
   DependentViews(Draft& draft, ObjectId relation);

@@ -147,7 +147,7 @@ std::vector<ColumnPosition> copied_columns(const TableDef& table, Nodes listed) 
 }
 
 statement::CopyFrom bind_copy_from(const PgQuery__CopyStmt& copy, Binder& binder) {
-  const TableRef table = binder.find_table(*copy.relation);
+  const TableRef table = require_writable(binder.find_table(*copy.relation));
   const std::vector<ColumnPosition> positions = copied_columns(*table, FIRN_NODES(copy, attlist));
   Query rows;
   std::vector<ColumnId> row(table->columns.size());
@@ -182,6 +182,9 @@ Query copied_rows(const PgQuery__CopyStmt& copy, Binder& binder) {
     return query;
   }
   const TableRef table = binder.find_table(*copy.relation);
+  if (table->source_view != ObjectId::None) {
+    throw SqlError(SqlState::WrongObjectType, "cannot copy from materialized view \"{}\"", table->name);
+  }
   Query all = binder.scan(table);
   Query query{.root = std::move(all.root)};
   for (ColumnPosition position : copied_columns(*table, FIRN_NODES(copy, attlist))) {

@@ -39,7 +39,7 @@ TableRef find_target_table(State& state, const PgQuery__RangeVar& name) {
   if (object != nullptr && std::holds_alternative<std::shared_ptr<const ViewDef>>(*object)) {
     throw not_supported("changing rows through a view").at(name.location);
   }
-  return find_table(state, name);
+  return require_writable(find_table(state, name));
 }
 
 ColumnPosition find_column(const TableDef& table, std::string_view name, int32_t location) {

@@ -102,6 +102,7 @@ ExprPtr resolve(Scope& scope, NameParts names, int32_t location) {
   if (names.back() == "*") throw not_supported("a whole row as a value");
   VariableResolver* variables = scope.state.origin.variables;
   ExprPtr variable = variables != nullptr ? variables->variable(names) : nullptr;
+  if (variable && variables->conflict() == NameConflict::UseVariable) return variable;
   if (!variable && !scope.clause->columns) {
     throw SqlError(SqlState::FeatureNotSupported, "cannot use column reference in {}", scope.clause->name);
   }
@@ -112,7 +113,7 @@ ExprPtr resolve(Scope& scope, NameParts names, int32_t location) {
     if (variable) return variable;
     throw undefined_name(scope, names, match);
   }
-  if (variable && !variables->columns_win()) {
+  if (variable && variables->conflict() == NameConflict::Error) {
     throw SqlError(SqlState::AmbiguousColumn, "column reference \"{}\" is ambiguous", dotted(names))
         .detail("It could refer to either a PL/pgSQL variable or a table column.");
   }

@@ -74,7 +74,11 @@ OperatorPtr bind_named(Scope& scope, const PgQuery__RangeVar& node) {
     return add_range(scope, std::move(range), node.alias, std::move(plan));
   }
   const CatalogObject& object = find_relation(state, name, node.location);
-  if (const auto* table = std::get_if<TableRef>(&object)) return bind_table_scan(scope, *table, node.alias);
+  if (const auto* table = std::get_if<TableRef>(&object)) {
+    if ((*table)->populated) return bind_table_scan(scope, *table, node.alias);
+    throw SqlError(SqlState::ObjectNotInPrerequisiteState, "materialized view \"{}\" has not been populated", name.name)
+        .hint("Run REFRESH MATERIALIZED VIEW.");
+  }
   if (const auto* view = std::get_if<std::shared_ptr<const ViewDef>>(&object))
     return bind_view(scope, **view, node.alias);
   throw not_supported("reading a sequence as a table");

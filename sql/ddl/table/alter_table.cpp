@@ -223,13 +223,16 @@ std::string alter_table(Draft& draft, const PgQuery__AlterTableStmt& statement) 
   std::string tag = "ALTER " + keyword_of(statement.objtype);
   if (!draft.find_relation(draft.binder().qualified_name(*statement.relation), statement.missing_ok)) return tag;
   const Nodes commands = FIRN_NODES(statement, cmds);
-  const auto changes_owner = [](const Node* node) {
-    return node->alter_table_cmd->subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner;
+  // There are no privileges for an owner to have, and everything is logged.
+  const auto changes_nothing = [](const Node* node) {
+    const PgQuery__AlterTableType type = node->alter_table_cmd->subtype;
+    return type == PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner || type == PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged ||
+           type == PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged;
   };
-  if (std::ranges::all_of(commands, changes_owner)) return tag;  // There are no privileges for an owner to have.
+  if (std::ranges::all_of(commands, changes_nothing)) return tag;
   if (statement.objtype != PG_QUERY__OBJECT_TYPE__OBJECT_TABLE) throw not_supported("this form of " + tag);
 
-  TableEdit edit(draft, draft.binder().find_table(*statement.relation));
+  TableEdit edit(draft, require_writable(draft.binder().find_table(*statement.relation)));
   std::multimap<int, const Command*> by_pass;
   for (const Node* command : commands) by_pass.emplace(pass_of(command), command->alter_table_cmd);
   for (const auto& [pass, command] : by_pass) apply(edit, *command);

@@ -113,7 +113,7 @@ void add_foreign_key(TableEdit& edit, const ConstraintSpec& spec) {
   if (node.n_fk_del_set_cols > 0) throw not_supported("a column list after ON DELETE SET");
   Draft& draft = edit.draft();
   const TableRef child = edit.publish();
-  const TableRef parent = draft.binder().find_table(*node.pktable);
+  const TableRef parent = require_writable(draft.binder().find_table(*node.pktable));
   if (draft.is_temporary(child->schema) != draft.is_temporary(parent->schema)) {
     throw SqlError(SqlState::InvalidTableDefinition, "a foreign key cannot link a temporary and a permanent table");
   }

@@ -1,5 +1,3 @@
-#include <numeric>
-
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/columns.hpp"
@@ -129,9 +127,7 @@ std::string create_table_as(Draft& draft, const PgQuery__IntoClause& into, const
       add_plain_column(edit, std::move(column));
     }
     set_table_options(edit.table(), FIRN_NODES(into, options));
-    std::vector<ColumnPosition> positions(rows.columns.size());
-    std::iota(positions.begin(), positions.end(), 0);
-    return binder.insert(edit.finish(), positions, std::move(rows));
+    return insert_rows(binder, edit.finish(), std::move(rows));
   });
   if (into.skip_data) draft.outcome().follow_ups.clear();
   draft.outcome().tag_counts_rows = !into.skip_data;

@@ -4,6 +4,7 @@
 
 #include "common/types/type_info.hpp"
 #include "sql/ddl/object_names.hpp"
+#include "sql/ddl/relation_kinds.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/constraints.hpp"
 #include "sql/ddl/table/expressions.hpp"
@@ -168,6 +169,21 @@ std::string create_index(Draft& draft, const PgQuery__IndexStmt& statement) {
   }
   edit.finish();
   return "CREATE INDEX";
+}
+
+// New storage makes the engine build the index again.
+std::string reindex(Draft& draft, const PgQuery__ReindexStmt& statement) {
+  if (!statement.relation) throw not_supported("REINDEX of a schema or database");
+  const bool only_one = statement.kind == PG_QUERY__REINDEX_OBJECT_TYPE__REINDEX_OBJECT_INDEX;
+  const QualifiedName name = draft.binder().qualified_name(*statement.relation);
+  const TableRef indexed =
+      only_one ? find_table_of_index(draft, name, false) : draft.binder().find_table(*statement.relation);
+  draft.change<TableDef>(indexed->id, [&](TableDef& table) {
+    for (IndexDef& index : table.indexes) {
+      if (!only_one || index.name == name.name) index.storage = draft.new_storage();
+    }
+  });
+  return "REINDEX";
 }
 
 }  // namespace firn::sql::ddl

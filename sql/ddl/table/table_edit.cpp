@@ -1,5 +1,7 @@
 #include "sql/ddl/table/table_edit.hpp"
 
+#include <numeric>
+
 #include "sql/ddl/foreign_keys.hpp"
 #include "sql/ddl/table/columns.hpp"
 
@@ -23,6 +25,12 @@ void project(Binder& binder, Query& query, const std::vector<NamedExpr>& values)
 }
 
 }  // namespace
+
+Query insert_rows(Binder& binder, const TableRef& table, Query rows) {
+  std::vector<ColumnPosition> positions(table->columns.size());
+  std::iota(positions.begin(), positions.end(), 0);
+  return binder.insert(table, positions, std::move(rows));
+}
 
 void renew_storage(Draft& draft, TableDef& table) {
   table.storage = draft.new_storage();

@@ -54,6 +54,9 @@ class TableEdit {
   std::set<std::pair<ObjectId, std::string>> to_validate_;
 };
 
+// Inserts rows that have all the columns of the table.
+Query insert_rows(Binder& binder, const TableRef& table, Query rows);
+
 // Gives the table and its indexes new, empty storage.
 void renew_storage(Draft& draft, TableDef& table);
 

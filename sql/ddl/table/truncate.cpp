@@ -9,7 +9,7 @@ namespace firn::sql::ddl {
 std::string truncate(Draft& draft, const PgQuery__TruncateStmt& statement) {
   std::vector<ObjectId> ids;
   for (const Node* name : FIRN_NODES(statement, relations))
-    ids.push_back(draft.binder().find_table(*name->range_var)->id);
+    ids.push_back(require_writable(draft.binder().find_table(*name->range_var))->id);
   for (size_t next = 0; next < ids.size(); ++next) {
     for (const TableRef& child : draft.catalog().find_referencing_tables(ids[next])) {
       if (std::ranges::count(ids, child->id) > 0) continue;

@@ -14,7 +14,7 @@ Lowering::Lowering(Emitter& out, const Body& body)
       body_(body),
       implicit_names_(variables_, out.definition().name),
       found_(variables_.declare_scalar("found", {TypeId::Bool}).index) {
-  if (body.conflict == Body::Conflict::UseColumn) variables_.let_columns_win();
+  variables_.set_conflict(body.conflict);
 }
 
 void Lowering::run() {

@@ -112,7 +112,8 @@ void Emitter::emit_error_if(ExprPtr condition, const SqlError& error) {
 void Emitter::emit_empty_return() {
   if (!definition().returns_set && !definition().outputs.empty()) {
     step::Yield yield;
-    for (Type type : result_types()) yield.values.push_back(returns_void() ? make_constant(type, {}) : null_of(type));
+    const bool has_void_value = returns_void() && definition().language == RoutineDef::Language::PlPgSql;
+    for (Type type : result_types()) yield.values.push_back(has_void_value ? make_constant(type, {}) : null_of(type));
     emit({std::move(yield)});
   }
   emit({step::Return{}});

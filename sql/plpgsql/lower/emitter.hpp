@@ -38,7 +38,7 @@ class Emitter {
   void emit_if(ExprPtr condition, const std::function<void()>& then);
   void emit_error(const Diagnostic& error) { emit({raise_step(error)}); }
   void emit_error_if(ExprPtr condition, const SqlError& error);
-  // Ends a call with a void result, or with NULLs for any other.
+  // Ends a call with NULLs, or with PL/pgSQL's void value.
   void emit_empty_return();
 
   // The value of an expression, cast to `type` if one is given. If it needs a query, steps that run that come first.

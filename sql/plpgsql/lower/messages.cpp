@@ -12,6 +12,28 @@ ExprPtr or_else(ExprPtr value, std::string_view fallback) {
   return make_expr(Coalesce{}, text_type, {std::move(value), text_constant(fallback)});
 }
 
+// The value as a client would see it, which is not always its cast to text: a boolean is `t` or `f`.
+ExprPtr as_text(ExprPtr value) {
+  if (value->type.id == TypeId::Text) return value;
+  return make_expr(Cast{Cast::Method::ViaText}, text_type, {std::move(value)});
+}
+
+// As PostgreSQL prints a row: (1,,"a b").
+ExprPtr printed_row(Binder& binder, std::span<const NamedExpr> fields) {
+  std::vector<ExprPtr> parts{text_constant("(")};
+  for (const NamedExpr& field : fields) {
+    const ExprPtr text = as_text(field.expr);
+    const ExprPtr escaped =
+        binder.call("regexp_replace", {text, text_constant(R"(["\\])"), text_constant(R"(\&\&)"), text_constant("g")});
+    const ExprPtr quoted = binder.call("concat", {text_constant("\""), escaped, text_constant("\"")});
+    const ExprPtr needs_quotes = binder.call("~", {text, text_constant(R"(^$|["\\(),\s])")});
+    if (parts.size() > 1) parts.push_back(text_constant(","));
+    parts.push_back(make_expr(Case{}, text_type, {needs_quotes, quoted, text}));
+  }
+  parts.push_back(text_constant(")"));
+  return binder.call("concat", std::move(parts));
+}
+
 const Constant* non_null_constant(const ExprPtr& value) {
   const auto* constant = value->as<Constant>();
   return constant && !constant->value.is_null ? constant : nullptr;
@@ -25,11 +47,13 @@ const Lowering::CaughtError& Lowering::caught_error(std::string_view statement) 
                  "{} cannot be used outside an exception handler", statement);
 }
 
-// The value as a client would see it, which is not always its cast to text: a boolean is `t` or `f`.
 ExprPtr Lowering::printed(const Expression& expression) {
-  ExprPtr value = out_.evaluate(expression);
-  if (value->type.id == TypeId::Text) return value;
-  return make_expr(Cast{Cast::Method::ViaText}, text_type, {std::move(value)});
+  const std::vector<const Node*> items = bare_select_list(expression);
+  if (items.size() == 1 && FIRN_NODE_IS(items[0], COLUMN_REF)) {
+    const auto record = variables_.fields(names_of(FIRN_NODES(*items[0]->column_ref, fields)));
+    if (record) return printed_row(binder_, *record);
+  }
+  return as_text(out_.evaluate(expression));
 }
 
 ExprPtr Lowering::formatted(const Raise& raise) {

@@ -39,7 +39,7 @@ void lower_result(Emitter& out, const ParsedStatement& statement) {
 }  // namespace
 
 void lower_sql_body(Emitter& out) {
-  out.variables().let_columns_win();
+  out.variables().set_conflict(NameConflict::UseColumn);
   const std::vector<ParsedStatement> statements = parse(out.definition().body);
   const bool has_result = !out.returns_void() && !out.definition().outputs.empty();
   if (has_result && statements.empty()) throw wrong_result(out.definition());

@@ -77,12 +77,12 @@ class Variables final : public VariableResolver {
   std::optional<Entry> find(std::span<const std::string_view> names);
   std::optional<Entry> find(const Path& path) { return find(Names(path.begin(), path.end())); }
   bool in_loop() const;
-  void let_columns_win() { columns_win_ = true; }
+  void set_conflict(NameConflict conflict) { conflict_ = conflict; }
 
   ExprPtr variable(std::span<const std::string_view> names) override;
   std::optional<std::vector<NamedExpr>> fields(std::span<const std::string_view> names) override;
   ExprPtr parameter(int32_t number) override;
-  bool columns_win() const override { return columns_win_; }
+  NameConflict conflict() const override { return conflict_; }
 
  private:
   struct Frame {
@@ -100,7 +100,7 @@ class Variables final : public VariableResolver {
   std::vector<Frame> frames_;
   std::deque<Record> records_;
   uint32_t clock_ = 0;
-  bool columns_win_ = false;
+  NameConflict conflict_ = NameConflict::Error;
 };
 
 }  // namespace firn::sql::plpgsql

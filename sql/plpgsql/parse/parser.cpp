@@ -33,9 +33,9 @@ class Parser {
     }
     in_.expect("variable_conflict");
     if (in_.accept("use_variable")) {
-      body_.conflict = Body::Conflict::UseVariable;
+      body_.conflict = NameConflict::UseVariable;
     } else if (in_.accept("use_column")) {
-      body_.conflict = Body::Conflict::UseColumn;
+      body_.conflict = NameConflict::UseColumn;
     } else {
       in_.expect("error");
     }

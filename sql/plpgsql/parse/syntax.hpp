@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/error.hpp"
+#include "sql/binder/binder.hpp"
 #include "sql/parser/parser.hpp"
 
 namespace firn::sql::plpgsql {
@@ -169,9 +170,7 @@ struct Statement {
 };
 
 struct Body {
-  // What a name means that is both a variable and a column: #variable_conflict.
-  enum class Conflict : uint8_t { Error, UseVariable, UseColumn };
-  Conflict conflict = Conflict::Error;
+  NameConflict conflict = NameConflict::Error;  // From #variable_conflict.
   Statement block;
   bool reads_row_count = false;
 };
