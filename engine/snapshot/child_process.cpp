@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <csignal>
+#include <thread>
 #include <vector>
 
 #include <poll.h>
@@ -19,6 +20,7 @@ namespace {
 
 // Every transaction stands still for this long if some statement does not leave the gate.
 constexpr std::chrono::milliseconds gate_patience(50);
+constexpr int gate_tries = 4;
 // Transactions get about three quarters of a core that they share with the child.
 constexpr int child_niceness = 5;
 constexpr int child_socket = 3;
@@ -100,13 +102,17 @@ std::unique_ptr<ChildProcess> ChildProcess::start(ForkGate& gate, FunctionRef<vo
   } const other_end{sockets[1]};
 
   const pid_t parent = getpid();
-  gate.while_closed(gate_patience, [&] {
+  const auto fork_now = [&] {
     prepare();
     const Clock::time_point start = Clock::now();
     child->pid_ = fork();
     if (child->pid_ == 0) become_child(gate, parent, other_end.socket, *child->cancelled_, main);
     child->fork_time_ = Clock::now() - start;
-  });
+  };
+  for (int tries = 1; !gate.while_closed(gate_patience, fork_now) && tries < gate_tries; ++tries) {
+    const ForkGate::Outside outside(gate);
+    std::this_thread::sleep_for(gate_patience);
+  }
   return child->pid_ > 0 ? std::move(child) : nullptr;
 }
 
