@@ -11,7 +11,7 @@ namespace {
 namespace statement = sql::statement;
 
 void set_tag(std::string& tag, sql::Query::Command command, uint64_t rows) {
-  constexpr std::string_view words[] = {"SELECT ", "INSERT 0 ", "UPDATE ", "DELETE ", "CALL"};
+  constexpr std::string_view words[] = {"SELECT ", "INSERT 0 ", "UPDATE ", "DELETE ", "MERGE ", "CALL"};
   tag.assign(words[raw(command)]);
   if (command == sql::Query::Command::Call) return;
   char digits[20];

@@ -24,6 +24,7 @@ using binding::State;
 Query::Command command_of(const Node& node) {
   if (FIRN_NODE_IS(&node, INSERT_STMT)) return Query::Command::Insert;
   if (FIRN_NODE_IS(&node, UPDATE_STMT)) return Query::Command::Update;
+  if (FIRN_NODE_IS(&node, MERGE_STMT)) return Query::Command::Merge;
   return FIRN_NODE_IS(&node, DELETE_STMT) ? Query::Command::Delete : Query::Command::Select;
 }
 
@@ -77,7 +78,7 @@ void Binder::track_literals(std::string_view source) { state_->origin.tracked_so
 
 bool Binder::is_query(const Node& node) {
   if (FIRN_NODE_IS(&node, SELECT_STMT)) return binding::into_clause_of(*node.select_stmt) == nullptr;
-  return command_of(node) != Query::Command::Select || FIRN_NODE_IS(&node, MERGE_STMT) ||
+  return command_of(node) != Query::Command::Select ||
          FIRN_NODE_IS(&node, CALL_STMT);
 }
 

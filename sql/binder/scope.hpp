@@ -123,6 +123,7 @@ struct Scope {
   std::unordered_map<const Operator*, std::vector<ColumnUse>> subquery_uses;
   std::unordered_map<const PgQuery__SubLink*, std::string> subquery_labels;
   std::vector<AggregateTerm> aggregates;
+  std::vector<ExprPtr> direct_arguments;  // Of ordered-set aggregates; they may read only grouped columns.
   std::vector<GroupingCall> groupings;
   std::vector<WindowCall> windows;
   std::vector<FunctionScan> set_calls;

@@ -1,4 +1,4 @@
-// A Query is a plan with its result columns: what SELECT, INSERT, UPDATE, DELETE and CALL all become. Once optimized it
+// A Query is a plan with its result columns: what SELECT, INSERT, UPDATE, DELETE, MERGE and CALL all become. Once optimized it
 // is read-only, and may be cached and shared.
 #pragma once
 
@@ -33,7 +33,7 @@ class ColumnTable {
 
 struct Query {
   // CALL is a FunctionScan of the procedure. The others count the rows that `root` yields.
-  enum class Command : uint8_t { Select, Insert, Update, Delete, Call };
+  enum class Command : uint8_t { Select, Insert, Update, Delete, Merge, Call };
 
   Command command = Command::Select;
   OperatorPtr root;

@@ -21,8 +21,9 @@ using Generation = ColumnDef::Generation;
 // Decides which of the written values reach the table.
 class Destination {
  public:
-  Destination(const PgQuery__InsertStmt& statement, const TableDef& table) : statement_(statement), table_(table) {
-    for (const Node* node : FIRN_NODES(statement, cols)) {
+  Destination(const TableDef& table, Nodes listed, PgQuery__OverridingKind overriding)
+      : table_(table), listed_(listed), overriding_(overriding) {
+    for (const Node* node : listed) {
       const PgQuery__ResTarget& target = *node->res_target;
       ColumnPosition position = find_column(table, target.name, target.location);
       if (target.n_indirection > 0) throw not_supported("inserting into a part of a column").at(target.location);
@@ -32,7 +33,7 @@ class Destination {
       }
       positions_.push_back(position);
     }
-    if (statement.n_cols > 0) return;
+    if (!listed.empty()) return;
     positions_.resize(table.columns.size());
     std::iota(positions_.begin(), positions_.end(), ColumnPosition{0});
   }
@@ -41,9 +42,9 @@ class Destination {
     if (width > positions_.size()) {
       throw SqlError(SqlState::SyntaxError, "INSERT has more expressions than target columns").at(location);
     }
-    if (width < statement_.n_cols) {
+    if (width < listed_.size()) {
       throw SqlError(SqlState::SyntaxError, "INSERT has more target columns than expressions")
-          .at(location_of(statement_.cols[width]));
+          .at(location_of(listed_[width]));
     }
     positions_.resize(width);
   }
@@ -55,9 +56,9 @@ class Destination {
     ExprPtr fitted = coerce_to_column(state, value, column, location);
     bool is_identity =
         column.generation == Generation::IdentityAlways || column.generation == Generation::IdentityByDefault;
-    if (is_identity && statement_.override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE)
+    if (is_identity && overriding_ == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE)
       return bind_default(state, column);
-    bool overrides = statement_.override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_SYSTEM_VALUE;
+    bool overrides = overriding_ == PG_QUERY__OVERRIDING_KIND__OVERRIDING_SYSTEM_VALUE;
     if (column.generation == Generation::Stored || (column.generation == Generation::IdentityAlways && !overrides)) {
       throw SqlError(SqlState::GeneratedAlways, "cannot insert a non-DEFAULT value into column \"{}\"", column.name)
           .detail("The column is defined as GENERATED ALWAYS.");
@@ -68,8 +69,9 @@ class Destination {
   std::span<const ColumnPosition> positions() const { return positions_; }
 
  private:
-  const PgQuery__InsertStmt& statement_;
   const TableDef& table_;
+  Nodes listed_;
+  PgQuery__OverridingKind overriding_;
   std::vector<ColumnPosition> positions_;
 };
 
@@ -179,9 +181,18 @@ OperatorPtr make_insert(Scope& scope, const TableRef& table, std::span<const Col
                        std::move(source.plan));
 }
 
+OperatorPtr bind_merge_insert(Scope& scope, const TableRef& table, const PgQuery__MergeWhenClause& when,
+                              OperatorPtr input) {
+  Override within(scope.clause, &clause::values);
+  Destination destination(*table, FIRN_NODES(when, target_list), when.override);
+  Relation source{std::move(input), bind_row(scope, FIRN_NODES(when, values))};
+  fit_row(scope.state, destination, source.targets);
+  return make_insert(scope, table, destination.positions(), std::move(source));
+}
+
 OperatorPtr bind_insert(Scope& scope, const PgQuery__InsertStmt& statement) {
   TableRef table = find_target_table(scope.state, *statement.relation);
-  Destination destination(statement, *table);
+  Destination destination(*table, FIRN_NODES(statement, cols), statement.override);
   Relation source = bind_source(scope, statement.select_stmt, *table, destination);
   OperatorPtr plan = make_insert(scope, table, destination.positions(), std::move(source));
   apply_alias(scope.ranges.back(), statement.relation->alias);

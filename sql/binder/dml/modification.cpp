@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sql/binder/dml/insert.hpp"
+#include "sql/binder/dml/merge.hpp"
 #include "sql/binder/dml/update.hpp"
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/rewrite.hpp"
@@ -16,21 +17,24 @@ namespace firn::sql::binding {
 
 Relation bind_modification(State& state, Scope* parent, const Node& node) {
   Scope scope(state, parent);
-  auto bind = [&](const auto& statement, auto bind_changes) {
+  auto bind = [&](const auto& statement, auto bind_changes, Nodes returning) {
     bind_with(scope, statement.with_clause);
-    Relation relation = bind_returning(scope, bind_changes(scope, statement), FIRN_NODES(statement, returning_list));
+    Relation relation = bind_returning(scope, bind_changes(scope, statement), returning);
     finish_with(scope, relation.plan);
     return relation;
   };
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_INSERT_STMT:
-      return bind(*node.insert_stmt, bind_insert);
+      return bind(*node.insert_stmt, bind_insert, FIRN_NODES(*node.insert_stmt, returning_list));
     case PG_QUERY__NODE__NODE_UPDATE_STMT:
-      return bind(*node.update_stmt, bind_update);
+      return bind(*node.update_stmt, bind_update, FIRN_NODES(*node.update_stmt, returning_list));
     case PG_QUERY__NODE__NODE_DELETE_STMT:
-      return bind(*node.delete_stmt, bind_delete);
+      return bind(*node.delete_stmt, bind_delete, FIRN_NODES(*node.delete_stmt, returning_list));
+    case PG_QUERY__NODE__NODE_MERGE_STMT:
+      if (parent != nullptr) throw not_supported("MERGE in a WITH query");
+      return bind(*node.merge_stmt, bind_merge, {});
     default:
-      throw not_supported(FIRN_NODE_IS(&node, MERGE_STMT) ? "MERGE" : fmt::format("{} as a query", kind_name(node)));
+      throw not_supported(fmt::format("{} as a query", kind_name(node)));
   }
 }
 

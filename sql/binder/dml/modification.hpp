@@ -1,4 +1,4 @@
-// INSERT, UPDATE and DELETE, and what they have in common.
+// INSERT, UPDATE, DELETE and MERGE, and what they have in common.
 #pragma once
 
 #include <span>

@@ -32,11 +32,17 @@ Victims bind_victims(Scope& scope, const PgQuery__RangeVar& name, Nodes others, 
 OperatorPtr bind_update(Scope& scope, const PgQuery__UpdateStmt& statement) {
   auto [plan, scan] =
       bind_victims(scope, *statement.relation, FIRN_NODES(statement, from_clause), statement.where_clause);
-  std::vector<Assignment> assignments =
-      bind_assignments(scope, *scan.table, scan.columns, FIRN_NODES(statement, target_list), &plan);
-  scope.ranges[0] = make_table_range(scope.state, scan.table, statement.relation->alias);
-  Modification common = make_modification(scope.state, scan.table, columns_of(scope.ranges[0].fields), &assignments);
-  return make_operator(Update{std::move(common), *scan.row_id, scan.columns, std::move(assignments)}, std::move(plan));
+  return make_update(scope, std::move(plan), *scan.row_id, FIRN_NODES(statement, target_list));
+}
+
+OperatorPtr make_update(Scope& scope, OperatorPtr plan, ColumnId row_id, Nodes items) {
+  State& state = scope.state;
+  TableRef table = scope.ranges[0].table;
+  std::vector<ColumnId> old = columns_of(scope.ranges[0].fields);
+  std::vector<Assignment> assignments = bind_assignments(scope, *table, old, items, &plan);
+  scope.ranges[0].fields = make_table_range(state, table, nullptr).fields;
+  Modification common = make_modification(state, table, columns_of(scope.ranges[0].fields), &assignments);
+  return make_operator(Update{std::move(common), row_id, std::move(old), std::move(assignments)}, std::move(plan));
 }
 
 OperatorPtr bind_delete(Scope& scope, const PgQuery__DeleteStmt& statement) {

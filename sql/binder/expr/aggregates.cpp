@@ -15,6 +15,8 @@ namespace {
 // The result is an integer with one bit for each.
 constexpr size_t max_grouping_arguments = 31;
 
+constexpr std::string_view ordered_set_suffix = " within group";
+
 // Finds out which level's columns are read while the arguments of a call are bound.
 class LevelFinder {
  public:
@@ -78,6 +80,22 @@ ExprPtr add_term(Scope& scope, Scope& owner, AggregateTerm term, Type type) {
   return scope.state.columns.ref(owner.aggregates.emplace_back(std::move(term)).column);
 }
 
+// The keys become the last arguments.
+void make_ordered_set_call(CallSite& site, std::vector<OrderTerm>& order) {
+  auto is_window = [](const Function* function) { return function->kind == Function::Kind::Window; };
+  if (std::ranges::any_of(find_functions(site.name.name), is_window))
+    throw not_supported("a hypothetical-set aggregate");
+  if (!is_ordered_set_aggregate(site.name.name)) {
+    throw SqlError(SqlState::WrongObjectType, "{} is not an ordered-set aggregate, so it cannot have WITHIN GROUP",
+                   site.name.name);
+  }
+  site.name.name += ordered_set_suffix;
+  for (const OrderTerm& key : order) {
+    if (is_unrepeatable(key.expr)) throw not_supported("a subquery or volatile key in WITHIN GROUP");
+    site.arguments.push_back(key.expr);
+  }
+}
+
 void check_distinct(AggregateTerm& term) {
   for (const ExprPtr& argument : term.arguments) require_equality(argument->type);
   for (OrderTerm& key : term.order) {
@@ -94,6 +112,10 @@ void check_distinct(AggregateTerm& term) {
 }
 
 }  // namespace
+
+bool is_ordered_set_aggregate(std::string_view name) {
+  return !find_functions(std::string(name).append(ordered_set_suffix)).empty();
+}
 
 void check_aggregate(const Callee& callee, const PgQuery__FuncCall& call) {
   const Function& function = *callee.function;
@@ -116,7 +138,8 @@ ExprPtr bind_aggregate_call(Scope& scope, const PgQuery__FuncCall& call) {
     term.order = bind_order_terms(scope, FIRN_NODES(call, agg_order));
     term.filter = bind_condition(scope, clause::filter, call.agg_filter);
   }
-  if (call.agg_within_group) throw not_supported("WITHIN GROUP");
+  std::vector<ExprPtr> direct_arguments = call.agg_within_group ? site.arguments : std::vector<ExprPtr>();
+  if (call.agg_within_group) make_ordered_set_call(site, term.order);
   Callee callee = resolve_call(scope.state, site);
   if (callee.function == nullptr || callee.function->kind != Function::Kind::Aggregate) {
     refuse_aggregate_syntax(call);
@@ -127,7 +150,9 @@ ExprPtr bind_aggregate_call(Scope& scope, const PgQuery__FuncCall& call) {
   term.function = callee.function;
   term.arguments = std::move(callee.arguments);
   if (term.distinct) check_distinct(term);
-  return add_term(scope, levels.claim("aggregate functions"), std::move(term), callee.results[0]);
+  Scope& owner = levels.claim("aggregate functions");
+  for (ExprPtr& argument : direct_arguments) owner.direct_arguments.push_back(without_stand_ins(owner, argument));
+  return add_term(scope, owner, std::move(term), callee.results[0]);
 }
 
 ExprPtr bind_grouping_call(Scope& scope, const PgQuery__GroupingFunc& call) {

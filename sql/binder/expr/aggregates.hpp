@@ -9,6 +9,7 @@ namespace firn::sql::binding {
 
 ExprPtr bind_aggregate_call(Scope& scope, const PgQuery__FuncCall& call);
 ExprPtr bind_grouping_call(Scope& scope, const PgQuery__GroupingFunc& call);
+bool is_ordered_set_aggregate(std::string_view name);
 // Checks the use of `*` and the types of the arguments, for aggregates with or without OVER.
 void check_aggregate(const Callee& callee, const PgQuery__FuncCall& call);
 

@@ -151,7 +151,7 @@ ExprPtr try_function_style_cast(State& state, const CallSite& site) {
 
 ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
   if (call.over != nullptr) return bind_window_call(scope, call);
-  if (names_aggregate(scope.state, call)) return bind_aggregate_call(scope, call);
+  if (call.agg_within_group || names_aggregate(scope.state, call)) return bind_aggregate_call(scope, call);
   CallSite site = bind_call_site(scope, call);
   std::optional<Callee> callee = try_resolve_call(scope.state, site);
   if (!callee) {

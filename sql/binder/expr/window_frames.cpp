@@ -72,9 +72,7 @@ ExprPtr checked(State& state, ExprPtr offset) {
   }
   SharedOperands shared(state.columns);
   offset = shared.share(std::move(offset));
-  auto fail = [&](SqlState code, std::string_view message) {
-    return call_built_in(state, "raise_error", {make_text(to_string(code)), make_text(message)});
-  };
+  auto fail = [&](SqlState code, std::string_view message) { return make_failure(state, code, message); };
   auto literal = [&](std::string_view text) { return make_constant({TypeId::Unknown}, {Text(text).datum()}); };
   ExprPtr invalid = compare(state, {Comparison::Less}, offset, literal("0"));
   if (type.id == TypeId::Numeric || type.id == TypeId::Float8) {

@@ -127,6 +127,7 @@ std::vector<std::vector<size_t>> match_groupings(const Scope& scope, const Group
 
 void rewrite_later_clauses(Scope& scope, GroupView& view, SelectList& list) {
   for (Target& target : list.targets) target.expr = view(target.expr);
+  for (const ExprPtr& argument : scope.direct_arguments) view(argument);
   for (WindowCall& call : scope.windows) for_each_expr(call, [&](ExprPtr& expr) { expr = view(expr); });
   for (FunctionScan& call : scope.set_calls) {
     for (ExprPtr& argument : call.arguments) argument = view(argument);

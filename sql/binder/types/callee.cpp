@@ -5,6 +5,7 @@
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/binder/types/literals.hpp"
 #include "sql/binder/types/overloads.hpp"
 
 namespace firn::sql::binding {
@@ -97,6 +98,9 @@ ExprPtr default_argument(const Function& function, size_t slot) {
 Callee prepare_function(State& state, const Candidate& candidate, const CallSite& site, std::span<const TypeId> types) {
   const Function& function = *candidate.function;
   TypeId element = polymorphic_element(candidate.parameters, types).value_or(TypeId::Unknown);
+  // PostgreSQL has min() and max() for text, but none for varchar or name.
+  bool is_extremum = function.intrinsic == Intrinsic::Minimum || function.intrinsic == Intrinsic::Maximum;
+  if (is_extremum && (element == TypeId::Varchar || element == TypeId::Name)) element = TypeId::Text;
   auto actual = [&](TypeId type) -> Type {
     if (type != TypeId::AnyElement && type != TypeId::AnyArray) return {type};
     if (element == TypeId::Unknown && std::ranges::count(candidate.parameters, TypeId::AnyElement) == 0) {
@@ -200,6 +204,10 @@ Callee resolve_built_in(State& state, std::string_view name, std::vector<ExprPtr
   return resolve_call(state, {.name = {std::string(system_schema_name), std::string(name)},
                               .arguments = std::move(arguments),
                               .syntax = is_symbol ? Syntax::Operator : Syntax::Function});
+}
+
+ExprPtr make_failure(State& state, SqlState code, std::string_view message) {
+  return call_built_in(state, "raise_error", {make_text(to_string(code)), make_text(message)});
 }
 
 ExprPtr call_built_in(State& state, std::string_view name, std::vector<ExprPtr> arguments) {

@@ -38,5 +38,7 @@ SqlError undefined_call(const CallSite& site);
 // For the calls that the binder makes up itself.
 Callee resolve_built_in(State& state, std::string_view name, std::vector<ExprPtr> arguments);
 ExprPtr call_built_in(State& state, std::string_view name, std::vector<ExprPtr> arguments);
+// A boolean whose evaluation raises the error.
+ExprPtr make_failure(State& state, SqlState code, std::string_view message);
 
 }  // namespace firn::sql::binding
