@@ -4,6 +4,7 @@
 #include "common/types/big_endian.hpp"
 #include "common/types/datetime/datetime.hpp"
 #include "common/types/numeric/numeric.hpp"
+#include "common/types/record.hpp"
 #include "common/types/scalar_text.hpp"
 #include "common/types/type_info.hpp"
 
@@ -154,6 +155,8 @@ void append_binary(TypeId id, Datum datum, std::string& out) {
       return;
     case TypeId::Jsonb:
       return append_text(id, datum, {}, out += jsonb_version);
+    case TypeId::Record:
+      return record::append_binary(datum, out);
     case TypeId::Bytea:
       out += Text::view_of(datum);
       return;

@@ -10,6 +10,7 @@
 #include "common/types/hash_word.hpp"
 #include "common/types/json/jsonb.hpp"
 #include "common/types/numeric/numeric.hpp"
+#include "common/types/record.hpp"
 #include "common/types/type_info.hpp"
 
 namespace firn {
@@ -94,6 +95,9 @@ void append_bytes_key(const TypeInfo& type, Datum datum, std::string& out) {
     case TypeId::Jsonb:
       out += jsonb_key(datum);
       return;
+    case TypeId::Record:
+      out += record::key(datum);
+      return;
     case TypeId::Bytea:
       return append_bytea_key(Text::view_of(datum), out);
     case TypeId::Interval: {
@@ -122,6 +126,8 @@ int compare(TypeId id, Datum left, Datum right) noexcept {
       return three_way(Interval::of(left).total_micros(), Interval::of(right).total_micros());
     case TypeId::Jsonb:
       return jsonb_key(left).compare(jsonb_key(right));
+    case TypeId::Record:
+      return record::key(left).compare(record::key(right));
     default:
       return significant_bytes(id, left).compare(significant_bytes(id, right));
   }
@@ -139,6 +145,8 @@ uint64_t hash(TypeId id, Datum datum) noexcept {
       return hash_word(static_cast<uint64_t>(Interval::of(datum).total_micros()));
     case TypeId::Jsonb:
       return hash_bytes(jsonb_key(datum));
+    case TypeId::Record:
+      return hash_bytes(record::key(datum));
     default:
       return hash_bytes(significant_bytes(id, datum));
   }

@@ -4,6 +4,7 @@
 #include "common/types/json/json_text.hpp"
 #include "common/types/json/jsonb.hpp"
 #include "common/types/numeric/numeric.hpp"
+#include "common/types/record.hpp"
 #include "common/types/scalar_text.hpp"
 #include "common/types/type_info.hpp"
 #include "common/types/utf8.hpp"
@@ -99,6 +100,8 @@ void append_text(TypeId id, Datum datum, const FormatSettings& format, std::stri
       return append_interval(Interval::of(datum), format.interval_style, out);
     case TypeId::Jsonb:
       return json::Jsonb(Text::view_of(datum)).append_text(out);
+    case TypeId::Record:
+      return record::append_text(datum, format, out);
     case TypeId::Void:
       return;
     default:

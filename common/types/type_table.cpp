@@ -51,7 +51,7 @@ constexpr BaseType base_types[] = {
     WITH_ARRAY(TypeId::Uuid, "uuid", "uuid", Wide, 16, 'U', Ordered, 2951),
     WITH_ARRAY(TypeId::Jsonb, "jsonb", "jsonb", Varlen, -1, 'U', Ordered, 3807),
     {TypeId::Unknown, "unknown", "unknown", Varlen, -2, 'X', Ordered | Bytewise},
-    {TypeId::Record, "record", "record", Varlen, -1, 'P'},
+    WITH_ARRAY(TypeId::Record, "record", "record", Varlen, -1, 'P', Ordered, 2287),
     {TypeId::Any, "any", "\"any\"", Varlen, 4, 'P'},
     {TypeId::AnyArray, "anyarray", "anyarray", Varlen, -1, 'P'},
     {TypeId::AnyElement, "anyelement", "anyelement", Varlen, 4, 'P'},

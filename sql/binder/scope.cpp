@@ -1,6 +1,13 @@
 #include "sql/binder/scope.hpp"
 
+#include <algorithm>
+
 namespace firn::sql::binding {
+
+bool Scope::is_input(ColumnId column) const {
+  return (raw(column) < end_of_input && defines(column)) ||
+         std::ranges::count(row_markers, column, &RowMarker::column) > 0;
+}
 
 std::string Scope::describe(ColumnId column) const {
   for (const Range& range : ranges) {

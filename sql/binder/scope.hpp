@@ -32,6 +32,14 @@ struct Range {
   bool forbidden = false;    // Its name is known, but referring to it from here is an error.
   TableRef table;
   Lockable lockable;
+  bool is_scalar = false;  // Of a function with one result, which the range's name then stands for.
+  OperatorPtr* nullable_input =
+      nullptr;  // The nearest input of an outer join that has it and whose rows may be missing.
+};
+
+struct RowMarker {
+  OperatorPtr* input;
+  ColumnId column;
 };
 
 struct Target {
@@ -100,7 +108,7 @@ struct Scope {
 
   // Whether the column is defined by this level's plan and not by that of an enclosing query.
   bool defines(ColumnId column) const { return raw(column) >= first_column && !state.hoisted_columns.contains(column); }
-  bool is_input(ColumnId column) const { return raw(column) < end_of_input && defines(column); }
+  bool is_input(ColumnId column) const;
   std::span<const Range> visible_ranges() const { return std::span(ranges).subspan(first_visible); }
   // "table.column", for messages.
   std::string describe(ColumnId column) const;
@@ -113,6 +121,7 @@ struct Scope {
 
   std::vector<Range> ranges;
   size_t first_visible = 0;
+  std::vector<RowMarker> row_markers;
   std::vector<CommonTable> common_tables;
   std::vector<CommonTable*> bound_tables;  // Each after those that it reads.
   bool with_is_recursive = false;

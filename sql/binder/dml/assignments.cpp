@@ -7,6 +7,7 @@
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/names.hpp"
 #include "sql/binder/expr/rewrite.hpp"
+#include "sql/binder/expr/subqueries.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/query/select.hpp"
 #include "sql/binder/types/coercion.hpp"
@@ -16,6 +17,10 @@ namespace firn::sql::binding {
 namespace {
 
 using Generation = ColumnDef::Generation;
+
+bool is_scalar_subquery(const Node& node) {
+  return FIRN_NODE_IS(&node, SUB_LINK) && node.sub_link->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXPR_SUBLINK;
+}
 
 class SetList {
  public:
@@ -75,6 +80,9 @@ class SetList {
 
   // `SET (a, b) = ...` is one item for each column, and each has a copy of the source.
   ExprPtr field_of_row(const PgQuery__MultiAssignRef& reference) {
+    if (input_ == nullptr && is_scalar_subquery(*reference.source)) {
+      return bind_subquery_column(scope_, *reference.source->sub_link, reference.colno - 1, reference.ncolumns);
+    }
     if (reference.colno == 1) bind_row(*reference.source);
     if (std::ssize(row_) != reference.ncolumns) {
       throw SqlError(SqlState::SyntaxError, "number of columns does not match number of values");
@@ -92,8 +100,7 @@ class SetList {
           std::ranges::move(bind_expanding(scope_, {&item, 1}), std::back_inserter(row_));
         }
       }
-    } else if (FIRN_NODE_IS(&source, SUB_LINK) &&
-               source.sub_link->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXPR_SUBLINK) {
+    } else if (is_scalar_subquery(source)) {
       bind_subquery_row(*source.sub_link->subselect->select_stmt);
     } else {
       throw SqlError(SqlState::FeatureNotSupported,
@@ -102,7 +109,6 @@ class SetList {
   }
 
   void bind_subquery_row(const PgQuery__SelectStmt& select) {
-    if (input_ == nullptr) throw not_supported("assigning several columns from a subquery in this statement");
     state_.count_relation();
     Relation relation = bind_select(state_, &scope_, select);
     for (const Field& field : settle_fields(state_, relation)) row_.push_back(state_.columns.ref(field.column));

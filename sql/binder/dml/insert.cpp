@@ -5,6 +5,7 @@
 
 #include "sql/binder/dml/modification.hpp"
 #include "sql/binder/dml/on_conflict.hpp"
+#include "sql/binder/expr/arrays.hpp"
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/names.hpp"
 #include "sql/binder/query/from.hpp"
@@ -12,6 +13,7 @@
 #include "sql/binder/query/select.hpp"
 #include "sql/binder/query/table_functions.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/binder/types/literals.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -26,8 +28,9 @@ class Destination {
     for (const Node* node : listed) {
       const PgQuery__ResTarget& target = *node->res_target;
       ColumnPosition position = find_column(table, target.name, target.location);
-      if (target.n_indirection > 0) throw not_supported("inserting into a part of a column").at(target.location);
       if (std::ranges::count(positions_, position) > 0) {
+        if (target.n_indirection > 0)
+          throw not_supported("inserting into several parts of a column").at(target.location);
         throw SqlError(SqlState::DuplicateColumn, "column \"{}\" specified more than once", target.name)
             .at(target.location);
       }
@@ -50,8 +53,15 @@ class Destination {
   }
 
   // What is stored for the value written at `index`, which is null for DEFAULT.
-  ExprPtr stored_value(State& state, size_t index, const ExprPtr& value, int32_t location) const {
+  ExprPtr stored_value(State& state, size_t index, ExprPtr value, int32_t location) const {
     const ColumnDef& column = table_.columns[positions_[index]];
+    if (Nodes subscripts = listed_.empty() ? Nodes() : FIRN_NODES(*listed_[index]->res_target, indirection);
+        !subscripts.empty()) {
+      if (!value) throw not_supported("setting an array element to DEFAULT");
+      Scope without_columns(state);
+      without_columns.clause = &clause::values;
+      value = assign_element(without_columns, column, make_null(column.type), subscripts, value);
+    }
     if (!value) return bind_default(state, column);
     ExprPtr fitted = coerce_to_column(state, value, column, location);
     bool is_identity =

@@ -6,6 +6,7 @@
 #include "sql/binder/dml/modification.hpp"
 #include "sql/binder/dml/update.hpp"
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
@@ -80,10 +81,12 @@ OperatorPtr join_candidates(Scope& scope, const PgQuery__MergeStmt& statement, C
 
   rows.spool = {state.new_spool(), {rows.row_id, rows.action}};
   for (const Range& range : scope.ranges) {
+    if (range.nullable_input != nullptr) row_marker(scope, range);
     for (const Field& field : range.fields) {
       if (std::ranges::count(rows.spool.columns, field.column) == 0) rows.spool.columns.push_back(field.column);
     }
   }
+  for (const RowMarker& marker : scope.row_markers) rows.spool.columns.push_back(marker.column);
   return plan;
 }
 
@@ -98,6 +101,8 @@ OperatorPtr bind_action(Scope& scope, const Candidates& rows, const PgQuery__Mer
   for (Range& range : scope.ranges) {
     for (Field& field : range.fields) field.column = copy_of[field.column];
   }
+  Override markers(scope.row_markers, scope.row_markers);
+  for (RowMarker& marker : scope.row_markers) marker.column = copy_of[marker.column];
   OperatorPtr plan = make_operator(std::move(scan));
   add_filter(plan,
              make_compare(Comparison::Equal, columns.ref(copy_of[rows.action]), make_integer(action_type.id, number)));

@@ -4,10 +4,12 @@
 
 #include "sql/binder/expr/calls.hpp"
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/hypothetical.hpp"
 #include "sql/binder/expr/operators.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/comparison.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -67,7 +69,7 @@ ExprPtr add_term(Scope& scope, Scope& owner, AggregateTerm term, Type type) {
   for_each_expr(term, [&](ExprPtr& expr) { expr = without_stand_ins(owner, expr); });
   for (AggregateTerm& other : owner.aggregates) {
     for_each_expr(term, [&](ExprPtr& expr) {
-      if (refers_to(expr, other.column))
+      if (expr && used_columns(*expr).contains(other.column))
         throw SqlError(SqlState::GroupingError, "aggregate function calls cannot be nested");
     });
     if (other.function == term.function && other.distinct == term.distinct && equivalent(other.filter, term.filter) &&
@@ -82,9 +84,6 @@ ExprPtr add_term(Scope& scope, Scope& owner, AggregateTerm term, Type type) {
 
 // The keys become the last arguments.
 void make_ordered_set_call(CallSite& site, std::vector<OrderTerm>& order) {
-  auto is_window = [](const Function* function) { return function->kind == Function::Kind::Window; };
-  if (std::ranges::any_of(find_functions(site.name.name), is_window))
-    throw not_supported("a hypothetical-set aggregate");
   if (!is_ordered_set_aggregate(site.name.name)) {
     throw SqlError(SqlState::WrongObjectType, "{} is not an ordered-set aggregate, so it cannot have WITHIN GROUP",
                    site.name.name);
@@ -119,7 +118,7 @@ bool is_ordered_set_aggregate(std::string_view name) {
 
 void check_aggregate(const Callee& callee, const PgQuery__FuncCall& call) {
   const Function& function = *callee.function;
-  if (call.n_args == 0 && !call.agg_star) {
+  if (callee.arguments.empty() && !call.agg_star) {
     throw SqlError(SqlState::WrongObjectType, "{}(*) must be used to call a parameterless aggregate function",
                    function.name);
   }
@@ -139,6 +138,17 @@ ExprPtr bind_aggregate_call(Scope& scope, const PgQuery__FuncCall& call) {
     term.filter = bind_condition(scope, clause::filter, call.agg_filter);
   }
   std::vector<ExprPtr> direct_arguments = call.agg_within_group ? site.arguments : std::vector<ExprPtr>();
+  auto claim_owner = [&]() -> Scope& {
+    Scope& owner = levels.claim("aggregate functions");
+    for (ExprPtr& argument : direct_arguments) owner.direct_arguments.push_back(without_stand_ins(owner, argument));
+    return owner;
+  };
+  if (const Function* ranking = call.agg_within_group ? find_ranking_function(site.name.name) : nullptr) {
+    Scope& owner = claim_owner();
+    return rank_hypothetically(
+        scope.state, *ranking, site.arguments, term.order, term.filter,
+        [&](AggregateTerm count) { return add_term(scope, owner, std::move(count), bigint_type); });
+  }
   if (call.agg_within_group) make_ordered_set_call(site, term.order);
   Callee callee = resolve_call(scope.state, site);
   if (callee.function == nullptr || callee.function->kind != Function::Kind::Aggregate) {
@@ -150,9 +160,7 @@ ExprPtr bind_aggregate_call(Scope& scope, const PgQuery__FuncCall& call) {
   term.function = callee.function;
   term.arguments = std::move(callee.arguments);
   if (term.distinct) check_distinct(term);
-  Scope& owner = levels.claim("aggregate functions");
-  for (ExprPtr& argument : direct_arguments) owner.direct_arguments.push_back(without_stand_ins(owner, argument));
-  return add_term(scope, owner, std::move(term), callee.results[0]);
+  return add_term(scope, claim_owner(), std::move(term), callee.results[0]);
 }
 
 ExprPtr bind_grouping_call(Scope& scope, const PgQuery__GroupingFunc& call) {

@@ -5,6 +5,7 @@
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/json_subscripts.hpp"
 #include "sql/binder/expr/names.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/expr/subqueries.hpp"
 #include "sql/binder/query/plans.hpp"
@@ -48,10 +49,11 @@ ExprPtr bind_subscript(Scope& scope, const Node* node) {
   throw SqlError(SqlState::DatatypeMismatch, "array subscript must have type integer").at(start_of(node));
 }
 
-// array_slice() takes NULL for an omitted bound, so a bound that is NULL has to be caught before the call.
-ExprPtr bind_slice(Scope& scope, ExprPtr array, Nodes subscripts) {
+// The functions take NULL for an omitted bound, so a bound that is NULL has to be caught before the call.
+ExprPtr call_with_bounds(Scope& scope, std::string_view name, std::vector<ExprPtr> arguments, Nodes subscripts,
+                         const ExprPtr& on_null) {
   SharedOperands shared(scope.state.columns);
-  std::vector<ExprPtr> arguments{std::move(array)};
+
   std::vector<ExprPtr> null_tests;
   auto add_bound = [&](const Node* node) {
     arguments.push_back(node != nullptr ? shared.share(bind_subscript(scope, node)) : make_null(subscript_type));
@@ -65,8 +67,9 @@ ExprPtr bind_slice(Scope& scope, ExprPtr array, Nodes subscripts) {
     }
     add_bound(node->a_indices->uidx);
   }
-  ExprPtr slice = call_built_in(scope.state, "array_slice", std::move(arguments));
-  return shared.wrap(make_if(make_or(std::move(null_tests)), make_null(slice->type), slice));
+  ExprPtr slice = call_built_in(scope.state, name, std::move(arguments));
+  return shared.wrap(
+      make_if(make_if(make_or(std::move(null_tests)), on_null, make_bool(false)), make_null(slice->type), slice));
 }
 
 ExprPtr call_with_subscripts(Scope& scope, std::string_view name, std::vector<ExprPtr> arguments, Nodes subscripts) {
@@ -120,17 +123,25 @@ ExprPtr bind_indirection(Scope& scope, const PgQuery__AIndirection& expr) {
   }
   if (value) subscripts = subscripts.subspan(1);
   if (!value) value = bind_expression(scope, expr.arg);
+  for (; !subscripts.empty() && FIRN_NODE_IS(subscripts[0], STRING); subscripts = subscripts.subspan(1)) {
+    value = select_field(value, string_of(subscripts[0]));
+  }
   if (subscripts.empty()) return value;
   if (value->type.id == TypeId::Jsonb) return read_json_subscripts(scope, std::move(value), subscripts);
   check_subscripts(value->type, subscripts);
-  if (has_slice(subscripts)) return bind_slice(scope, std::move(value), subscripts);
+  if (has_slice(subscripts))
+    return call_with_bounds(scope, "array_slice", {std::move(value)}, subscripts, make_bool(true));
   return call_with_subscripts(scope, "array_subscript", {std::move(value)}, subscripts);
 }
 
 ExprPtr assign_element(Scope& scope, const ColumnDef& column, ExprPtr array, Nodes subscripts, ExprPtr value) {
   if (column.type.id == TypeId::Jsonb) return assign_json_subscripts(scope, column, array, subscripts, value);
   check_subscripts(column.type, subscripts);
-  if (has_slice(subscripts)) throw not_supported("assignment to an array slice");
+  if (has_slice(subscripts)) {
+    return call_with_bounds(
+        scope, "array_assign_slice", {std::move(array), coerce_to_column(scope.state, value, column)}, subscripts,
+        make_failure(scope.state, SqlState::NullValueNotAllowed, "array subscript in assignment must not be null"));
+  }
   value = coerce_to_column(scope.state, value, {column.name, {element_of(column.type.id), column.type.modifier}});
   return call_with_subscripts(scope, "array_assign", {std::move(array), std::move(value)}, subscripts);
 }

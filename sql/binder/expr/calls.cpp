@@ -5,7 +5,9 @@
 #include "common/types/type_info.hpp"
 #include "sql/binder/expr/aggregates.hpp"
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
+#include "sql/binder/expr/subqueries.hpp"
 #include "sql/binder/expr/window_calls.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/query/plans.hpp"
@@ -75,11 +77,15 @@ void spread_variadic(CallSite& site) {
   site.arguments.insert(site.arguments.end(), array->arguments.begin(), array->arguments.end());
 }
 
+ExprPtr result_of(State& state, const FunctionScan& scan) {
+  return scan.columns.size() == 1 ? state.columns.ref(scan.columns[0]) : make_record(state, scan.columns);
+}
+
 ExprPtr add_set_call(Scope& scope, const Callee& callee, std::string_view name) {
   if (!scope.clause->sets) {
     throw SqlError(SqlState::FeatureNotSupported, "set-returning functions are not allowed in {}", scope.clause->name);
   }
-  if (callee.results.size() != 1) throw not_supported("a function that returns a record outside FROM");
+
   FunctionScan scan = make_function_scan(scope.state, callee, name);
   for (FunctionScan& other : scope.set_calls) {
     bool same_callee = callee.routine ? std::holds_alternative<RoutineRef>(other.source) &&
@@ -88,10 +94,10 @@ ExprPtr add_set_call(Scope& scope, const Callee& callee, std::string_view name) 
                                             std::get<const Function*>(other.source) == callee.function;
     if (!same_callee || !equivalent(other.arguments, scan.arguments)) continue;
     for (ExprPtr& argument : other.arguments) argument = pin_literals(argument);
-    return scope.state.columns.ref(other.columns[0]);
+    return result_of(scope.state, other);
   }
   scope.state.count_relation();
-  return scope.state.columns.ref(scope.set_calls.emplace_back(std::move(scan)).columns[0]);
+  return result_of(scope.state, scope.set_calls.emplace_back(std::move(scan)));
 }
 
 // Whether it is an aggregate has to be known before the arguments are bound, which is before an overload is chosen.
@@ -152,6 +158,7 @@ ExprPtr try_function_style_cast(State& state, const CallSite& site) {
 ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
   if (call.over != nullptr) return bind_window_call(scope, call);
   if (call.agg_within_group || names_aggregate(scope.state, call)) return bind_aggregate_call(scope, call);
+  size_t first_use = scope.uses.size();
   CallSite site = bind_call_site(scope, call);
   std::optional<Callee> callee = try_resolve_call(scope.state, site);
   if (!callee) {
@@ -162,7 +169,12 @@ ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
     throw SqlError(SqlState::WrongObjectType, "window function {} requires an OVER clause", site.name.name);
   }
   refuse_aggregate_syntax(call);
-  return returns_set(*callee) ? add_set_call(scope, *callee, site.name.name) : callee->call();
+  if (returns_set(*callee)) return add_set_call(scope, *callee, site.name.name);
+  if (callee->results.size() == 1 || !callee->routine) return callee->call();
+  // Only a scan can yield several results.
+  FunctionScan scan = make_function_scan(scope.state, *callee, site.name.name);
+  ExprPtr row = result_of(scope.state, scan);
+  return make_subquery(scope, Subquery::Kind::Scalar, make_operator(std::move(scan)), std::move(row), first_use);
 }
 
 ExprPtr bind_value_function(State& state, const PgQuery__SQLValueFunction& call) {

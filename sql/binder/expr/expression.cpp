@@ -8,6 +8,7 @@
 #include "sql/binder/expr/conditionals.hpp"
 #include "sql/binder/expr/names.hpp"
 #include "sql/binder/expr/operators.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/subqueries.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/literals.hpp"
@@ -18,7 +19,8 @@ namespace {
 
 ExprPtr bind_cast(Scope& scope, const PgQuery__TypeCast& cast) {
   Type type = resolve_type(scope.state, *cast.type_name);
-  if (category_of(type.id) == 'P' && type.id != TypeId::Void) throw not_supported("a cast to " + name_of(type.id));
+  if (category_of(type.id) == 'P' && type.id != TypeId::Void && type.id != TypeId::Record)
+    throw not_supported("a cast to " + name_of(type.id));
   bool builds_array = FIRN_NODE_IS(cast.arg, A_ARRAY_EXPR) && element_of(type.id) != TypeId::Invalid;
   ExprPtr value = builds_array ? bind_array(scope, *cast.arg->a_array_expr, type) : bind_expression(scope, cast.arg);
   return coerce(scope.state, std::move(value), type, Coercion::Explicit);
@@ -80,7 +82,7 @@ ExprPtr dispatch(Scope& scope, const Node& node) {
     case PG_QUERY__NODE__NODE_SET_TO_DEFAULT:
       throw SqlError(SqlState::SyntaxError, "DEFAULT is not allowed in this context");
     case PG_QUERY__NODE__NODE_ROW_EXPR:
-      throw not_supported("a row as a value");
+      return make_record(scope.state, bind_expanding(scope, FIRN_NODES(*node.row_expr, args)));
     default:
       throw not_supported(fmt::format("an expression of kind {}", kind_name(node)));
   }

@@ -50,6 +50,8 @@ Label find_label(const Scope& scope, const Node* node) {
       return {"grouping", true};
     case PG_QUERY__NODE__NODE_A_ARRAY_EXPR:
       return {"array", true};
+    case PG_QUERY__NODE__NODE_ROW_EXPR:
+      return {"row", true};
     case PG_QUERY__NODE__NODE_COALESCE_EXPR:
       return {"coalesce", true};
     case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:

@@ -3,7 +3,10 @@
 #include <algorithm>
 
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/records.hpp"
+#include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/lookup.hpp"
+#include "sql/binder/types/literals.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -91,15 +94,35 @@ ExprPtr use_column(Scope& scope, const Match& match, int32_t location) {
   return scope.state.columns.ref(column);
 }
 
-SqlError undefined_name(Scope& scope, NameParts names, const Match& match) {
+// Null if there is no such range or record variable.
+ExprPtr whole_row(Scope& scope, NameParts names, int32_t location) {
+  Match match = find_range(scope, names);
+  if (match.range == nullptr) {
+    VariableResolver* variables = scope.state.origin.variables;
+    auto fields = variables != nullptr ? variables->fields(names) : std::nullopt;
+    return fields ? make_record(scope.state, *fields) : nullptr;
+  }
+  auto use = [&](const Field& field) { return use_column(scope, {match.owner, match.range, &field}, location); };
+  if (match.range->is_scalar) return use(match.range->fields[0]);
+  std::vector<NamedExpr> fields;
+  for (const Field& field : match.range->fields) fields.push_back({field.name, use(field)});
+  ExprPtr row = make_record(scope.state, fields);
+  if (match.range->nullable_input == nullptr) return row;
+  return make_if(make_is_null(use({.column = row_marker(*match.owner, *match.range)})), make_null(row->type), row);
+}
+
+SqlError undefined_name(const Scope& scope, NameParts names, const Match& match) {
   if (names.size() > 1 && match.range == nullptr) return missing_range(scope, names[names.size() - 2]);
   if (names.size() > 1) return {SqlState::UndefinedColumn, "column {} does not exist", dotted(names.last(2))};
-  if (find_range(scope, names).range != nullptr) return not_supported("a whole row as a value");
+
   return {SqlState::UndefinedColumn, "column \"{}\" does not exist", names[0]};
 }
 
 ExprPtr resolve(Scope& scope, NameParts names, int32_t location) {
-  if (names.back() == "*") throw not_supported("a whole row as a value");
+  if (names.back() == "*" && names.size() > 1) {
+    if (ExprPtr row = whole_row(scope, names.first(names.size() - 1), location)) return row;
+    throw missing_range(scope, names[names.size() - 2]);
+  }
   VariableResolver* variables = scope.state.origin.variables;
   ExprPtr variable = variables != nullptr ? variables->variable(names) : nullptr;
   if (variable && variables->conflict() == NameConflict::UseVariable) return variable;
@@ -111,6 +134,7 @@ ExprPtr resolve(Scope& scope, NameParts names, int32_t location) {
   if (match.range != nullptr && match.field == nullptr) match_field(*match.range, names.back(), match);
   if (match.field == nullptr) {
     if (variable) return variable;
+    if (ExprPtr row = match.range == nullptr ? whole_row(scope, names, location) : nullptr) return row;
     throw undefined_name(scope, names, match);
   }
   if (variable && variables->conflict() == NameConflict::Error) {
@@ -142,6 +166,20 @@ std::vector<Target> expand(Scope& scope, NameParts names, int32_t location) {
     auto fields = variables != nullptr ? variables->fields(names) : std::nullopt;
     if (!fields) throw missing_range(scope, names.back());
     for (NamedExpr& field : *fields) targets.push_back({std::move(field.name), std::move(field.expr), location});
+  }
+  return targets;
+}
+
+// As in PostgreSQL, the row is computed anew for each field.
+std::vector<Target> expand_row_value(Scope& scope, const Node* row) {
+  std::vector<Target> targets;
+  std::vector<NamedExpr> fields = fields_of(bind_expression(scope, row));
+  for (size_t i = 0; i < fields.size(); ++i) {
+    if (i > 0 && fields[i].expr->as<Subquery>()) {
+      scope.state.count_relation();
+      fields = fields_of(bind_expression(scope, row));
+    }
+    targets.push_back({fields[i].name, fields[i].expr, start_of(row)});
   }
   return targets;
 }
@@ -178,11 +216,13 @@ ExprPtr bind_parameter(State& state, int32_t number) {
 bool is_star(const Node* node) {
   if (FIRN_NODE_IS(node, COLUMN_REF)) return FIRN_NODE_IS(FIRN_NODES(*node->column_ref, fields).back(), A_STAR);
   return FIRN_NODE_IS(node, A_INDIRECTION) && node->a_indirection->n_indirection == 1 &&
-         FIRN_NODE_IS(node->a_indirection->indirection[0], A_STAR) &&
-         FIRN_NODE_IS(node->a_indirection->arg, COLUMN_REF);
+         FIRN_NODE_IS(node->a_indirection->indirection[0], A_STAR);
 }
 
 std::vector<Target> expand_star(Scope& scope, const Node* node) {
+  if (FIRN_NODE_IS(node, A_INDIRECTION) && !FIRN_NODE_IS(node->a_indirection->arg, COLUMN_REF)) {
+    return expand_row_value(scope, node->a_indirection->arg);
+  }
   const PgQuery__ColumnRef& reference = *(FIRN_NODE_IS(node, COLUMN_REF) ? node : node->a_indirection->arg)->column_ref;
   Names names = names_of(FIRN_NODES(reference, fields));
   if (names.back() == "*") names.pop_back();

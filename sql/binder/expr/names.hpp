@@ -10,7 +10,7 @@ namespace firn::sql::binding {
 ExprPtr bind_name(Scope& scope, const PgQuery__ColumnRef& reference);
 ExprPtr bind_parameter(State& state, int32_t number);
 
-// Whether the node is `*`, `name.*` or `(name).*`.
+// Whether the node is `*`, `name.*` or `(row).*`.
 bool is_star(const Node* node);
 std::vector<Target> expand_star(Scope& scope, const Node* node);
 // Binds a list in which a star stands for its columns.

@@ -5,6 +5,7 @@
 #include "sql/binder/expr/arrays.hpp"
 #include "sql/binder/expr/conditionals.hpp"
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rows.hpp"
 #include "sql/binder/expr/subqueries.hpp"
 #include "sql/binder/lookup.hpp"
@@ -153,11 +154,17 @@ ExprPtr bind_connective(Scope& scope, const PgQuery__BoolExpr& expr) {
 }
 
 ExprPtr bind_null_test(Scope& scope, const PgQuery__NullTest& test) {
+  bool wants_null = test.nulltesttype == PG_QUERY__NULL_TEST_TYPE__IS_NULL;
   std::vector<ExprPtr> terms;
   for (const ExprPtr& field : bind_row(scope, test.arg)) {
     // The test says nothing about a parameter's type.
-    ExprPtr is_null = make_is_null(field->as<Parameter>() ? field : settle(scope.state, field));
-    terms.push_back(test.nulltesttype == PG_QUERY__NULL_TEST_TYPE__IS_NULL ? is_null : make_not(is_null));
+    ExprPtr value = field->as<Parameter>() ? field : settle(scope.state, field);
+    // A row within a row counts as one value.
+    if (FIRN_NODE_IS(test.arg, ROW_EXPR)) {
+      terms.push_back(wants_null ? make_is_null(value) : make_not(make_is_null(value)));
+    } else {
+      terms.push_back(test_null(scope.state, value, wants_null));
+    }
   }
   return make_and(std::move(terms));
 }

@@ -2,6 +2,7 @@
 
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/names.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/comparison.hpp"
 
@@ -14,6 +15,13 @@ constexpr size_t max_row_fields = 250;
 void check_sizes(const Row& left, const Row& right) {
   if (left.size() != right.size())
     throw SqlError(SqlState::SyntaxError, "unequal number of entries in row expressions");
+}
+
+bool is_row_value(const Row& row) { return row.size() == 1 && row[0]->type.id == TypeId::Record; }
+
+// A constructor that meets a row value has to become one itself.
+Row like(State& state, const Row& other, const Row& row) {
+  return is_row_value(other) && row.size() != 1 ? Row{make_record(state, row)} : row;
 }
 
 ExprPtr compare_fields(State& state, Compare how, const Row& left, const Row& right) {
@@ -60,7 +68,9 @@ Row share_row(SharedOperands& shared, Row row) {
   return row;
 }
 
-ExprPtr compare_rows(State& state, std::string_view symbol, const Row& left, const Row& right) {
+ExprPtr compare_rows(State& state, std::string_view symbol, const Row& first, const Row& second) {
+  Row left = like(state, second, first);
+  Row right = like(state, first, second);
   check_sizes(left, right);
   if (left.empty()) throw SqlError(SqlState::FeatureNotSupported, "cannot compare rows of zero length");
   std::optional<Comparison> comparison = comparison_of(symbol);
@@ -79,7 +89,9 @@ ExprPtr compare_rows(State& state, std::string_view symbol, const Row& left, con
   return order_rows(state, *comparison, left, right);
 }
 
-ExprPtr rows_are_distinct(State& state, const Row& left, const Row& right, bool negated) {
+ExprPtr rows_are_distinct(State& state, const Row& first, const Row& second, bool negated) {
+  Row left = like(state, second, first);
+  Row right = like(state, first, second);
   check_sizes(left, right);
   return compare_fields(state, {negated ? Comparison::Equal : Comparison::NotEqual, true}, left, right);
 }

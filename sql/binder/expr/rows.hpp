@@ -13,7 +13,7 @@ using Row = std::vector<ExprPtr>;
 Row bind_row(Scope& scope, const Node* node);
 Row share_row(SharedOperands& shared, Row row);
 // The operator has to yield a boolean, and has to be a comparison if there are several fields.
-ExprPtr compare_rows(State& state, std::string_view symbol, const Row& left, const Row& right);
-ExprPtr rows_are_distinct(State& state, const Row& left, const Row& right, bool negated);
+ExprPtr compare_rows(State& state, std::string_view symbol, const Row& first, const Row& second);
+ExprPtr rows_are_distinct(State& state, const Row& first, const Row& second, bool negated);
 
 }  // namespace firn::sql::binding

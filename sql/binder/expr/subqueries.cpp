@@ -31,14 +31,6 @@ Inner bind_inner(Scope& scope, const PgQuery__SubLink& link) {
   return inner;
 }
 
-ExprPtr make_subquery(Scope& scope, Subquery::Kind kind, OperatorPtr plan, ExprPtr result, size_t first_use) {
-  std::shared_ptr<Operator> shared = std::move(plan);
-  scope.state.retained_plans.push_back(shared);
-  scope.subquery_uses[shared.get()].assign(scope.uses.begin() + static_cast<ptrdiff_t>(first_use), scope.uses.end());
-  Type type = kind == Subquery::Kind::Scalar ? result->type : boolean_type;
-  return make_expr(Subquery{kind, std::move(shared), std::move(result)}, type);
-}
-
 void check_width(const Inner& inner, size_t expected) {
   if (inner.outputs.size() == expected) return;
   throw SqlError(SqlState::SyntaxError, "subquery has too {} columns",
@@ -76,6 +68,14 @@ ExprPtr collect_array(State& state, Inner& inner) {
 
 }  // namespace
 
+ExprPtr make_subquery(Scope& scope, Subquery::Kind kind, OperatorPtr plan, ExprPtr result, size_t first_use) {
+  std::shared_ptr<Operator> shared = std::move(plan);
+  scope.state.retained_plans.push_back(shared);
+  scope.subquery_uses[shared.get()].assign(scope.uses.begin() + static_cast<ptrdiff_t>(first_use), scope.uses.end());
+  Type type = kind == Subquery::Kind::Scalar ? result->type : boolean_type;
+  return make_expr(Subquery{kind, std::move(shared), std::move(result)}, type);
+}
+
 ExprPtr bind_subquery(Scope& scope, const PgQuery__SubLink& link) {
   if (link.testexpr != nullptr) return bind_quantified(scope, link);
   Inner inner = bind_inner(scope, link);
@@ -96,6 +96,12 @@ ExprPtr bind_row_subquery(Scope& scope, std::string_view symbol, const Node* row
   check_width(inner, operand.size());
   ExprPtr test = compare_rows(scope.state, symbol, operand, inner.outputs);
   return make_subquery(scope, Subquery::Kind::Scalar, std::move(inner.plan), std::move(test), inner.first_use);
+}
+
+ExprPtr bind_subquery_column(Scope& scope, const PgQuery__SubLink& link, size_t index, size_t width) {
+  Inner inner = bind_inner(scope, link);
+  check_width(inner, width);
+  return make_subquery(scope, Subquery::Kind::Scalar, std::move(inner.plan), inner.outputs[index], inner.first_use);
 }
 
 ExprPtr make_quantified(Scope& scope, OperatorPtr plan, ExprPtr test, bool all, size_t first_use) {

@@ -4,6 +4,7 @@
 
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/types/comparison.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -95,7 +96,8 @@ struct Reader {
 }  // namespace
 
 void check_group_key(const Scope& scope, const Target& key) {
-  auto read = [&](const auto& call) { return refers_to(key.expr, call.column); };
+  ColumnSet used = used_columns(*key.expr);
+  auto read = [&](const auto& call) { return used.contains(call.column); };
   if (std::ranges::any_of(scope.aggregates, read) || std::ranges::any_of(scope.groupings, read)) {
     throw SqlError(SqlState::GroupingError, "aggregate functions are not allowed in GROUP BY").at(key.location);
   }

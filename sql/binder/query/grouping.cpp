@@ -93,9 +93,9 @@ std::vector<ColumnId> expand_keys(Scope& scope, OperatorPtr& plan, std::span<con
   std::vector<FunctionScan> early;
   std::vector<ColumnId> columns;
   for (size_t i = scope.set_calls.size(); i-- > 0;) {
-    ColumnId column = scope.set_calls[i].columns[0];
-    if (std::ranges::none_of(readers, [&](const ExprPtr& expr) { return refers_to(expr, column); })) continue;
-    columns.push_back(column);
+    const FunctionScan& call = scope.set_calls[i];
+    if (std::ranges::none_of(readers, [&](const ExprPtr& expr) { return reads_result(expr, call); })) continue;
+    columns.insert(columns.end(), call.columns.begin(), call.columns.end());
     early.push_back(std::move(scope.set_calls[i]));
     scope.set_calls.erase(scope.set_calls.begin() + static_cast<ptrdiff_t>(i));
     for (const ExprPtr& argument : early.back().arguments) {
@@ -127,7 +127,11 @@ std::vector<std::vector<size_t>> match_groupings(const Scope& scope, const Group
 
 void rewrite_later_clauses(Scope& scope, GroupView& view, SelectList& list) {
   for (Target& target : list.targets) target.expr = view(target.expr);
-  for (const ExprPtr& argument : scope.direct_arguments) view(argument);
+  for (const ExprPtr& argument : scope.direct_arguments) {
+    // It is computed from the input rows, where no key has been set to NULL.
+    if (view(argument) != argument && scope.has_grouping_sets)
+      throw not_supported("a key of grouping sets as an argument before WITHIN GROUP");
+  }
   for (WindowCall& call : scope.windows) for_each_expr(call, [&](ExprPtr& expr) { expr = view(expr); });
   for (FunctionScan& call : scope.set_calls) {
     for (ExprPtr& argument : call.arguments) argument = view(argument);

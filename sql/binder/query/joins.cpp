@@ -76,10 +76,17 @@ ExprPtr take_field(State& state, std::vector<Field>& fields, const std::string& 
   return column;
 }
 
-OperatorPtr join_sides(Side& left, Side& right, ExprPtr condition) {
-  if (left.nullable && !right.nullable) return join_sides(right, left, std::move(condition));
+OperatorPtr join_sides(Scope& scope, Side& left, Side& right, ExprPtr condition) {
+  if (left.nullable && !right.nullable) return join_sides(scope, right, left, std::move(condition));
   Join::Kind kind = left.nullable ? Join::Kind::Full : right.nullable ? Join::Kind::Left : Join::Kind::Inner;
-  return make_join(kind, std::move(left.plan), std::move(right.plan), std::move(condition));
+  OperatorPtr join = make_join(kind, std::move(left.plan), std::move(right.plan), std::move(condition));
+  for (const Side* side : {&left, &right}) {
+    for (Range& range : side->ranges(scope)) {
+      if (side->nullable && range.nullable_input == nullptr)
+        range.nullable_input = &join->inputs[side == &left ? 0 : 1];
+    }
+  }
+  return join;
 }
 
 // The columns of USING come first and only once.
@@ -133,9 +140,10 @@ OperatorPtr bind_join(Scope& scope, const PgQuery__JoinExpr& node) {
 
   Override only_inputs(scope.first_visible, left.first);
   ExprPtr condition = bind_condition(scope, clause::join_condition, node.quals);
-  if (!node.is_natural && node.n_using_clause == 0 && node.alias == nullptr) return join_sides(left, right, condition);
+  if (!node.is_natural && node.n_using_clause == 0 && node.alias == nullptr)
+    return join_sides(scope, left, right, condition);
   Merge merge = merge_columns(scope, node, left, right);
-  OperatorPtr plan = join_sides(left, right, merge.equalities.empty() ? condition : make_and(merge.equalities));
+  OperatorPtr plan = join_sides(scope, left, right, merge.equalities.empty() ? condition : make_and(merge.equalities));
   add_join_range(scope, node, left.first, merge, plan);
   return plan;
 }

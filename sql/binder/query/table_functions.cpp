@@ -8,6 +8,7 @@
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -81,7 +82,7 @@ void bind_function(Scope& scope, const Node* node, std::string_view alias, std::
 
 bool reads_any(const FunctionScan& call, std::span<const FunctionScan> others) {
   return std::ranges::any_of(others, [&](const FunctionScan& other) {
-    return std::ranges::any_of(call.arguments, [&](const ExprPtr& expr) { return refers_to(expr, other.columns[0]); });
+    return std::ranges::any_of(call.arguments, [&](const ExprPtr& expr) { return reads_result(expr, other); });
   });
 }
 
@@ -106,9 +107,14 @@ OperatorPtr bind_table_functions(Scope& scope, const PgQuery__RangeFunction& nod
   }
   Zipped zipped = zip(state, std::move(inputs), node.ordinality);
   if (node.ordinality) range.fields.push_back({"ordinality", zipped.number});
+  range.is_scalar = range.fields.size() == 1;
   apply_alias(range, node.alias);
   scope.ranges.push_back(std::move(range));
   return std::move(zipped.plan);
+}
+
+bool reads_result(const ExprPtr& expr, const FunctionScan& call) {
+  return used_columns(*expr).intersects(ColumnSet(call.columns));
 }
 
 void apply_set_calls(State& state, OperatorPtr& plan, std::vector<FunctionScan> calls, std::vector<SortKey>* order) {

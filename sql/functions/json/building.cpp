@@ -1,5 +1,6 @@
 // Making JSON from SQL values. Each function writes json text, and its jsonb twin parses that.
 #include "common/types/ascii.hpp"
+#include "common/types/record.hpp"
 #include "common/types/type_info.hpp"
 #include "sql/functions/json/json_types.hpp"
 #include "sql/functions/registry.hpp"
@@ -36,6 +37,7 @@ class Writer {
   Writer& value(const Argument& value) {
     if (value.is_null) return raw("null");
     if (type_info(value.type).element != TypeId::Invalid) return array(Array(value.datum), ",");
+    if (value.type == TypeId::Record) return row(value.datum, ",");
     const std::string text = scalar_text(value, format_);
     const bool is_number =
         type_info(value.type).category == 'N' && value.type != TypeId::Oid && ascii::is_digit(text.back());
@@ -47,7 +49,8 @@ class Writer {
 
   Writer& member(const Argument& key, const Argument& content) {
     if (key.is_null) throw SqlError(SqlState::InvalidParameterValue, "object key must not be null");
-    if (type_info(key.type).element != TypeId::Invalid || key.type == TypeId::Json || key.type == TypeId::Jsonb) {
+    if (type_info(key.type).element != TypeId::Invalid || key.type == TypeId::Record || key.type == TypeId::Json ||
+        key.type == TypeId::Jsonb) {
       throw SqlError(SqlState::InvalidParameterValue, "key value must be scalar, not array, composite, or json");
     }
     json::append_string(scalar_text(key, format_), item(", ").out_);
@@ -57,6 +60,16 @@ class Writer {
   Writer& array(const Array& array, string_view outer_separator) {
     uint32_t next = 0;
     return array.size() == 0 ? raw("[]") : nested(array, 0, next, outer_separator);
+  }
+
+  Writer& row(const Datum& row, string_view separator) {
+    raw("{");
+    string_view before;
+    for (const record::Field& field : record::fields_of(row)) {
+      json::append_string(field.name, raw(std::exchange(before, separator)).out_);
+      raw(":").value({field.value.datum, field.value.is_null, field.type});
+    }
+    return raw("}");
   }
 
   OwnedJson finish(string_view closing = {}) { return std::move(raw(closing).out_); }
@@ -85,6 +98,10 @@ OwnedJson array_to_json(const FormatSettings& format, Array array, bool pretty) 
   return Writer(format).array(array, pretty ? ",\n " : ",").finish();
 }
 
+OwnedJson row_to_json(const FormatSettings& format, AnyElement row, bool pretty) {
+  return Writer(format).row(row.datum, pretty ? ",\n " : ",").finish();
+}
+
 OwnedJson build_array(const FormatSettings& format, AnyArguments values) {
   Writer writer(format);
   writer.raw("[");
@@ -105,7 +122,6 @@ OwnedJson empty_array(const FormatSettings& format) { return build_array(format,
 OwnedJson empty_object(const FormatSettings& format) { return build_object(format, {}); }
 
 Argument key_at(const TextArray& array, uint32_t index) {
-  if (array[index].is_null) throw SqlError(SqlState::NullValueNotAllowed, "null value not allowed for object key");
   return {array[index].datum, false, TypeId::Text};
 }
 
@@ -132,7 +148,7 @@ OwnedJson object_of_lists(const FormatSettings& format, TextArray keys, TextArra
 
 std::optional<OwnedJson> collect_array(Group<Argument> group) {
   if (group.rows.empty()) return {};
-  const bool breaks_lines = type_info(group.types[0]).element != TypeId::Invalid;
+  const bool breaks_lines = type_info(group.types[0]).element != TypeId::Invalid || group.types[0] == TypeId::Record;
   Writer writer(group.environment.format());
   writer.raw("[");
   group.for_each(
@@ -165,6 +181,7 @@ void add_json_building(Registry& registry) {
   registry.add<any_to_json>("to_json");
   registry.add<parsed<any_to_json, AnyElement>>("to_jsonb");
   registry.add<array_to_json>("array_to_json").defaults({"false"});
+  registry.add<row_to_json>("row_to_json").taking({TypeId::Record, TypeId::Bool}).defaults({"false"});
   registry.add<build_array>("json_build_array");
   registry.add<empty_array>("json_build_array");
   registry.add<parsed<build_array, AnyArguments>>("jsonb_build_array");

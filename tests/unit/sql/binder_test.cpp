@@ -38,7 +38,8 @@ std::pair<std::string, int32_t> failure(std::string_view sql) {
 std::set<int32_t> literal_offsets(std::string_view sql) {
   std::set<int32_t> offsets;
   auto collect = [&](const Expr& node) {
-    if (node.as<Constant>() && node.as<Constant>()->literal_offset >= 0) offsets.insert(node.as<Constant>()->literal_offset);
+    if (node.as<Constant>() && node.as<Constant>()->literal_offset >= 0)
+      offsets.insert(node.as<Constant>()->literal_offset);
   };
   for_each_operator(*std::get<Query>(bound(sql).body).root, [&](const Operator& op) {
     for_each_expr(op, [&](const ExprPtr& expr) { for_each_node(*expr, collect); });
@@ -57,14 +58,16 @@ std::string repeated(std::string_view text, int count) {
 TEST_CASE("a parameter takes its type from its first use") {
   CHECK(bound("SELECT $1 FROM t WHERE a = $2 AND price > $3 LIMIT $4").parameters ==
         std::vector<Type>{{TypeId::Text}, {TypeId::Int4}, {TypeId::Numeric}, {TypeId::Int8}});
-  CHECK(bound("INSERT INTO t SELECT $1, $2", {{TypeId::Int2}}).parameters == std::vector<Type>{{TypeId::Int2}, {TypeId::Numeric}});
+  CHECK(bound("INSERT INTO t SELECT $1, $2", {{TypeId::Int2}}).parameters ==
+        std::vector<Type>{{TypeId::Int2}, {TypeId::Numeric}});
   CHECK(failure("SELECT $2::int").first == "42P18");
   CHECK(failure("SELECT $1 IS NULL").first == "42P18");
   CHECK(failure("SELECT $0").first == "42P02");
 }
 
 TEST_CASE("result columns have PostgreSQL's names, modifiers and origins") {
-  BoundStatement statement = bound("SELECT price, price + 1, 1::int8, abs(a)::text, (SELECT a), CASE WHEN true THEN 1 END FROM t");
+  BoundStatement statement =
+      bound("SELECT price, price + 1, 1::int8, abs(a)::text, (SELECT a), CASE WHEN true THEN 1 END FROM t");
   const std::vector<OutputColumn>& outputs = std::get<Query>(statement.body).outputs;
   std::vector<std::string> names;
   for (const OutputColumn& output : outputs) names.push_back(output.name);
