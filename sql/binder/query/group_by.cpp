@@ -33,7 +33,10 @@ struct Reader {
   size_t add_key(const Node* node) {
     size_t target = find_target(scope, list, node, Reference::GroupBy);
     for (size_t i = 0; i < keys.size(); ++i) {
-      if (equivalent(list.targets[keys[i]].expr, list.targets[target].expr)) return i;
+      // Two outputs with the same expression can be in different grouping sets.
+      if (keys[i] == target ||
+          (!scope.has_grouping_sets && equivalent(list.targets[keys[i]].expr, list.targets[target].expr)))
+        return i;
     }
     check_group_key(scope, list.targets[target]);
     require_equality(list.targets[target].expr->type, start_of(node));

@@ -11,7 +11,7 @@ namespace firn::sql::binding {
 struct GroupBy {
   using Set = std::set<size_t>;  // Indexes into `keys`.
 
-  std::vector<size_t> keys;  // Targets, no two of them equivalent.
+  std::vector<size_t> keys;  // Targets.
   std::vector<Set> sets;     // A plain GROUP BY has one.
 };
 

@@ -155,7 +155,7 @@ void apply_grouping(Scope& scope, OperatorPtr& plan, const GroupBy& group_by, Se
     keys[i].input = column_for(scope, plan, keys[i].expr, target.name);
     keys[i].column = scope.has_grouping_sets ? columns.add(target.expr->type, target.name) : keys[i].input;
     aggregate.keys.push_back(keys[i].column);
-    if (target.expr->as<Constant>()) target.expr = columns.ref(keys[i].column);
+    if (scope.has_grouping_sets || target.expr->as<Constant>()) target.expr = columns.ref(keys[i].column);
   }
 
   GroupView view(scope, group_by, keys, std::move(expanded));
