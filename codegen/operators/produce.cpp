@@ -15,7 +15,12 @@ void produce(Emitter& e, const sql::Operator& op, const Sink& sink) {
 
 void produce_statement(Emitter& e, const sql::Operator& root, const Sink& sink) {
   const uint32_t actions_before = e.row_action_count;
+  const Var runs(e.b());
+  e.b().in_prologue([&] { runs.set(0); });
+  runs.set(runs.peek() + 1);
+  e.statement_runs = &runs;
   produce(e, root, sink);
+  e.statement_runs = nullptr;
   if (e.row_action_count > actions_before) e.call<&runtime::write_end>();
 }
 
