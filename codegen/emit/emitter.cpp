@@ -107,11 +107,12 @@ SqlValue Emitter::parameter(uint32_t index, Type type) {
   return variables_ != nullptr ? (*variables_)[index].get() : load_value(b(), parameter_array(), index, type);
 }
 
-const SqlValue& Emitter::column(sql::ColumnId id) const {
+SqlValue Emitter::column(sql::ColumnId id) const {
   const auto binding = bindings_.find(id);
   if (binding == bindings_.end())
     throw SqlError(SqlState::InternalError, "the plan does not supply column {}", raw(id));
-  return binding->second;
+  const auto* value = std::get_if<SqlValue>(&binding->second);
+  return value != nullptr ? *value : std::get<std::function<SqlValue()>>(binding->second)();
 }
 
 void Emitter::count_row(const sql::Operator& op) {

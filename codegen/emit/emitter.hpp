@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <unordered_map>
+#include <variant>
 
 #include "codegen/emit/native.hpp"
 #include "codegen/emit/sql_value.hpp"
@@ -63,7 +64,11 @@ class Emitter {
   Word parameter_array() { return b().load_fixed(frame(), offsetof(FrameHeader, parameters)); }
 
   void bind(sql::ColumnId id, const SqlValue& value) { bindings_.insert_or_assign(id, value); }
-  const SqlValue& column(sql::ColumnId id) const;
+  // `fetch` emits its code at each use of the column.
+  void bind_on_demand(sql::ColumnId id, std::function<SqlValue()> fetch) {
+    bindings_.insert_or_assign(id, std::move(fetch));
+  }
+  SqlValue column(sql::ColumnId id) const;
   void count_row(const sql::Operator& op);
 
   // Whether a pipeline that starts here can run on several workers: not inside the loop of another.
@@ -116,7 +121,7 @@ class Emitter {
   TranslationOptions options_;
   Program::Parts parts_;
   std::deque<OpenFunction> functions_;
-  std::unordered_map<sql::ColumnId, SqlValue> bindings_;
+  std::unordered_map<sql::ColumnId, std::variant<SqlValue, std::function<SqlValue()>>> bindings_;
   const std::vector<SqlVar>* variables_ = nullptr;
   uint32_t nesting_ = 0;
 };

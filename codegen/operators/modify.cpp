@@ -68,6 +68,9 @@ class RowUpdate {
       site.columns.push_back(assignment.column);
       kept_.remove(node.stored[assignment.column]);
     }
+    on_demand_ = kept_ & sink.rarely_read;
+    for (const sql::Modification::Check& check : node.checks) on_demand_ -= needs(check.condition);
+    kept_ -= on_demand_;
   }
 
   sql::ColumnSet required() const {
@@ -83,6 +86,8 @@ class RowUpdate {
   Word emit(Word row_id) const {
     for (size_t i = 0; i < old_.size(); ++i) {
       if (kept_.contains(node_.stored[i])) e_.bind(node_.stored[i], e_.column(old_[i]));
+      if (on_demand_.contains(node_.stored[i]))
+        e_.bind_on_demand(node_.stored[i], [this, row_id, i] { return read(row_id, i); });
     }
     std::vector<SqlValue> values;
     for (const sql::Assignment& assignment : assignments_) {
@@ -95,11 +100,22 @@ class RowUpdate {
   }
 
  private:
+  SqlValue read(Word row_id, size_t position) const {
+    auto [id, site] = e_.add_site<WriteSite>();
+    site.table = e_.linker().table(*node_.table);
+    site.columns = {static_cast<ColumnPosition>(position)};
+    const ValueArray value(e_.b(), 1);
+    e_.call<&runtime::read_row>(id, row_id, value.address());
+    return load_value(e_.b(), value.address(), 0, node_.table->columns[position].type);
+  }
+
   Emitter& e_;
   const sql::Modification& node_;
   std::span<const sql::ColumnId> old_;
   std::span<const sql::Assignment> assignments_;
+  // The stored columns that are not assigned: those taken from the input, and those fetched only if they are read.
   sql::ColumnSet kept_;
+  sql::ColumnSet on_demand_;
   SiteId site_{};
 };
 
@@ -139,7 +155,8 @@ class Upsert {
   void update(Word row_id, Builder::Emit then) const {
     {
       const ValueArray row(e_.b(), clause_.existing.size());
-      e_.call<&runtime::lock_and_read_row>(read_site_, row_id, row.address());
+      e_.call<&runtime::lock_row>(read_site_, row_id, true, true);
+      e_.call<&runtime::read_row>(read_site_, row_id, row.address());
       for (size_t i = 0; i < clause_.existing.size(); ++i) {
         e_.bind(clause_.existing[i], load_value(e_.b(), row.address(), i, e_.type(clause_.existing[i])));
       }

@@ -9,7 +9,7 @@ void produce(Emitter& e, const sql::Operator& op, const Sink& sink) {
     e.count_row(op);
     sink.consume();
   };
-  const Sink counting{sink.required, sink.parallel, counted};
+  const Sink counting{sink.required, sink.parallel, counted, sink.rarely_read};
   std::visit([&](const auto& node) { produce(e, op, node, counting); }, op.node);
 }
 

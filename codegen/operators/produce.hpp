@@ -10,6 +10,8 @@ struct Sink {
   sql::ColumnSet required;  // May name columns that the operator does not yield.
   bool parallel;            // Rows may arrive on any worker and in any order: `consume` uses only PerFunction words.
   Builder::Emit consume;
+  // Those of `required` that `consume` reads at once if at all, and for only some rows: they may be bound on demand.
+  sql::ColumnSet rarely_read = {};
 };
 
 void produce(Emitter& e, const sql::Operator& op, const Sink& sink);

@@ -7,10 +7,10 @@
 namespace firn::codegen {
 namespace {
 
-std::vector<ColumnPosition> required_positions(const sql::Scan& node, const Sink& sink) {
+std::vector<ColumnPosition> positions_of(const sql::Scan& node, const sql::ColumnSet& columns) {
   std::vector<ColumnPosition> positions;
   for (size_t position = 0; position < node.columns.size(); ++position) {
-    if (sink.required.contains(node.columns[position])) positions.push_back(static_cast<ColumnPosition>(position));
+    if (columns.contains(node.columns[position])) positions.push_back(static_cast<ColumnPosition>(position));
   }
   return positions;
 }
@@ -68,7 +68,7 @@ void scan_table(Emitter& e, const sql::Operator& op, const sql::Scan& node, cons
   const auto added = e.add_site<ScanSite>(sink.parallel);
   ScanSite& site = added.site;
   site.table = e.linker().table(*node.table);
-  site.columns = required_positions(node, sink);
+  site.columns = positions_of(node, sink.required);
   site.with_row_ids = node.row_id && sink.required.contains(*node.row_id);
   std::vector<SqlValue> operands;
   for (const sql::Restriction& restriction : node.restrictions) {
@@ -94,12 +94,12 @@ void scan_table(Emitter& e, const sql::Operator& op, const sql::Scan& node, cons
 }
 
 Emitter::NewSite<IndexSite> add_index_site(Emitter& e, const sql::Scan& node, const sql::IndexAccess& access,
-                                           const Sink& sink) {
+                                           const sql::ColumnSet& columns) {
   const auto added = e.add_site<IndexSite>();
   IndexSite& site = added.site;
   site.table = e.linker().table(*node.table);
   site.index = node.table->indexes[access.index].storage;
-  site.columns = required_positions(node, sink);
+  site.columns = positions_of(node, columns);
   site.prefix_size = static_cast<uint32_t>(access.prefix.size());
   site.has_lower = access.lower != nullptr;
   site.has_upper = access.upper != nullptr;
@@ -109,41 +109,55 @@ Emitter::NewSite<IndexSite> add_index_site(Emitter& e, const sql::Scan& node, co
   return added;
 }
 
+// Binds the site's columns to the row that `fetch` finds, or jumps if there is none.
+void bind_fetched(Emitter& e, const sql::Scan& node, const IndexSite& site, Label missing,
+                  FunctionRef<Word(Word out)> fetch) {
+  const ValueArray values(e.b(), site.columns.size());
+  const Word row_id = fetch(values.address());
+  e.b().jump_unless(row_id, missing);
+  for (size_t i = 0; i < site.columns.size(); ++i) {
+    const sql::ColumnDef& column = node.table->columns[site.columns[i]];
+    e.bind(node.columns[site.columns[i]], load_value(e.b(), values.address(), i, column.type, !column.not_null));
+  }
+  if (node.row_id) e.bind(*node.row_id, SqlValue::integer(TypeId::Int8, row_id));
+}
+
+// Each column costs a cache miss, and finding the row again costs none. So those that are rarely read wait until they
+// are.
+void find_row(Emitter& e, const sql::Scan& node, const sql::IndexAccess& access, const Sink& sink) {
+  const std::vector<SqlValue> key = evaluate_all(e, access.prefix);
+  const auto find = [&](SiteId site, Word out) {
+    return e.call<&runtime::index_find>(site, ValueArray(e.b(), key).address(), out);
+  };
+  const auto added = add_index_site(e, node, access, sink.required - sink.rarely_read);
+  e.b().block([&](Label done) {
+    bind_fetched(e, node, added.site, done, [&](Word out) { return find(added.id, out); });
+    for (const sql::ColumnId id : sink.rarely_read& sql::ColumnSet(node.columns)) {
+      e.bind_on_demand(id, [&, id] {
+        const ValueArray value(e.b(), 1);
+        find(add_index_site(e, node, access, {id}).id, value.address());
+        return load_value(e.b(), value.address(), 0, e.type(id));
+      });
+    }
+    e.nested(sink.consume);
+  });
+}
+
 void scan_index(Emitter& e, const sql::Scan& node, const sql::IndexAccess& access, const Sink& sink) {
-  Builder& b = e.b();
-  const auto added = add_index_site(e, node, access, sink);
-  const std::vector<ColumnPosition>& positions = added.site.columns;
+  const sql::IndexDef& index = node.table->indexes[access.index];
+  if (index.unique && access.prefix.size() == index.columns.size()) return find_row(e, node, access, sink);
+
   std::vector<SqlValue> operands = evaluate_all(e, access.prefix);
   for (const sql::ExprPtr& bound : {access.lower, access.upper}) {
     if (bound) operands.push_back(evaluate(e, *bound));
   }
-
-  const auto visit_row = [&](Label missing, FunctionRef<Word(Word out)> fetch) {
-    {
-      const ValueArray values(b, positions.size());
-      const Word row_id = fetch(values.address());
-      b.jump_unless(row_id, missing);
-      for (size_t i = 0; i < positions.size(); ++i) {
-        const sql::ColumnDef& column = node.table->columns[positions[i]];
-        e.bind(node.columns[positions[i]], load_value(b, values.address(), i, column.type, !column.not_null));
-      }
-      if (node.row_id) e.bind(*node.row_id, SqlValue::integer(TypeId::Int8, row_id));
-    }
+  const auto added = add_index_site(e, node, access, sink.required);
+  const Word cursor = e.call<&runtime::index_open>(added.id, ValueArray(e.b(), operands).address());
+  e.b().loop([&](Label done) {
+    bind_fetched(e, node, added.site, done,
+                 [&](Word out) { return e.call<&runtime::index_next>(added.id, cursor, out); });
     e.nested(sink.consume);
-  };
-
-  const sql::IndexDef& index = node.table->indexes[access.index];
-  if (index.unique && access.prefix.size() == index.columns.size()) {
-    const auto find = [&](Word out) {
-      return e.call<&runtime::index_find>(added.id, ValueArray(b, operands).address(), out);
-    };
-    b.block([&](Label done) { visit_row(done, find); });
-  } else {
-    const Word cursor = e.call<&runtime::index_open>(added.id, ValueArray(b, operands).address());
-    b.loop([&](Label done) {
-      visit_row(done, [&](Word out) { return e.call<&runtime::index_next>(added.id, cursor, out); });
-    });
-  }
+  });
 }
 
 }  // namespace

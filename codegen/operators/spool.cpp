@@ -37,7 +37,7 @@ void produce(Emitter& e, const sql::Operator& op, const sql::SpoolScan& node, co
   });
 }
 
-// Each round's rows are yielded before the next round is computed, so a LIMIT above ends an endless recursion.
+// Each row is yielded as soon as it is known, so a LIMIT above ends an endless recursion.
 void produce(Emitter& e, const sql::Operator& op, const sql::RecursiveUnion& node, const Sink& sink) {
   const auto seen = e.add_site<RowSetSite>();
   for (uint32_t i = 0; i < node.columns.size(); ++i) seen.site.keys.push_back({i, e.type(node.columns[i]).id});
@@ -51,7 +51,10 @@ void produce(Emitter& e, const sql::Operator& op, const sql::RecursiveUnion& nod
       const Word is_new = node.distinct ? e.call<&runtime::row_set_add>(
                                               seen.id, ValueArray(e.b(), column_values(e, node.columns)).address())
                                         : 1;
-      e.b().when(is_new, [&] { rows.add_row(); });
+      e.b().when(is_new, [&] {
+        rows.add_row();
+        sink.consume();
+      });
     };
     produce(e, *op.inputs[input], {sql::ColumnSet(node.sources[input]), false, consume});
     rows.seal();
@@ -63,7 +66,6 @@ void produce(Emitter& e, const sql::Operator& op, const sql::RecursiveUnion& nod
   e.spools[node.id] = &source;
   e.b().loop([&](Label done) {
     e.b().jump_unless(e.call<&runtime::store_span_count>(round.site()), done);
-    round.for_each(false, sink.consume);
     e.nested([&] { e.call<&runtime::store_swap>(round.site(), fill(1).site()); });
   });
   e.spools.erase(node.id);

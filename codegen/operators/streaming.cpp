@@ -15,6 +15,16 @@ Word row_amount(Emitter& e, const sql::ExprPtr& expr, int64_t none, const SqlErr
   return amount;
 }
 
+// The columns that the expression reads whichever branches it takes.
+sql::ColumnSet always_read(const sql::Expr& expr) {
+  if (expr.arguments.empty()) return sql::used_columns(expr);
+  if (expr.as<sql::Case>() != nullptr || expr.as<sql::Coalesce>() != nullptr)
+    return always_read(*expr.arguments.front());
+  sql::ColumnSet columns;
+  for (const sql::ExprPtr& argument : expr.arguments) columns |= always_read(*argument);
+  return columns;
+}
+
 }  // namespace
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Filter& node, const Sink& sink) {
@@ -24,9 +34,14 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Filter& node, const
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Map& node, const Sink& sink) {
   sql::ColumnSet required = sink.required;
+  sql::ColumnSet certainly_read = sink.required - sink.rarely_read;
+  bool may_wait = true;  // Whether reading a column later gives the same value.
   for (const sql::Definition& definition : std::views::reverse(node.definitions)) {
     if (sql::is_volatile(*definition.expr)) required.add(definition.column);
-    if (required.contains(definition.column)) required |= needs(definition.expr);
+    if (!required.contains(definition.column)) continue;
+    required |= needs(definition.expr);
+    certainly_read |= always_read(*definition.expr);
+    may_wait = may_wait && !sql::is_volatile(*definition.expr) && !sql::has_subquery(*definition.expr);
   }
   const auto consume = [&] {
     for (const sql::Definition& definition : node.definitions) {
@@ -34,7 +49,8 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Map& node, const Si
     }
     sink.consume();
   };
-  produce(e, *op.inputs[0], {required, sink.parallel, consume});
+  produce(e, *op.inputs[0],
+          {required, sink.parallel, consume, may_wait ? required - certainly_read : sql::ColumnSet()});
 }
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Limit& node, const Sink& sink) {

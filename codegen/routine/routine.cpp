@@ -5,6 +5,7 @@
 
 #include "codegen/operators/buffer.hpp"
 #include "codegen/routine/commit_points.hpp"
+#include "codegen/routine/dead_values.hpp"
 #include "codegen/runtime/routines.hpp"
 
 namespace firn::codegen {
@@ -20,7 +21,7 @@ SqlError in_query_loop() { return not_supported("COMMIT or ROLLBACK inside a loo
 // Constructing one emits the routine.
 class RoutineEmitter {
  public:
-  RoutineEmitter(Emitter& e, const sql::Routine& routine) : e_(e), b_(e.b()) {
+  RoutineEmitter(Emitter& e, const sql::Routine& routine) : e_(e), b_(e.b()), dead_values_(routine) {
     const size_t inputs = std::ranges::count_if(routine.definition->parameters, [](const auto& parameter) {
       return parameter.mode != sql::RoutineDef::Mode::Out;
     });
@@ -64,17 +65,20 @@ class RoutineEmitter {
       row.emplace_back(b_, type).set(SqlValue::null(type));
     }
     const Var rows(b_, 0);
-    const auto columns = std::span(step.query.columns).first(step.into.size());
+    const std::vector<sql::ColumnId>& columns = step.query.columns;
+    const sql::ColumnSet live = dead_values_.live_columns(step.query, step.into);
     b_.block([&](Label done) {
       const auto consume = [&] {
         if (step.fail_on_many) e_.fail_if(rows.peek(), {SqlState::TooManyRows, "query returned more than one row"});
         b_.when(row.empty() ? 0 : rows.peek() == 0, [&] {
-          for (size_t i = 0; i < row.size(); ++i) row[i].set(e_.column(columns[i]));
+          for (size_t i = 0; i < row.size(); ++i) {
+            if (live.contains(columns[i])) row[i].set(e_.column(columns[i]));
+          }
         });
         rows.set(rows.peek() + 1);
         if (step.stop_after_first && !step.fail_on_many) b_.jump(done);
       };
-      produce_statement(e_, *step.query.root, {sql::ColumnSet(columns), false, consume});
+      produce_statement(e_, *step.query.root, {live, false, consume});
     });
     if (step.fail_on_none) e_.fail_if(rows.peek() == 0, {SqlState::NoDataFound, "query returned no rows"});
     for (size_t i = 0; i < row.size(); ++i) variables_[step.into[i]].set(row[i].get());
@@ -102,7 +106,7 @@ class RoutineEmitter {
 
   void operator()(const step::ForRows& step) {
     const sql::Operator& root = *step.query.root;
-    const sql::ColumnSet columns(step.query.columns);
+    const sql::ColumnSet columns = dead_values_.live_columns(step.query, step.into);
     Buffer rows(e_, columns, sql::never_null_columns(root), false);
     produce_statement(e_, root, {columns, false, [&] { rows.add_row(); }});
     rows.seal();
@@ -110,7 +114,9 @@ class RoutineEmitter {
     b_.block([&](Label end) {
       rows.for_each(false, [&] {
         any.set(1);
-        for (size_t i = 0; i < step.into.size(); ++i) variables_[step.into[i]].set(e_.column(step.query.columns[i]));
+        for (size_t i = 0; i < step.into.size(); ++i) {
+          if (columns.contains(step.query.columns[i])) variables_[step.into[i]].set(e_.column(step.query.columns[i]));
+        }
         const Obstacle outer =
             std::exchange(commit_obstacle_, commit_obstacle_ != nullptr ? commit_obstacle_ : in_query_loop);
         emit_round(step.label, end, step.body);
@@ -179,6 +185,7 @@ class RoutineEmitter {
 
   Emitter& e_;
   Builder& b_;
+  DeadValues dead_values_;
   std::vector<SqlVar> variables_;
   std::optional<CommitPoints> commit_points_;
   Obstacle commit_obstacle_ = nullptr;

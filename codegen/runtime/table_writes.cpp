@@ -127,9 +127,8 @@ bool lock_key(Frame& frame, SiteId site, RowId row) {
   return transaction(frame).lock_key(*frame.site<WriteSite>(site).table, row);
 }
 
-void lock_and_read_row(Frame& frame, SiteId site_id, RowId row, Value* out) {
+void read_row(Frame& frame, SiteId site_id, RowId row, Value* out) {
   const auto& site = frame.site<WriteSite>(site_id);
-  transaction(frame).lock(*site.table, row, true, true);
   transaction(frame).read(*site.table, row, site.columns, out);
 }
 

@@ -30,7 +30,8 @@ bool delete_row(Frame& frame, SiteId site, storage::RowId row);
 bool lock_row(Frame& frame, SiteId site, storage::RowId row, bool exclusive, bool wait);
 // Keeps others from deleting the row or changing its keys. False if this transaction has removed it.
 bool lock_key(Frame& frame, SiteId site, storage::RowId row);
-void lock_and_read_row(Frame& frame, SiteId site, storage::RowId row, Value* out);
+// Of a row that the transaction has locked or changed.
+void read_row(Frame& frame, SiteId site, storage::RowId row, Value* out);
 
 }  // namespace runtime
 }  // namespace firn::codegen
