@@ -7,7 +7,6 @@
 #include <sched.h>
 #include <unistd.h>
 
-#include "common/memory/scratch_pool.hpp"
 #include "engine/services.hpp"
 #include "storage/memory/data_memory.hpp"
 
@@ -20,8 +19,9 @@ uint32_t count_or_cores(int64_t configured) {
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
-// Three quarters of the machine or of the control group, whichever is smaller.
-uint64_t default_memory_limit() {
+// By default three quarters of the machine or of the control group, whichever is smaller.
+uint64_t memory_limit(const SettingValues& settings) {
+  if (settings.memory_limit_bytes > 0) return settings.memory_limit_bytes;
   uint64_t size_bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
   if (uint64_t group_bytes = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> group_bytes)
     size_bytes = std::min(size_bytes, group_bytes);
@@ -45,6 +45,7 @@ void keep_freed_memory() {
 Services::Services(ForkGate& gate, const std::string& data_directory, const Settings& settings)
     : gate(gate),
       settings(settings),
+      memory_limit_bytes(memory_limit(settings.values())),
       store(store_options(data_directory, settings.values())),
       databases(store),
       waits(store),
@@ -57,13 +58,10 @@ Services::Services(ForkGate& gate, const std::string& data_directory, const Sett
 Engine::Engine(const std::string& data_directory, const Settings& server_settings)
     : gate_(std::make_unique<ForkGate>()) {
   keep_freed_memory();
-  const int64_t configured_bytes = server_settings.values().memory_limit_bytes;
-  const uint64_t limit_bytes = configured_bytes > 0 ? configured_bytes : default_memory_limit();
-  scratch::set_limit(limit_bytes);
   const ForkGate::Inside inside(*gate_);
   services_ = std::make_unique<Services>(*gate_, data_directory, server_settings);
   // Only now, so that data that has outgrown the limit can still be opened, read and deleted.
-  storage::data_memory::set_limit(limit_bytes);
+  storage::data_memory::set_limit(services_->memory_limit_bytes);
 }
 
 Engine::~Engine() = default;

@@ -20,6 +20,7 @@ struct Services {
 
   ForkGate& gate;
   const Settings settings;
+  const uint64_t memory_limit_bytes;
   codegen::NativeCompiler compiler;
   storage::Store store;
   Databases databases;

@@ -76,8 +76,8 @@ struct Frame : FrameHeader {
   Arena arena{Arena::Source::Scratch};
   std::vector<std::unique_ptr<SiteState>> states;
   std::vector<uint64_t> counter_values;
-  std::vector<std::unique_ptr<Frame>> others;  // Of the first frame: those of workers 1 and up.
-  RowBuffer own_result;                        // Of the other frames.
+  std::vector<std::unique_ptr<Frame>> others;        // Of the first frame: those of workers 1 and up.
+  RowBuffer own_result{{}, Arena::Source::Scratch};  // Of the other frames.
 };
 
 namespace runtime {

@@ -88,7 +88,11 @@ RowId insert_row(Frame& frame, SiteId site_id, const Value* row) {
     const auto is_conflicting = [&](uint32_t index) {
       return site.definition->indexes[index].storage == conflict.index;
     };
-    if (std::ranges::any_of(site.arbiters, is_conflicting)) return conflict.row;
+    if (std::ranges::any_of(site.arbiters, is_conflicting)) {
+      // Raises 40001 if the snapshot does not show the row that is in the way.
+      if (transaction(frame).has_snapshot()) transaction(frame).lock_key(*site.table, conflict.row);
+      return conflict.row;
+    }
     if (const RowId other = find_in_arbiters(frame, site, row); other != RowId::None) return other;
     throw duplicate_key(frame, *site.definition, conflict.index, row);
   }

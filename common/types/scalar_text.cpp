@@ -45,7 +45,8 @@ bool is_halfway(Float magnitude, std::string_view scientific) {
   std::erase(digits, '.');
   digits.resize(std::stoi(std::string(scientific.substr(e + 1))) + 1, '0');
   return std::ranges::any_of(std::array{Float(0), std::numeric_limits<Float>::infinity()}, [&](Float toward) {
-    return digits == fmt::format("{:.0f}", (static_cast<long double>(magnitude) + std::nextafter(magnitude, toward)) / 2);
+    return digits ==
+           fmt::format("{:.0f}", (static_cast<long double>(magnitude) + std::nextafter(magnitude, toward)) / 2);
   });
 }
 
@@ -60,7 +61,9 @@ std::string large_float_text(Float magnitude) {
     digits = {text, std::to_chars(text, std::end(text), magnitude, std::chars_format::scientific, precision).ptr};
     Float read_back = 0;
     std::from_chars(digits.begin(), digits.end(), read_back);
-    if (precision + 1 == std::numeric_limits<Float>::max_digits10 || (read_back == magnitude && !is_halfway(magnitude, digits))) return std::string(digits);
+    if (precision + 1 == std::numeric_limits<Float>::max_digits10 ||
+        (read_back == magnitude && !is_halfway(magnitude, digits)))
+      return std::string(digits);
   }
 }
 

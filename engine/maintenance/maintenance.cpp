@@ -3,18 +3,33 @@
 #include <malloc.h>
 #include <spdlog/spdlog.h>
 
+#include "common/memory/scratch_pool.hpp"
 #include "engine/catalog/temporary_schema.hpp"
 #include "engine/services.hpp"
 #include "engine/snapshot/child_process.hpp"
+#include "storage/memory/data_memory.hpp"
 
 namespace firn::engine {
 
+namespace {
+
 using std::chrono::milliseconds;
+
+// Queries get what the data leaves, less a quarter for the lists of their rows, which are not counted. The floor keeps
+// a full database readable.
+uint64_t room_for_queries(uint64_t limit_bytes) {
+  const uint64_t left_bytes = limit_bytes - std::min<uint64_t>(limit_bytes, storage::data_memory::used_bytes());
+  return std::max(left_bytes / 4 * 3, limit_bytes / 8);
+}
+
+}  // namespace
 
 Maintenance::Maintenance(Services& services)
     : services_(services),
       timekeeper_([this] { repeat(milliseconds(20), &Maintenance::keep_time); }),
-      caretaker_([this] { repeat(milliseconds(100), &Maintenance::tend_storage); }) {}
+      caretaker_([this] { repeat(milliseconds(100), &Maintenance::tend_storage); }) {
+  scratch::set_limit(room_for_queries(services.memory_limit_bytes));
+}
 
 Maintenance::~Maintenance() {
   {
@@ -46,6 +61,7 @@ void Maintenance::repeat(Clock::duration interval, void (Maintenance::*round)())
 }
 
 void Maintenance::keep_time() {
+  scratch::set_limit(room_for_queries(services_.memory_limit_bytes));
   services_.waits.wake_overdue();
   services_.snapshots.drop_expired();
   ChildProcess::reap();

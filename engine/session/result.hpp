@@ -14,7 +14,7 @@ namespace firn::engine {
 struct Result {
   std::string tag;                                                // "INSERT 0 1".
   std::shared_ptr<const std::vector<sql::OutputColumn>> columns;  // Null if the statement returns no rows.
-  RowBuffer rows;
+  RowBuffer rows{{}, Arena::Source::Scratch};
   // COPY TO: the format in which to send `rows`. COPY FROM: that of the input, which has `columns`.
   std::shared_ptr<const sql::CopyOptions> copy;
   std::string copy_table;  // COPY FROM: for the context of errors.

@@ -78,8 +78,7 @@ void Binder::track_literals(std::string_view source) { state_->origin.tracked_so
 
 bool Binder::is_query(const Node& node) {
   if (FIRN_NODE_IS(&node, SELECT_STMT)) return binding::into_clause_of(*node.select_stmt) == nullptr;
-  return command_of(node) != Query::Command::Select ||
-         FIRN_NODE_IS(&node, CALL_STMT);
+  return command_of(node) != Query::Command::Select || FIRN_NODE_IS(&node, CALL_STMT);
 }
 
 Query Binder::bind_query(const Node& node) { return bind_query(node, {}, Coercion::Implicit); }

@@ -125,6 +125,7 @@ struct Scope {
   std::vector<CommonTable> common_tables;
   std::vector<CommonTable*> bound_tables;  // Each after those that it reads.
   bool with_is_recursive = false;
+  const CommonTable* table_being_bound = nullptr;  // The innermost, if one has led to another.
   uint32_t recursive_reads = 0;
   Nodes named_windows;
 

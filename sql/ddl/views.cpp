@@ -41,7 +41,7 @@ void check_replacement(const Catalog& catalog, const ViewDef& old_view, const Vi
 
 // For CREATE RECURSIVE VIEW the grammar builds a WITH clause that is nowhere in the text.
 std::string query_text(const Draft& draft, const PgQuery__ViewStmt& statement) {
-  const std::string query = draft.source().rest_after("as", statement.view->location);
+  std::string query = draft.source().rest_after("as", statement.view->location);
   const PgQuery__WithClause* with = statement.query->select_stmt->with_clause;
   if (!with || with->location >= 0) return query;
   std::vector<std::string> columns;

@@ -1,5 +1,5 @@
-// A Query is a plan with its result columns: what SELECT, INSERT, UPDATE, DELETE, MERGE and CALL all become. Once optimized it
-// is read-only, and may be cached and shared.
+// A Query is a plan with its result columns: what SELECT, INSERT, UPDATE, DELETE, MERGE and CALL all become. Once
+// optimized it is read-only, and may be cached and shared.
 #pragma once
 
 #include <string>

@@ -22,6 +22,17 @@ bool is_scalar_subquery(const Node& node) {
   return FIRN_NODE_IS(&node, SUB_LINK) && node.sub_link->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXPR_SUBLINK;
 }
 
+// Subqueries and stable routines see the tables as the statement found them. So they have to be read with the input,
+// before the first row changes.
+bool reads_old_state(const Expr& value) {
+  bool found = has_subquery(value);
+  for_each_node(value, [&](const Expr& node) {
+    const auto* call = node.as<RoutineCall>();
+    found = found || (call != nullptr && call->routine->volatility != Volatility::Volatile);
+  });
+  return found;
+}
+
 class SetList {
  public:
   SetList(Scope& scope, const TableDef& table, std::span<const ColumnId> old, OperatorPtr* input)
@@ -57,9 +68,8 @@ class SetList {
   }
 
   std::vector<Assignment> finish() {
-    // A subquery has to be read with the input, before the first row changes.
     for (ExprPtr& value : values_) {
-      if (input_ && value && has_subquery(*value))
+      if (input_ && value && reads_old_state(*value))
         value = make_column(define(scope_.state, *input_, value, ""), value->type);
     }
     for (size_t i = 0; i < values_.size(); ++i) {

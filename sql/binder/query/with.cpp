@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <ranges>
+#include <utility>
 
 #include "sql/binder/dml/modification.hpp"
 #include "sql/binder/query/plans.hpp"
@@ -34,7 +35,9 @@ void bind_table(Scope& scope, CommonTable& table) {
   state.count_relation();
   uint32_t effects_before = state.side_effects;
   table.stage = Stage::Binding;
+  const CommonTable* outer = std::exchange(scope.table_being_bound, &table);
   Relation relation = bind_body(scope, table);
+  scope.table_being_bound = outer;
   table.fields = settle_fields(state, relation);
   rename_fields(table.fields, FIRN_NODES(node, aliascolnames), node.ctename);
   table.plan = std::move(relation.plan);
@@ -50,6 +53,7 @@ void check_recursion(const Scope& reader, const Scope& owner, const CommonTable&
     return SqlError(SqlState::InvalidRecursion, "recursive reference to query \"{}\" must {}", table.node->ctename,
                     rule);
   };
+  if (owner.table_being_bound != &table) throw not_supported("mutual recursion between WITH queries");
   if (table.stage == Stage::Binding) throw fail("be in the second term of its UNION");
   if (!table.readers.empty()) throw fail("not appear more than once");
   for (const Scope* level = &reader; level != &owner; level = level->parent) {

@@ -121,9 +121,7 @@ OwnedJson build_object(const FormatSettings& format, AnyArguments values) {
 OwnedJson empty_array(const FormatSettings& format) { return build_array(format, {}); }
 OwnedJson empty_object(const FormatSettings& format) { return build_object(format, {}); }
 
-Argument key_at(const TextArray& array, uint32_t index) {
-  return {array[index].datum, false, TypeId::Text};
-}
+Argument key_at(const TextArray& array, uint32_t index) { return {array[index].datum, false, TypeId::Text}; }
 
 Argument text_at(const TextArray& array, uint32_t index) {
   return {array[index].datum, array[index].is_null, TypeId::Text};

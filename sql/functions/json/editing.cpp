@@ -149,7 +149,8 @@ Jsonb assign_below(Arena& arena, std::optional<Jsonb> old, std::span<const std::
   std::vector<Jsonb> elements = old ? old->elements() : std::vector<Jsonb>();
   const int64_t place = old ? absolute_index(*index, elements.size()) : std::max(*index, 0);
   if (place < 0 || place >= Array::max_elements) throw invalid(fmt::format("path element is out of range: {}", *index));
-  const Jsonb changed = assign_below(arena, place < std::ssize(elements) ? std::optional(elements[place]) : std::nullopt, path.subspan(1), value);
+  const Jsonb changed = assign_below(
+      arena, place < std::ssize(elements) ? std::optional(elements[place]) : std::nullopt, path.subspan(1), value);
   elements.resize(std::max<size_t>(elements.size(), place + 1), Jsonb::null());
   elements[place] = changed;
   return Jsonb::of_elements(arena, elements);
@@ -160,10 +161,12 @@ Jsonb assign(Arena& arena, std::optional<Jsonb> document, std::optional<Jsonb> v
   json::check_depth(subscripts.size());
   std::vector<std::string> path;
   for (const Argument& subscript : subscripts) {
-    if (subscript.is_null) throw SqlError(SqlState::NullValueNotAllowed, "jsonb subscript in assignment must not be null");
+    if (subscript.is_null)
+      throw SqlError(SqlState::NullValueNotAllowed, "jsonb subscript in assignment must not be null");
     append_text(subscript.type, subscript.datum, {}, path.emplace_back());
   }
-  if (!document) document = subscripts[0].type == TypeId::Int4 ? Jsonb::of_elements(arena, {}) : Jsonb::of_members(arena, {});
+  if (!document)
+    document = subscripts[0].type == TypeId::Int4 ? Jsonb::of_elements(arena, {}) : Jsonb::of_members(arena, {});
   return assign_below(arena, document, path, value.value_or(Jsonb::null()));
 }
 

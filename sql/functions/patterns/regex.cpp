@@ -76,7 +76,8 @@ class Translator {
     if (take("[[:>:]]")) return word_edge(false);
     if (take("[")) return translate_bracket();
     if (take("\\")) return translate_escape(false);
-    if (rest_.substr(0, 2).find_first_of("^$") == 0 && rest_.substr(0, 2).find_first_of("*+?") == 1) throw invalid("quantifier operand invalid");
+    if (rest_.substr(0, 2).find_first_of("^$") == 0 && rest_.substr(0, 2).find_first_of("*+?") == 1)
+      throw invalid("quantifier operand invalid");
     if (rest_[0] == '{') check_bound();
     has_lazy_quantifier_ |=
         rest_.starts_with("*?") || rest_.starts_with("+?") || rest_.starts_with("??") || rest_.starts_with("}?");

@@ -182,7 +182,13 @@ void add_encoding_functions(Registry& registry) {
   registry.add<sha256>("sha256");
   registry.add<sha384>("sha384");
   registry.add<sha512>("sha512");
-  for (const auto& [name, type] : {std::pair{"int2send", TypeId::Int2}, {"int4send", TypeId::Int4}, {"int8send", TypeId::Int8}, {"float4send", TypeId::Float4}, {"float8send", TypeId::Float8}, {"textsend", TypeId::Text}, {"uuid_send", TypeId::Uuid}}) {
+  for (const auto& [name, type] : {std::pair{"int2send", TypeId::Int2},
+                                   {"int4send", TypeId::Int4},
+                                   {"int8send", TypeId::Int8},
+                                   {"float4send", TypeId::Float4},
+                                   {"float8send", TypeId::Float8},
+                                   {"textsend", TypeId::Text},
+                                   {"uuid_send", TypeId::Uuid}}) {
     registry.add<binary_form>(name).taking({type});
   }
   registry.add<convert_to>("convert_to");

@@ -112,7 +112,8 @@ double JoinEstimator::common_domain(const Domain& left, const Domain& right) {
   const auto [weak, strong] = std::minmax(left, right, [](auto& a, auto& b) { return a.trust < b.trust; });
   if (weak.trust == Domain::Trust::Unique && left.beyond_key > 1 && right.beyond_key > 1) {
     // Rows that share a key are likely to agree in the rest too.
-    return std::max(left.values / left.beyond_key, right.values / right.beyond_key) * std::min(left.beyond_key, right.beyond_key);
+    return std::max(left.values / left.beyond_key, right.values / right.beyond_key) *
+           std::min(left.beyond_key, right.beyond_key);
   }
   const bool ignore_weak = weak.trust == Domain::Trust::Guessed && strong.trust != weak.trust && strong.values > 1;
   return std::max(1.0, ignore_weak ? strong.values : std::max(left.values, right.values));

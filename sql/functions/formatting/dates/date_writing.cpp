@@ -122,7 +122,9 @@ class DateWriter {
       case Code::RomanMonth:
         if (date_.month == 0 && date_.year == 0) return {};
         return styled(
-            roman_numeral(floor_modulo(date_.month - (is_interval_ && (date_.month < 0 || date_.year < 0) ? 0 : 1), months_per_year) + 1,
+            roman_numeral(floor_modulo(date_.month - (is_interval_ && (date_.month < 0 || date_.year < 0) ? 0 : 1),
+                                       months_per_year) +
+                              1,
                           true),
             item);
       default:
