@@ -68,6 +68,10 @@ class RowUpdate {
       site.columns.push_back(assignment.column);
       kept_.remove(node.stored[assignment.column]);
     }
+    const std::vector<ColumnPosition>& assigned = site.columns;
+    std::erase_if(site.actions, [&](const RowActionPtr& action) {
+      return std::ranges::find_first_of(action->columns, assigned) == action->columns.end();
+    });
     on_demand_ = kept_ & sink.rarely_read;
     for (const sql::Modification::Check& check : node.checks) on_demand_ -= needs(check.condition);
     kept_ -= on_demand_;

@@ -19,7 +19,6 @@ Row read_whole_row(Frame& frame, const WriteSite& site, RowId id) {
   std::vector<ColumnPosition> positions(site.definition->columns.size());
   for (size_t i = 0; i < positions.size(); ++i) positions[i] = static_cast<ColumnPosition>(i);
   Row row(positions.size());
-  transaction(frame).lock(*site.table, id, true, true);
   transaction(frame).read(*site.table, id, positions, row.data());
   return row;
 }

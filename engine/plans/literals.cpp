@@ -109,6 +109,8 @@ std::optional<ScannedText> scan_literals(std::string_view text) {
 }
 
 Datum literal_value(std::string_view literal, bool negated, TypeId type, const FormatSettings& format, Arena& arena) {
+  // The parser's minus zero is zero, which a float's would not be.
+  negated = negated && literal.find_first_of("123456789") != none;
   if (literal.front() != '\'') return parse_text(type, negated ? "-" + std::string(literal) : literal, format, arena);
   std::string content;
   for (size_t i = 1; i + 1 < literal.size(); i += literal[i] == '\'' ? 2 : 1) content += literal[i];

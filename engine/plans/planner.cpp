@@ -86,6 +86,8 @@ const Description& Planner::describe(Statement& statement) {
   Description description;
   if (adopt_cached(statement) && !std::holds_alternative<sql::statement::Execute>(statement.plan->bound.body)) {
     description = statement.plan->description;
+    // Its literals are read again when it runs, since 'now' depends on the transaction.
+    if (!statement.lifted_values.empty()) statement.planned_for = {};
   } else {
     const sql::BoundStatement bound = bind(statement);
     description = description_of(bound, session_.settings);

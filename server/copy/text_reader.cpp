@@ -35,7 +35,7 @@ void TextReader::feed(std::string_view piece, RowBuffer& rows) {
   if (std::ssize(text_) <= settings_.max_message_bytes) return;
   SqlError error(SqlState::ProgramLimitExceeded, "row is longer than {} bytes", settings_.max_message_bytes);
   explain(error, target_.line_context(line_), "Look for a quote that is never closed, or raise firn.max_message_size.");
-  throw error;
+  throw SqlError(std::move(error));
 }
 
 void TextReader::finish(RowBuffer& rows, std::vector<Diagnostic>& notices) {
@@ -140,7 +140,7 @@ void TextReader::match_header() {
     SqlError error(SqlState::BadCopyFileFormat, "wrong number of fields in header line: got {}, expected {}",
                    header_.size(), target_.columns.size());
     explain(error, target_.line_context(line_, splitter_.line()), hint_for_separator(bad_line()));
-    throw error;
+    throw SqlError(std::move(error));
   }
   for (size_t i = 0; i < header_.size(); ++i) {
     const std::string_view name = header_[i];
@@ -150,7 +150,7 @@ void TextReader::match_header() {
                    target_.columns[i].name);
     explain(error, target_.line_context(line_, splitter_.line()),
             "List the columns in the file's order after the table's name, or use HEADER without MATCH.");
-    throw error;
+    throw SqlError(std::move(error));
   }
 }
 

@@ -10,12 +10,14 @@
 namespace firn::sql::binding {
 namespace {
 
-// The grammar folds signs into numbers and decodes E'', U&'' and dollar quotes, so only plain literals qualify.
+// The grammar folds signs into numbers and decodes E'', U&'' and dollar quotes, so only plain literals qualify, and
+// numbers with one minus sign directly before them.
 int32_t tracked_offset(const State& state, int32_t location) {
   std::string_view source = state.origin.tracked_source;
   if (location < 0 || static_cast<size_t>(location) >= source.size()) return -1;
-  char first = source[location];
-  return first == '\'' || first == '.' || (first >= '0' && first <= '9') ? location : -1;
+  const std::string_view rest = source.substr(location);
+  const size_t digit = rest.find_first_of("0123456789.");
+  return rest.starts_with('\'') || digit == 0 || (digit == 1 && rest.starts_with('-')) ? location : -1;
 }
 
 ExprPtr parse_constant(const State& state, TypeId type, std::string_view text, int32_t offset) {

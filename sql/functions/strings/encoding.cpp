@@ -127,7 +127,7 @@ Bytea convert_to(string_view text, As<TypeId::Name, string_view> encoding) {
 string_view convert_from(Bytea bytes, As<TypeId::Name, string_view> encoding) {
   require_utf8(encoding);
   check_utf8(bytes);
-  return bytes;
+  return {bytes.data(), bytes.size()};
 }
 
 // What follows the backslash of \XXXX, \uXXXX, \+XXXXXX or \UXXXXXXXX.

@@ -53,7 +53,7 @@ ExprPtr merge_into_list(const ExprPtr& disjunction) {
 
 // (a AND b) OR (a AND c) is a AND (b OR c).
 ExprPtr simplify_or(const ExprPtr& expr) {
-  const ExprPtr flat = connect<Or>(expr->arguments);
+  ExprPtr flat = connect<Or>(expr->arguments);
   if (!flat->as<Or>()) return flat;
   Terms common = terms_of(flat->arguments[0]);
   for (const ExprPtr& arm : flat->arguments) {

@@ -83,7 +83,7 @@ ColumnSet Dependencies::add_join(const Operator& op, Rules& rules, const ColumnS
   const Operator& right = *op.inputs[1];
   if (join.kind == Full) return new_identity(op, rules);
   const ColumnSet matched = rejected_by(join.condition);
-  const ColumnSet left_identity = add(*op.inputs[0], rules, join.kind == Inner ? not_null | matched : not_null);
+  ColumnSet left_identity = add(*op.inputs[0], rules, join.kind == Inner ? not_null | matched : not_null);
   if (join.kind == Semi || join.kind == Anti || join.kind == Mark) return left_identity;
 
   // What holds for one run of a lateral input need not hold across runs.

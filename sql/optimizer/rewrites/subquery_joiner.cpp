@@ -237,7 +237,7 @@ ExprPtr SubqueryJoiner::join_total(const Body& body, Type type) {
   if (!empty_results) return nullptr;
   outer_ = make_join(Join::Kind::Left, std::move(outer_), std::move(plan), std::move(correlation));
   outer_ = with_map(std::move(outer_), std::move(*empty_results));
-  const ExprPtr value = body.result ? body.result : make_bool(true);
+  ExprPtr value = body.result ? body.result : make_bool(true);
   if (body.terms.empty()) return value;
   return make_conditional(make_and(body.terms), value, body.kind == Scalar ? make_null(type) : make_bool(false));
 }
