@@ -35,7 +35,7 @@ void BinaryReader::finish(RowBuffer&, std::vector<Diagnostic>&) {
   if (unread_.empty()) return;
   SqlError error = bad_format("unexpected EOF in COPY data");
   error.diagnostic().context = target_.line_context(line_);
-  throw error;
+  throw SqlError(std::move(error));
 }
 
 size_t BinaryReader::read_header(std::string_view bytes) {

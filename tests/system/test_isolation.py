@@ -38,7 +38,7 @@ class IsolationTest(unittest.TestCase):
     def attempt(self, client: Client, level: str, choices: random.Random) -> Committed | None:
         done = Committed()
         read_only = choices.random() < 0.1
-        # With a cost of 0 every read is analytic: it forks if the transaction is read-only, and else runs on the workers.
+        # At a cost of 0 every read is analytic: it forks if the transaction is read-only, or else uses the workers.
         cost = 0 if read_only or choices.random() < 0.2 else 10**9
         client.run(f"BEGIN ISOLATION LEVEL {level} {'READ ONLY' * read_only}; SET LOCAL firn.analytic_cost = {cost}")
         for _ in range(choices.randint(2, 4)):
