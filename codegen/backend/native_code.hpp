@@ -1,4 +1,4 @@
-// The LLVM back end. LLVM runs only in one compiler process, forked by the constructor at low priority, which links
+// The LLVM back end. LLVM runs only in one compiler process, forked by the constructor, which links
 // machine code for this host into a region that the server and all its later children map at the same address. A table
 // in shared memory maps a module's fingerprint to its code, so code that a snapshot asked for serves every other
 // process, and an equal module is never compiled twice.

@@ -18,8 +18,6 @@
 namespace firn::codegen {
 namespace {
 
-// Behind transactions, but still a quarter of a busy core: a loaded server is the one that needs its code soonest.
-constexpr int niceness = 5;
 // Touching new memory costs more than compiling a small module, so the heap keeps this much between modules.
 constexpr int kept_heap_bytes = 32 << 20;
 
@@ -64,7 +62,6 @@ void run_compiler_process(pid_t server, RequestBoard& board, std::span<char> cod
   // No process can both write and run the region.
   if (mprotect(code_region.data(), code_region.size(), PROT_READ | PROT_WRITE) != 0) std::_Exit(EXIT_FAILURE);
   board.open();
-  std::ignore = nice(niceness);
   mallopt(M_TRIM_THRESHOLD, kept_heap_bytes);
   mallopt(M_MMAP_THRESHOLD, kept_heap_bytes);
   try {
