@@ -88,7 +88,8 @@ TEST_CASE("an error points at the byte where its cause starts") {
 TEST_CASE("only a literal that another could replace records its offset") {
   CHECK(literal_offsets("SELECT 'x' FROM t WHERE price > 5") == std::set{7, 32});
   CHECK(literal_offsets("INSERT INTO t VALUES (1)") == std::set{22});
-  CHECK(literal_offsets("SELECT -5, E'x', interval '1' day").empty());
+  CHECK(literal_offsets("SELECT -5") == std::set{7});
+  CHECK(literal_offsets("SELECT - -5, E'x', interval '1' day").empty());
   CHECK(literal_offsets("SELECT a + 1 FROM t ORDER BY a + 1").empty());
   CHECK(literal_offsets("SELECT a + 1, sum(a * 2), sum(a * 2) FROM t GROUP BY a + 1").empty());
 }
