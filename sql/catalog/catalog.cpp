@@ -67,6 +67,7 @@ std::vector<Catalog::NameEntry> Catalog::names_of(const CatalogObject& object) {
   const ObjectId schema = schema_of(object);
   Namespace space = schema == ObjectId::None ? Namespace::Schema : Namespace::Relation;
   if (std::holds_alternative<RoutineRef>(object)) space = Namespace::Routine;
+  if (std::holds_alternative<TypeRef>(object)) space = Namespace::Type;
   std::vector<NameEntry> names{{space, schema, name_of(object), id_of(object)}};
   if (const auto* table = std::get_if<TableRef>(&object)) {
     for (const auto* indexes : {&(*table)->indexes, &(*table)->unbuilt_indexes}) {
@@ -85,7 +86,10 @@ void Catalog::put(CatalogObject object) {
     for (const auto* indexes : {&(*table)->indexes, &(*table)->unbuilt_indexes}) {
       for (const IndexDef& index : *indexes) next_id_ = std::max(next_id_, raw(index.id) + 1);
     }
+    for (const TriggerDef& trigger : (*table)->triggers) next_id_ = std::max(next_id_, raw(trigger.id) + 1);
     for (const ForeignKeyDef& key : (*table)->foreign_keys) references_.emplace(key.parent, id);
+  } else if (const auto* type = std::get_if<TypeRef>(&object)) {
+    next_id_ = std::max(next_id_, raw((*type)->array_id) + 1);
   }
   objects_.emplace(id, std::move(object));
 }

@@ -16,7 +16,7 @@
 
 namespace firn::sql {
 
-using CatalogObject = std::variant<std::shared_ptr<const SchemaDef>, TableRef, ViewRef, SequenceRef, RoutineRef>;
+using CatalogObject = std::variant<std::shared_ptr<const SchemaDef>, TableRef, ViewRef, SequenceRef, RoutineRef, TypeRef>;
 
 ObjectId id_of(const CatalogObject& object);
 const std::string& name_of(const CatalogObject& object);
@@ -66,7 +66,7 @@ class Catalog {
   bool has_relation_named(ObjectId schema, std::string_view name) const;
 
  private:
-  enum class Namespace : uint8_t { Schema, Relation, Index, Routine };
+  enum class Namespace : uint8_t { Schema, Relation, Index, Routine, Type };
   // The name points into the object, which every version that holds the entry shares.
   using NameEntry = std::tuple<Namespace, ObjectId /* schema */, std::string_view, ObjectId /* object */>;
 

@@ -26,10 +26,24 @@ void describe(Is<Type> auto& type, auto& field) {
   field(2, type.modifier);
 }
 
+void describe(Is<Grant> auto& grant, auto& field) {
+  field(1, grant.grantee);
+  field(2, grant.grantor);
+  field(3, grant.privileges);
+  field(4, grant.grantable);
+}
+
+void describe(Is<Access> auto& access, auto& field) {
+  field(1, access.owner);
+  field(2, access.is_default);
+  field(3, access.grants);
+}
+
 void describe(Is<SchemaDef> auto& schema, auto& field) {
   field(1, schema.id);
   field(2, schema.name);
   field(3, schema.comment);
+  field(4, schema.access);
 }
 
 void describe(Is<ColumnDef> auto& column, auto& field) {
@@ -39,6 +53,15 @@ void describe(Is<ColumnDef> auto& column, auto& field) {
   field(4, column.default_sql);
   field(5, column.generation);
   field(6, column.comment);
+  field(7, column.grants);
+}
+
+void describe(Is<IndexDef::Key> auto& key, auto& field) {
+  field(1, key.column);
+  field(2, key.expression_sql);
+  field(3, key.descending);
+  field(4, key.nulls_first);
+  field(5, key.operator_class);
 }
 
 void describe(Is<IndexDef> auto& index, auto& field) {
@@ -49,11 +72,20 @@ void describe(Is<IndexDef> auto& index, auto& field) {
   field(5, index.unique);
   field(6, index.role);
   field(7, index.comment);
+  field(8, index.deferrable);
+  field(9, index.initially_deferred);
+  field(10, index.nulls_not_distinct);
+  field(11, index.keys);
+  field(12, index.included);
+  field(13, index.predicate_sql);
+  field(14, index.method);
 }
 
 void describe(Is<CheckDef> auto& check, auto& field) {
   field(1, check.name);
   field(2, check.sql);
+  field(3, check.validated);
+  field(4, check.comment);
 }
 
 void describe(Is<ForeignKeyDef> auto& key, auto& field) {
@@ -66,6 +98,31 @@ void describe(Is<ForeignKeyDef> auto& key, auto& field) {
   field(7, key.match_full);
   field(8, key.deferrable);
   field(9, key.initially_deferred);
+  field(10, key.validated);
+  field(11, key.set_columns);
+  field(12, key.comment);
+}
+
+void describe(Is<TriggerDef> auto& trigger, auto& field) {
+  field(1, trigger.id);
+  field(2, trigger.name);
+  field(3, trigger.timing);
+  field(4, trigger.for_each_row);
+  field(5, trigger.on_insert);
+  field(6, trigger.on_update);
+  field(7, trigger.on_delete);
+  field(8, trigger.on_truncate);
+  field(9, trigger.update_columns);
+  field(10, trigger.when_sql);
+  field(11, trigger.function);
+  field(12, trigger.arguments);
+  field(13, trigger.old_table);
+  field(14, trigger.new_table);
+  field(15, trigger.enabled);
+  field(16, trigger.is_constraint);
+  field(17, trigger.deferrable);
+  field(18, trigger.initially_deferred);
+  field(19, trigger.comment);
 }
 
 void describe_schema_member(auto& object, auto& field) {
@@ -73,6 +130,7 @@ void describe_schema_member(auto& object, auto& field) {
   field(2, object.schema);
   field(3, object.name);
   field(4, object.comment);
+  field(100, object.access);
 }
 
 void describe(Is<TableDef> auto& table, auto& field) {
@@ -87,6 +145,7 @@ void describe(Is<TableDef> auto& table, auto& field) {
   field(12, table.unbuilt_indexes);
   field(13, table.source_view);
   field(14, table.populated);
+  field(15, table.triggers);
 }
 
 void describe(Is<ViewDef> auto& view, auto& field) {
@@ -95,6 +154,8 @@ void describe(Is<ViewDef> auto& view, auto& field) {
   field(6, view.sql);
   field(7, view.search_path);
   field(8, view.dependencies);
+  field(9, view.triggers);
+  field(10, view.options);
 }
 
 void describe(Is<SequenceDef> auto& sequence, auto& field) {
@@ -108,6 +169,7 @@ void describe(Is<SequenceDef> auto& sequence, auto& field) {
   field(11, sequence.cycle);
   field(12, sequence.owner_table);
   field(13, sequence.owner_column);
+  field(14, sequence.cache);
 }
 
 void describe(Is<RoutineDef::Parameter> auto& parameter, auto& field) {
@@ -128,6 +190,21 @@ void describe(Is<RoutineDef> auto& routine, auto& field) {
   field(11, routine.volatility);
   field(12, routine.body);
   field(13, routine.returned_relation);
+  field(14, routine.variadic);
+  field(15, routine.security_definer);
+  field(16, routine.settings);
+}
+
+void describe(Is<TypeDef> auto& type, auto& field) {
+  describe_schema_member(type, field);
+  field(5, type.kind);
+  field(6, type.array_id);
+  field(7, type.labels);
+  field(8, type.attributes);
+  field(9, type.base);
+  field(10, type.not_null);
+  field(11, type.default_sql);
+  field(12, type.checks);
 }
 
 template <class T>

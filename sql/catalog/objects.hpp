@@ -10,6 +10,7 @@
 
 #include "common/ids.hpp"
 #include "common/types/type.hpp"
+#include "sql/catalog/access.hpp"
 #include "sql/functions/function.hpp"
 
 namespace firn::sql {
@@ -18,6 +19,7 @@ struct SchemaDef {
   ObjectId id;
   std::string name;
   std::string comment;
+  Access access;
 };
 
 struct ColumnDef {
@@ -29,10 +31,19 @@ struct ColumnDef {
   std::string default_sql;  // Empty if there is none. Of a Stored column: its expression.
   Generation generation = Generation::None;
   std::string comment;
+  std::vector<Grant> grants;
 };
 
 struct IndexDef {
   enum class Role : uint8_t { Plain, UniqueConstraint, PrimaryKey };
+  // A key as the definition gives it.
+  struct Key {
+    ColumnPosition column = 0;
+    std::string expression_sql;  // If not empty, it is the key.
+    bool descending = false;
+    bool nulls_first = false;
+    std::string operator_class;
+  };
 
   ObjectId id;
   StorageId storage;
@@ -42,11 +53,20 @@ struct IndexDef {
   bool unique = false;
   Role role = Role::Plain;
   std::string comment;
+  bool deferrable = false;
+  bool initially_deferred = false;
+  bool nulls_not_distinct = false;
+  std::vector<Key> keys;  // Empty if they are just `columns`, ascending.
+  std::vector<ColumnPosition> included;
+  std::string predicate_sql;
+  std::string method;  // Empty for btree.
 };
 
 struct CheckDef {
   std::string name;
   std::string sql;
+  bool validated = true;
+  std::string comment;
 };
 
 struct ForeignKeyDef {
@@ -61,6 +81,33 @@ struct ForeignKeyDef {
   bool match_full = false;
   bool deferrable = false;
   bool initially_deferred = false;
+  bool validated = true;
+  std::vector<ColumnPosition> set_columns;  // Those that ON DELETE SET changes; empty for all.
+  std::string comment;
+};
+
+struct TriggerDef {
+  enum class Timing : uint8_t { Before, After, InsteadOf };
+
+  ObjectId id;
+  std::string name;
+  Timing timing = Timing::After;
+  bool for_each_row = false;
+  bool on_insert = false;
+  bool on_update = false;
+  bool on_delete = false;
+  bool on_truncate = false;
+  std::vector<ColumnPosition> update_columns;
+  std::string when_sql;
+  ObjectId function;
+  std::vector<std::string> arguments;
+  std::string old_table;
+  std::string new_table;
+  char enabled = 'O';  // As pg_trigger.tgenabled.
+  bool is_constraint = false;
+  bool deferrable = false;
+  bool initially_deferred = false;
+  std::string comment;
 };
 
 struct TableDef {
@@ -80,6 +127,8 @@ struct TableDef {
   ObjectId source_view = ObjectId::None;
   bool populated = true;
   std::string comment;
+  Access access;
+  std::vector<TriggerDef> triggers;  // In the order of their names.
 };
 
 struct ViewDef {
@@ -91,6 +140,9 @@ struct ViewDef {
   std::vector<std::string> search_path;  // In force when the view was made.
   std::vector<ObjectId> dependencies;
   std::string comment;
+  Access access;
+  std::vector<TriggerDef> triggers;
+  std::vector<std::string> options;  // Each name=value, such as check_option=local.
 };
 
 struct SequenceDef {
@@ -107,6 +159,8 @@ struct SequenceDef {
   ObjectId owner_table = ObjectId::None;
   ColumnPosition owner_column = 0;
   std::string comment;
+  Access access;
+  int64_t cache = 1;
 };
 
 struct RoutineDef {
@@ -134,6 +188,29 @@ struct RoutineDef {
   std::string body;
   ObjectId returned_relation = ObjectId::None;  // The table or view whose rows it returns.
   std::string comment;
+  Access access;
+  bool variadic = false;  // The last input is.
+  bool security_definer = false;
+  std::vector<std::string> settings;  // Each name=value, in force while it runs.
+};
+
+struct TypeDef {
+  enum class Kind : uint8_t { Enum, Domain, Composite };
+
+  ObjectId id;
+  ObjectId schema;
+  std::string name;
+  Kind kind = Kind::Enum;
+  ObjectId array_id;
+  std::vector<std::string> labels;    // Of an enum, in its order.
+  std::vector<ColumnDef> attributes;  // Of a composite.
+  // Of a domain.
+  Type base;
+  bool not_null = false;
+  std::string default_sql;
+  std::vector<CheckDef> checks;
+  std::string comment;
+  Access access;
 };
 
 // A relation in pg_catalog whose rows the engine supplies when it is read.
@@ -146,5 +223,6 @@ using TableRef = std::shared_ptr<const TableDef>;
 using ViewRef = std::shared_ptr<const ViewDef>;
 using SequenceRef = std::shared_ptr<const SequenceDef>;
 using RoutineRef = std::shared_ptr<const RoutineDef>;
+using TypeRef = std::shared_ptr<const TypeDef>;
 
 }  // namespace firn::sql

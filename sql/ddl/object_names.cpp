@@ -41,6 +41,7 @@ std::string_view kind_of(const CatalogObject& object) {
                    return table->source_view == ObjectId::None ? "table" : "materialized view";
                  },
                  [](const ViewRef&) { return "view"; }, [](const SequenceRef&) { return "sequence"; },
+                 [](const TypeRef&) { return "type"; },
                  [](const RoutineRef& routine) { return routine->is_procedure ? "procedure" : "function"; }},
       object);
 }
