@@ -16,7 +16,8 @@
 
 namespace firn::sql {
 
-using CatalogObject = std::variant<std::shared_ptr<const SchemaDef>, TableRef, ViewRef, SequenceRef, RoutineRef, TypeRef>;
+using CatalogObject =
+    std::variant<std::shared_ptr<const SchemaDef>, TableRef, ViewRef, SequenceRef, RoutineRef, TypeRef>;
 
 ObjectId id_of(const CatalogObject& object);
 const std::string& name_of(const CatalogObject& object);

@@ -14,6 +14,8 @@
 
 namespace firn::sql {
 
+class Concurrency;
+
 // The session on whose behalf a function runs. Workers of a parallel query call the const members at the same time; a
 // function that calls any other has to be Volatile.
 class Environment {
@@ -34,6 +36,8 @@ class Environment {
   virtual void set_value(std::string_view sequence, int64_t value, bool called) = 0;
   // The state of random(); zero until it is seeded.
   uint64_t& random_state() { return random_state_; }
+
+  Concurrency* concurrency = nullptr;  // Set wherever a Volatile function can run.
 
  protected:
   ~Environment() = default;
