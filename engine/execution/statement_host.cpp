@@ -153,6 +153,13 @@ int64_t StatementHost::next_value(std::string_view sequence) {
   return session_.sequences.next(find_sequence(sequence));
 }
 
+std::pair<int64_t, bool> StatementHost::sequence_state(ObjectId id) const {
+  const auto* sequence = std::get_if<sql::SequenceRef>(session_.catalog->catalog.find(id));
+  if (sequence == nullptr) throw SqlError(SqlState::UndefinedTable, "there is no sequence with oid {}", raw(id));
+  const std::optional<storage::SequenceValue> last = session_.services.store.last_value((*sequence)->storage);
+  return last ? std::pair(last->value, last->called) : std::pair((*sequence)->start, false);
+}
+
 int64_t StatementHost::current_value(std::optional<std::string_view> sequence) {
   return session_.sequences.current(sequence ? &find_sequence(*sequence) : nullptr);
 }

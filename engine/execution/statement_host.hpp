@@ -49,6 +49,7 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   std::vector<std::string> existing_search_path() const override;
   int32_t backend_pid() const override;
   std::optional<std::string> setting(std::string_view name) const override;
+  std::pair<int64_t, bool> sequence_state(ObjectId sequence) const override;
   void check_interrupts() const override;
   void set_setting(std::string_view name, std::string_view value, bool local) override;
   int64_t next_value(std::string_view sequence) override;

@@ -79,6 +79,7 @@ void describe(Is<IndexDef> auto& index, auto& field) {
   field(12, index.included);
   field(13, index.predicate_sql);
   field(14, index.method);
+  field(15, index.condition);
 }
 
 void describe(Is<CheckDef> auto& check, auto& field) {
@@ -146,6 +147,8 @@ void describe(Is<TableDef> auto& table, auto& field) {
   field(13, table.source_view);
   field(14, table.populated);
   field(15, table.triggers);
+  field(16, table.hidden_columns);
+  field(17, table.on_commit);
 }
 
 void describe(Is<ViewDef> auto& view, auto& field) {

@@ -49,6 +49,7 @@ struct IndexDef {
   StorageId storage;
   std::string name;
   // Keys are stored ascending with NULLs last whatever the definition says; a scan can run either way.
+  // An expression is a hidden column, whose position lies past TableDef::columns.
   std::vector<ColumnPosition> columns;
   bool unique = false;
   Role role = Role::Plain;
@@ -59,7 +60,8 @@ struct IndexDef {
   std::vector<Key> keys;  // Empty if they are just `columns`, ascending.
   std::vector<ColumnPosition> included;
   std::string predicate_sql;
-  std::string method;  // Empty for btree.
+  std::string method;                       // Empty for btree.
+  std::optional<ColumnPosition> condition;  // The hidden column that holds the predicate.
 };
 
 struct CheckDef {
@@ -111,6 +113,8 @@ struct TriggerDef {
 };
 
 struct TableDef {
+  enum class OnCommit : uint8_t { PreserveRows, DeleteRows, Drop };
+
   ObjectId id;
   ObjectId schema;
   StorageId storage;
@@ -121,7 +125,7 @@ struct TableDef {
   std::vector<ForeignKeyDef> foreign_keys;
   std::optional<ColumnPosition> partition_key;  // Without one the table lives in the shared partition.
   std::vector<uint16_t> column_groups;          // Each column's group; empty for one group per column.
-  // Non-unique indexes on expressions or of other access methods. They have a name but no storage; no plan uses them.
+  // Indexes of access methods that firn lacks. They have a name but no storage; no plan uses them.
   std::vector<IndexDef> unbuilt_indexes;
   // A materialized view is a table that only REFRESH writes to, from a view that belongs to it.
   ObjectId source_view = ObjectId::None;
@@ -129,6 +133,8 @@ struct TableDef {
   std::string comment;
   Access access;
   std::vector<TriggerDef> triggers;  // In the order of their names.
+  std::vector<Type> hidden_columns;  // What indexes compute; see indexes.hpp.
+  OnCommit on_commit = OnCommit::PreserveRows;
 };
 
 struct ViewDef {

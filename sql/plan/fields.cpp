@@ -124,6 +124,7 @@ class OperatorFields {
   void modification(Modification& node) const {
     define(node.stored);
     for (Modification::Check& check : node.checks) expr(check.condition);
+    for (Assignment& assignment : node.hidden) expr(assignment.value);
   }
 
   const FieldVisitor& visitor_;

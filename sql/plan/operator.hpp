@@ -48,11 +48,24 @@ struct IndexAccess {
   bool backward = false;
 };
 
+// What the indexes of a table compute from a row. Its columns belong to no operator; a reader renames them to its own.
+struct IndexExpressions {
+  struct OfIndex {
+    std::vector<ExprPtr> keys;  // Empty for an index on columns alone.
+    ExprPtr predicate;
+  };
+
+  std::vector<ColumnId> row;
+  std::vector<OfIndex> indexes;  // As in TableDef::indexes.
+};
+
 struct Scan {
   TableRef table;
   std::string alias;
-  std::vector<ColumnId> columns;   // By position.
-  std::optional<ColumnId> row_id;  // A bigint, for LockRows, Update and Delete.
+  std::vector<ColumnId> columns;                              // By position.
+  std::optional<ColumnId> row_id;                             // A bigint, for LockRows, Update and Delete.
+  std::shared_ptr<const IndexExpressions> index_expressions;  // Null if no index has an expression or a predicate.
+
   // Physical, and never both: an index scan has its other conditions in a Filter above it.
   std::vector<Restriction> restrictions;
   std::optional<IndexAccess> index;
@@ -224,6 +237,8 @@ struct Modification {
   TableRef table;
   std::vector<ColumnId> stored;  // Defined here: the row as written, by position. Empty for Delete.
   std::vector<Check> checks;
+  std::vector<Assignment> hidden;  // Over `stored`: the hidden columns that change, in order.
+  bool is_internal = false;        // The system copies or clears a table, so no foreign key or trigger acts.
   // Physical. Unless the input cannot observe the changes, it is read to its end before the first is made.
   bool buffer_input = true;
 };
