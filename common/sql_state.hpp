@@ -24,6 +24,7 @@ enum class SqlState : uint64_t {
   CaseNotFound = pack_sql_state("20000"),
   CardinalityViolation = pack_sql_state("21000"),
   DataException = pack_sql_state("22000"),
+  StringDataLengthMismatch = pack_sql_state("22026"),
   StringDataRightTruncation = pack_sql_state("22001"),
   NumericValueOutOfRange = pack_sql_state("22003"),
   NullValueNotAllowed = pack_sql_state("22004"),

@@ -2,7 +2,10 @@
 #include "common/ids.hpp"
 #include "common/types/array.hpp"
 #include "common/types/big_endian.hpp"
+#include "common/types/bit_string.hpp"
 #include "common/types/datetime/datetime.hpp"
+#include "common/types/datetime/time_with_zone.hpp"
+#include "common/types/network.hpp"
 #include "common/types/numeric/numeric.hpp"
 #include "common/types/record.hpp"
 #include "common/types/scalar_text.hpp"
@@ -14,12 +17,12 @@ namespace {
 // The first byte of a jsonb value, before its text.
 constexpr char jsonb_version = 1;
 
-Datum read_array(TypeId element, BigEndianReader& in, Arena& arena) {
+Datum read_array(TypeId element, BigEndianReader& in, const FormatSettings& format, Arena& arena) {
   const auto rank = in.get<uint32_t>();
   const auto flags = in.get<uint32_t>();
   if (rank > Array::max_dimensions || flags > 1)
     throw SqlError(SqlState::InvalidBinaryRepresentation, "invalid array header");
-  if (const auto oid = in.get<uint32_t>(); oid != raw(element)) {
+  if (const auto oid = in.get<uint32_t>(); oid != raw(element) && type_kind(TypeId{oid}) != TypeKind::Domain) {
     throw SqlError(SqlState::DatatypeMismatch, "binary data has array element type {} instead of expected {}", oid,
                    raw(element));
   }
@@ -32,12 +35,12 @@ Datum read_array(TypeId element, BigEndianReader& in, Arena& arena) {
   const std::span elements(arena.allocate_array<Value>(size), size);
   for (Value& value : elements) {
     const auto size_bytes = in.get<int32_t>();
-    value = size_bytes == -1 ? Value::null() : Value{parse_binary(element, in.get_bytes(size_bytes), arena)};
+    value = size_bytes == -1 ? Value::null() : Value{parse_binary(element, in.get_bytes(size_bytes), format, arena)};
   }
   return Array::make(arena, element, dimensions, elements).datum();
 }
 
-void append_array(const Array& array, std::string& out) {
+void append_array(const Array& array, const FormatSettings& format, std::string& out) {
   append_big_endian(array.rank(), out);
   append_big_endian<uint32_t>(array.has_nulls(), out);
   append_big_endian(raw(array.element_type()), out);
@@ -49,7 +52,7 @@ void append_array(const Array& array, std::string& out) {
   for (uint32_t i = 0; i < array.size(); ++i) {
     const Value element = array[i];
     bytes.clear();
-    if (!element.is_null) append_binary(array.element_type(), element.datum, bytes);
+    if (!element.is_null) append_binary(array.element_type(), element.datum, format, bytes);
     append_big_endian(element.is_null ? -1 : static_cast<int32_t>(bytes.size()), out);
     out += bytes;
   }
@@ -62,12 +65,14 @@ Datum read_datetime(TypeId id, BigEndianReader& in) {
   }
   const auto micros = in.get<int64_t>();
   if (id == TypeId::Interval) return Interval{micros, in.get<int32_t>(), in.get<int32_t>()}.datum();
-  if (id == TypeId::Time && (micros < 0 || micros > micros_per_day)) throw out_of_range("time");
+  const bool is_time = id == TypeId::Time || id == TypeId::TimeTz;
+  if (is_time && (micros < 0 || micros > micros_per_day)) throw out_of_range("time");
+  if (id == TypeId::TimeTz) return {raw(make_time_tz(Time{micros}, -std::max(in.get<int32_t>(), -INT32_MAX)))};
   if (is_finite(static_cast<Timestamp>(micros))) checked_timestamp(micros);
   return {micros};
 }
 
-Datum read(TypeId id, BigEndianReader& in, Arena& arena) {
+Datum read(TypeId id, BigEndianReader& in, const FormatSettings& format, Arena& arena) {
   switch (id) {
     case TypeId::Bool:
       return {in.get<uint8_t>() != 0};
@@ -98,8 +103,15 @@ Datum read(TypeId id, BigEndianReader& in, Arena& arena) {
     case TypeId::Time:
     case TypeId::Timestamp:
     case TypeId::TimestampTz:
+    case TypeId::TimeTz:
     case TypeId::Interval:
       return read_datetime(id, in);
+    case TypeId::Inet:
+    case TypeId::Cidr:
+      return read_binary_inet(id, in).pack(arena);
+    case TypeId::Bit:
+    case TypeId::VarBit:
+      return Text::copy(arena, read_binary_bits(in)).datum();
     case TypeId::Jsonb:
       if (in.get<char>() != jsonb_version)
         throw SqlError(SqlState::InvalidBinaryRepresentation, "unsupported jsonb version number");
@@ -107,17 +119,19 @@ Datum read(TypeId id, BigEndianReader& in, Arena& arena) {
     default:
       break;
   }
-  if (const TypeId element = type_info(id).element; element != TypeId::Invalid) return read_array(element, in, arena);
+  if (const TypeId element = type_info(id).element; element != TypeId::Invalid)
+    return read_array(element, in, format, arena);
+  if (is_composite(id)) return record::read_binary(id, in, format, arena);
   const std::string_view text = in.get_rest();
   check_utf8(text);
-  return parse_text(id, text, {}, arena);
+  return parse_text(id, text, format, arena);
 }
 
 }  // namespace
 
-Datum parse_binary(TypeId id, std::string_view bytes, Arena& arena) {
+Datum parse_binary(TypeId id, std::string_view bytes, const FormatSettings& format, Arena& arena) {
   BigEndianReader in(bytes);
-  const Datum datum = read(id, in, arena);
+  const Datum datum = read(id, in, format, arena);
   if (in.bytes_left() > 0) {
     throw SqlError(SqlState::InvalidBinaryRepresentation, "incorrect binary data format for type {}",
                    type_info(id).sql_name);
@@ -125,7 +139,7 @@ Datum parse_binary(TypeId id, std::string_view bytes, Arena& arena) {
   return datum;
 }
 
-void append_binary(TypeId id, Datum datum, std::string& out) {
+void append_binary(TypeId id, Datum datum, const FormatSettings& format, std::string& out) {
   switch (id) {
     case TypeId::Bool:
     case TypeId::InternalChar:
@@ -155,14 +169,22 @@ void append_binary(TypeId id, Datum datum, std::string& out) {
       return;
     case TypeId::Jsonb:
       return append_text(id, datum, {}, out += jsonb_version);
-    case TypeId::Record:
-      return record::append_binary(datum, out);
+    case TypeId::TimeTz:
+      append_big_endian(raw(local_time(TimeTz{datum.low})), out);
+      return append_big_endian(-seconds_east_of(TimeTz{datum.low}), out);
+    case TypeId::Inet:
+    case TypeId::Cidr:
+      return append_binary_inet(id, Inet::of(datum), out);
+    case TypeId::Bit:
+    case TypeId::VarBit:
+      return append_binary_bits(Text::view_of(datum), out);
     case TypeId::Bytea:
       out += Text::view_of(datum);
       return;
     default:
-      if (type_info(id).element != TypeId::Invalid) return append_array(Array(datum), out);
-      append_text(id, datum, {}, out);
+      if (type_info(id).element != TypeId::Invalid) return append_array(Array(datum), format, out);
+      if (is_row_type(id)) return record::append_binary(datum, format, out);
+      append_text(id, datum, format, out);
   }
 }
 

@@ -8,6 +8,7 @@ namespace firn {
 
 // Immutable, and alive as long as the process.
 class TimeZone;
+class UserTypes;
 
 // Accepts what SET TimeZone does. Null if there is no such zone.
 const TimeZone* find_time_zone(std::string_view name);
@@ -25,6 +26,8 @@ struct FormatSettings {
   int8_t extra_float_digits = 1;
   bool bytea_escape = false;
   int64_t now = 0;  // The transaction's start as a timestamptz; the meaning of 'now' and 'today'.
+  // Without them, values of users' types cannot be read, and an enum is printed as its key.
+  const UserTypes* user_types = nullptr;
 };
 
 }  // namespace firn

@@ -1,9 +1,12 @@
 // Type modifiers: the numbers in numeric(12, 2), varchar(10) and timestamp(3).
 #include "common/types/array.hpp"
 #include "common/types/ascii.hpp"
+#include "common/types/bit_string.hpp"
 #include "common/types/datetime/interval_modifier.hpp"
+#include "common/types/datetime/time_with_zone.hpp"
 #include "common/types/numeric/numeric.hpp"
 #include "common/types/type_info.hpp"
+#include "common/types/user_types.hpp"
 #include "common/types/utf8.hpp"
 
 namespace firn {
@@ -51,10 +54,12 @@ Datum fit_elements(Type element, const Datum& array, bool explicit_cast, Arena& 
 
 }  // namespace
 
-std::string type_name(Type type) {
-  const TypeInfo& info = type_info(type.id);
-  if (info.element != TypeId::Invalid) return type_name({info.element, type.modifier}) + "[]";
+std::string type_name(Type type, const UserTypes* user_types) {
+  if (user_types != nullptr && type.domain != TypeId::Invalid) type = {type.domain};
+  const TypeInfo info = type_info(type.id);
+  if (info.element != TypeId::Invalid) return type_name({info.element, type.modifier}, user_types) + "[]";
   std::string name(info.sql_name);
+  if (user_types != nullptr && is_user_type(type.id)) return user_types->name(type.id).value_or(name);
   if (!type.has_modifier()) return name;
   switch (type.id) {
     case TypeId::Numeric:
@@ -62,7 +67,11 @@ std::string type_name(Type type) {
     case TypeId::Char:
     case TypeId::Varchar:
       return fmt::format("{}({})", name, type.length());
+    case TypeId::Bit:
+    case TypeId::VarBit:
+      return fmt::format("{}({})", name, type.modifier);
     case TypeId::Time:
+    case TypeId::TimeTz:
     case TypeId::Timestamp:
     case TypeId::TimestampTz:
       return name.insert(name.find(' '), fmt::format("({})", type.modifier));
@@ -93,7 +102,12 @@ int32_t make_modifier(TypeId id, std::span<const int32_t> arguments) {
       const int32_t precision = checked_argument(id, "precision", arguments[0], 1, max);
       return Type::numeric(precision, count == 1 ? 0 : checked_argument(id, "scale", arguments[1], -max, max)).modifier;
     }
+    case TypeId::Bit:
+    case TypeId::VarBit:
+      if (count > 1) break;
+      return checked_argument(id, "length", arguments[0], 1, 8 * max_string_length);
     case TypeId::Time:
+    case TypeId::TimeTz:
     case TypeId::Timestamp:
     case TypeId::TimestampTz:
       if (count > 1) break;
@@ -123,6 +137,14 @@ Datum fit_modifier(Type type, Datum datum, bool explicit_cast, Arena& arena) {
     case TypeId::TimestampTz:
       if (!is_finite(static_cast<Timestamp>(datum.low))) return datum;
       return {static_cast<int64_t>(round_micros(datum.low, type.modifier))};
+    case TypeId::TimeTz: {
+      const TimeTz time{datum.low};
+      const Time rounded{static_cast<int64_t>(round_micros(raw(local_time(time)), type.modifier))};
+      return {raw(make_time_tz(rounded, seconds_east_of(time)))};
+    }
+    case TypeId::Bit:
+    case TypeId::VarBit:
+      return fit_bits(type, datum, explicit_cast, arena);
     case TypeId::Interval:
       return IntervalModifier::decode(type.modifier).fit(Interval::of(datum)).datum();
     default:

@@ -95,10 +95,9 @@ void append_bytes_key(const TypeInfo& type, Datum datum, std::string& out) {
     case TypeId::Jsonb:
       out += jsonb_key(datum);
       return;
-    case TypeId::Record:
-      out += record::key(datum);
-      return;
     case TypeId::Bytea:
+    case TypeId::Inet:
+    case TypeId::Cidr:
       return append_bytea_key(Text::view_of(datum), out);
     case TypeId::Interval: {
       const Int128 micros = Interval::of(datum).total_micros();
@@ -106,7 +105,11 @@ void append_bytes_key(const TypeInfo& type, Datum datum, std::string& out) {
       return append_big_endian(static_cast<uint64_t>(micros), out);
     }
     default:
-      out.append(significant_bytes(type.id, datum)).push_back(0);
+      if (is_row_type(type.id)) {
+        out += record::key(datum);
+      } else {
+        out.append(significant_bytes(type.id, datum)).push_back(0);
+      }
   }
 }
 
@@ -126,9 +129,8 @@ int compare(TypeId id, Datum left, Datum right) noexcept {
       return three_way(Interval::of(left).total_micros(), Interval::of(right).total_micros());
     case TypeId::Jsonb:
       return jsonb_key(left).compare(jsonb_key(right));
-    case TypeId::Record:
-      return record::key(left).compare(record::key(right));
     default:
+      if (is_row_type(id)) return record::key(left).compare(record::key(right));
       return significant_bytes(id, left).compare(significant_bytes(id, right));
   }
 }
@@ -145,9 +147,8 @@ uint64_t hash(TypeId id, Datum datum) noexcept {
       return hash_word(static_cast<uint64_t>(Interval::of(datum).total_micros()));
     case TypeId::Jsonb:
       return hash_bytes(jsonb_key(datum));
-    case TypeId::Record:
-      return hash_bytes(record::key(datum));
     default:
+      if (is_row_type(id)) return hash_bytes(record::key(datum));
       return hash_bytes(significant_bytes(id, datum));
   }
 }

@@ -1,109 +1,104 @@
+// The layout, which is stored: a header, and for each field its type, a flag for NULL, its name and its value.
 #include "common/types/record.hpp"
 
 #include <algorithm>
 
 #include "common/bytes.hpp"
 #include "common/error.hpp"
-#include "common/ids.hpp"
 #include "common/types/array.hpp"
-#include "common/types/big_endian.hpp"
 #include "common/types/type_info.hpp"
+#include "common/types/user_types.hpp"
 
 namespace firn::record {
 namespace {
 
 // Each level doubles the quotes in the text form.
-constexpr uint8_t max_depth = 16;
+constexpr uint16_t max_depth = 16;
 
-bool is_varlen(TypeId type) { return type_info(type).physical == Physical::Varlen; }
+// With a field it is too long to be inline, so views of the fields outlive the Datum.
+struct Header {
+  TypeId type;
+  uint16_t depth;  // The levels of records in it.
+  uint16_t size;
+};
 
-// A record's first byte counts the levels of records in it.
-uint8_t depth_of(TypeId type, const Value& value) {
+Header header_of(const Datum& record) { return ByteReader(Text::view_of(record)).get<Header>(); }
+
+uint16_t depth_of(TypeId type, const Value& value) {
   if (value.is_null) return 0;
-  if (type == TypeId::Record) return static_cast<uint8_t>(Text::view_of(value.datum)[0]);
-  uint8_t depth = 0;
-  if (type_info(type).element == TypeId::Record) {
-    for (const Value& element : Array(value.datum).elements())
-      depth = std::max(depth, depth_of(TypeId::Record, element));
+  if (is_row_type(type)) return header_of(value.datum).depth;
+  uint16_t depth = 0;
+  if (const TypeId element_type = type_info(type).element; is_row_type(element_type)) {
+    for (const Value& element : Array(value.datum).elements()) depth = std::max(depth, depth_of(element_type, element));
   }
   return depth;
 }
 
-void check_size(const std::string& bytes) {
-  if (bytes.size() > Text::max_bytes) throw SqlError(SqlState::ProgramLimitExceeded, "row value is too large");
+void write_field(const Field& field, bool with_name, ByteWriter& out) {
+  out.put(field.type);
+  out.put(field.value.is_null);
+  if (with_name) out.put_string(field.name);
+  if (field.value.is_null) return;
+  const Physical physical = type_info(field.type).physical;
+  if (physical == Physical::Varlen) return out.put_string(Text::view_of(field.value.datum));
+  out.put(field.value.datum.low);
+  if (physical == Physical::Wide) out.put(field.value.datum.high);
 }
 
-void append_quoted(std::string_view text, std::string& out) {
-  if (!text.empty() && text.find_first_of("\"\\(), \t\n\r\v\f") == std::string_view::npos) {
-    out += text;
-    return;
-  }
-  out += '"';
-  for (char c : text) out.append(c == '"' || c == '\\' ? 2 : 1, c);
-  out += '"';
+Field read_field(ByteReader& in, bool with_name) {
+  Field field{.type = in.get<TypeId>(), .value = {.is_null = in.get<bool>()}};
+  if (with_name) field.name = in.get_string();
+  if (field.value.is_null) return field;
+  const Physical physical = type_info(field.type).physical;
+  field.value.datum = physical == Physical::Varlen ? Text(in.get_string()).datum()
+                      : physical == Physical::Wide ? in.get<Datum>()
+                                                   : Datum{in.get<int64_t>()};
+  return field;
 }
 
 }  // namespace
 
-Datum make(std::span<const Field> fields, Arena& arena) {
-  uint8_t depth = 0;
+Datum make(std::span<const Field> fields, Arena& arena, TypeId type) {
+  uint16_t depth = 0;
   for (const Field& field : fields) depth = std::max(depth, depth_of(field.type, field.value));
   if (++depth > max_depth) {
     throw SqlError(SqlState::ProgramLimitExceeded, "row values can be nested at most {} levels deep", max_depth);
   }
+  if (fields.size() > UINT16_MAX) throw SqlError(SqlState::ProgramLimitExceeded, "row value has too many fields");
   std::string bytes;
   ByteWriter out(bytes);
-  out.put(depth);
-  for (const auto& [name, type, value] : fields) {
-    out.put_string(name);
-    out.put(type);
-    out.put(value.is_null);
-    if (!value.is_null && is_varlen(type)) {
-      out.put_string(Text::view_of(value.datum));
-    } else {
-      out.put(value.is_null ? 0 : value.datum.low);
-      out.put(value.is_null || type_info(type).physical != Physical::Wide ? 0 : value.datum.high);
-    }
-    check_size(bytes);
+  out.put(Header{type, depth, static_cast<uint16_t>(fields.size())});
+  for (const Field& field : fields) {
+    write_field(field, type == TypeId::Record, out);
+    if (bytes.size() > Text::max_bytes) throw SqlError(SqlState::ProgramLimitExceeded, "row value is too large");
   }
   return Text::copy(arena, bytes).datum();
 }
 
-// A record with a field is never inline, so the views outlive the Datum.
+TypeId type_of(const Datum& record) { return header_of(record).type; }
+
 std::vector<Field> fields_of(const Datum& record) {
-  std::vector<Field> fields;
-  for (ByteReader in(Text::view_of(record).substr(1)); !in.at_end();) {
-    Field field{in.get_string(), in.get<TypeId>(), {.is_null = in.get<bool>()}};
-    field.value.datum = !field.value.is_null && is_varlen(field.type) ? Text(in.get_string()).datum() : in.get<Datum>();
-    fields.push_back(field);
-  }
+  ByteReader in(Text::view_of(record));
+  const auto header = in.get<Header>();
+  std::vector<Field> fields(header.size);
+  for (Field& field : fields) field = read_field(in, header.type == TypeId::Record);
   return fields;
 }
 
-void append_text(const Datum& record, const FormatSettings& format, std::string& out) {
-  out += '(';
-  std::string_view separator;
-  for (const Field& field : fields_of(record)) {
-    out += std::exchange(separator, ",");
-    if (field.value.is_null) continue;
-    std::string text;
-    firn::append_text(field.type, field.value.datum, format, text);
-    append_quoted(text, out);
-    check_size(out);
-  }
-  out += ')';
+std::vector<Field> named_fields_of(const Datum& record, const FormatSettings& format) {
+  std::vector<Field> fields = fields_of(record);
+  if (type_of(record) == TypeId::Record) return fields;
+  const std::vector<Attribute> attributes = user_types_of(format).attributes(type_of(record));
+  for (size_t i = 0; i < std::min(fields.size(), attributes.size()); ++i) fields[i].name = attributes[i].name;
+  return fields;
 }
 
-void append_binary(const Datum& record, std::string& out) {
-  const std::vector<Field> fields = fields_of(record);
-  append_big_endian(static_cast<int32_t>(fields.size()), out);
-  for (const Field& field : fields) {
-    std::string bytes;
-    if (!field.value.is_null) firn::append_binary(field.type, field.value.datum, bytes);
-    append_big_endian(raw(field.type), out);
-    append_big_endian(field.value.is_null ? -1 : static_cast<int32_t>(bytes.size()), out);
-    out += bytes;
-  }
+Field field_at(const Datum& record, size_t position) {
+  ByteReader in(Text::view_of(record));
+  const auto header = in.get<Header>();
+  if (position >= header.size) return {.type = TypeId::Invalid, .value = Value::null()};
+  for (size_t i = 0; i < position; ++i) read_field(in, header.type == TypeId::Record);
+  return read_field(in, header.type == TypeId::Record);
 }
 
 std::string key(const Datum& record) {

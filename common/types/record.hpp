@@ -1,5 +1,6 @@
-// Records are the values of ROW(...) and of a whole table row. They are Varlen values: flat bytes without pointers that
-// hold the name, type and value of each field. They exist only while a query runs, and no column stores one.
+// Records are the values of ROW(...), of a whole table row and of composite types. They are Varlen values: flat bytes
+// without pointers that hold the type and value of each field, so they are compared without a catalog. Only an
+// anonymous record holds its fields' names; one of a composite type names that type instead.
 #pragma once
 
 #include <span>
@@ -10,6 +11,10 @@
 #include "common/types/type.hpp"
 #include "common/types/value.hpp"
 
+namespace firn {
+class BigEndianReader;
+}
+
 namespace firn::record {
 
 struct Field {
@@ -19,12 +24,20 @@ struct Field {
 };
 
 // Throws 54000 for a record that is too large or too deeply nested.
-Datum make(std::span<const Field> fields, Arena& arena);
-// The result refers to the record's bytes.
+Datum make(std::span<const Field> fields, Arena& arena, TypeId type = TypeId::Record);
+// Record, or the composite type that it was made as.
+TypeId type_of(const Datum& record);
+// The results refer to the record's bytes. The fields of a composite value have no names.
 std::vector<Field> fields_of(const Datum& record);
+std::vector<Field> named_fields_of(const Datum& record, const FormatSettings& format);
+// Its type is Invalid if there are not that many.
+Field field_at(const Datum& record, size_t position);
 
+// Only a composite type can be read.
+Datum parse_text(TypeId type, std::string_view text, const FormatSettings& format, Arena& arena);
+Datum read_binary(TypeId type, BigEndianReader& in, const FormatSettings& format, Arena& arena);
 void append_text(const Datum& record, const FormatSettings& format, std::string& out);
-void append_binary(const Datum& record, std::string& out);
+void append_binary(const Datum& record, const FormatSettings& format, std::string& out);
 // Bytes that order records field by field, with NULL last.
 std::string key(const Datum& record);
 

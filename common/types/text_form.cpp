@@ -1,12 +1,16 @@
 #include "common/ids.hpp"
 #include "common/types/array.hpp"
+#include "common/types/bit_string.hpp"
 #include "common/types/datetime/datetime_text.hpp"
+#include "common/types/datetime/time_with_zone.hpp"
 #include "common/types/json/json_text.hpp"
 #include "common/types/json/jsonb.hpp"
+#include "common/types/network.hpp"
 #include "common/types/numeric/numeric.hpp"
 #include "common/types/record.hpp"
 #include "common/types/scalar_text.hpp"
 #include "common/types/type_info.hpp"
+#include "common/types/user_types.hpp"
 #include "common/types/utf8.hpp"
 
 namespace firn {
@@ -52,12 +56,22 @@ Datum parse_text(TypeId id, std::string_view text, const FormatSettings& format,
       return Text::copy(arena, json::JsonText::checked(text).bytes()).datum();
     case TypeId::Jsonb:
       return Text(json::Jsonb::parse(arena, text).bytes()).datum();
+    case TypeId::TimeTz:
+      return {raw(parse_time_tz(text, format))};
+    case TypeId::Inet:
+    case TypeId::Cidr:
+      return parse_inet(id, text).pack(arena);
+    case TypeId::Bit:
+    case TypeId::VarBit:
+      return Text::copy(arena, parse_bits(text)).datum();
     case TypeId::Void:
       return {};
     default:
       break;
   }
-  const TypeInfo& type = type_info(id);
+  if (is_enum(id)) return {parse_enum(id, text, format)};
+  if (is_composite(id)) return record::parse_text(id, text, format, arena);
+  const TypeInfo type = type_info(id);
   if (type.element == TypeId::Invalid) throw not_supported(fmt::format("input of type {}", type.sql_name));
   return parse_array(type.element, text, format, arena).datum();
 }
@@ -100,11 +114,18 @@ void append_text(TypeId id, Datum datum, const FormatSettings& format, std::stri
       return append_interval(Interval::of(datum), format.interval_style, out);
     case TypeId::Jsonb:
       return json::Jsonb(Text::view_of(datum)).append_text(out);
-    case TypeId::Record:
-      return record::append_text(datum, format, out);
+    case TypeId::TimeTz:
+      return append_time_tz(TimeTz{datum.low}, out);
+    case TypeId::Inet:
+    case TypeId::Cidr: {
+      const Inet inet = Inet::of(datum);
+      return append_inet(inet, id == TypeId::Cidr || inet.mask_bits != inet.size_bits(), out);
+    }
     case TypeId::Void:
       return;
     default:
+      if (is_enum(id)) return append_enum(id, datum.low, format, out);
+      if (is_row_type(id)) return record::append_text(datum, format, out);
       if (type_info(id).element != TypeId::Invalid) return append_array_text(Array(datum), format, out);
       out += Text::view_of(datum);
   }

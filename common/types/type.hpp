@@ -3,9 +3,11 @@
 
 #include <cstdint>
 
+#include "common/ids.hpp"
+
 namespace firn {
 
-// An array type's id comes from TypeInfo::array.
+// The built-in types. An array type's id comes from TypeInfo::array, and a user's from user_type_id().
 enum class TypeId : uint32_t {
   Invalid = 0,
   Bool = 16,
@@ -18,9 +20,11 @@ enum class TypeId : uint32_t {
   Text = 25,
   Oid = 26,
   Json = 114,
+  Cidr = 650,
   Float4 = 700,
   Float8 = 701,
   Unknown = 705,  // A quoted literal, NULL or parameter whose type is still open. Held like text.
+  Inet = 869,
   Char = 1042,
   Varchar = 1043,
   Date = 1082,
@@ -28,6 +32,9 @@ enum class TypeId : uint32_t {
   Timestamp = 1114,
   TimestampTz = 1184,
   Interval = 1186,
+  TimeTz = 1266,
+  Bit = 1560,
+  VarBit = 1562,
   Numeric = 1700,
   Record = 2249,
   Any = 2276,
@@ -35,18 +42,48 @@ enum class TypeId : uint32_t {
   Void = 2278,
   AnyElement = 2283,
   Uuid = 2950,
+  AnyEnum = 3500,
   Jsonb = 3802,
 };
+
+// The id of a user's type holds its kind, whether it is the array, and the id of the object that defines it. So storage
+// and generated code lay out, compare and hash its values without a catalog, and an id needs no registry that would
+// have to follow transactions, databases and forks. The top bit stays clear for clients that keep oids in an int.
+enum class TypeKind : uint8_t { BuiltIn, Enum, Composite, Domain };
+
+inline constexpr uint32_t definition_bits = 28;
+inline constexpr uint32_t user_array_bit = 1U << 30;
+
+constexpr TypeId user_type_id(TypeKind kind, ObjectId definition) {
+  return TypeId{uint32_t{raw(kind)} << definition_bits | raw(definition)};
+}
+constexpr TypeId user_array_id(TypeId element) { return TypeId{raw(element) | user_array_bit}; }
+// Both also take the array type.
+constexpr TypeKind type_kind(TypeId id) { return static_cast<TypeKind>(raw(id) >> definition_bits & 3); }
+constexpr ObjectId definition_of(TypeId id) { return ObjectId{raw(id) & ((1U << definition_bits) - 1)}; }
+
+constexpr bool is_user_type(TypeId id) { return type_kind(id) != TypeKind::BuiltIn && raw(id) <= INT32_MAX; }
+constexpr bool is_user_array(TypeId id) { return is_user_type(id) && (raw(id) & user_array_bit) != 0; }
+constexpr bool is_enum(TypeId id) { return raw(id) >> definition_bits == raw(TypeKind::Enum); }
+// A type made by CREATE TYPE AS, or the row type of a table or view.
+constexpr bool is_composite(TypeId id) { return raw(id) >> definition_bits == raw(TypeKind::Composite); }
+constexpr bool is_row_type(TypeId id) { return id == TypeId::Record || is_composite(id); }
 
 struct Type {
   TypeId id = TypeId::Invalid;
   int32_t modifier = -1;
+  // A domain, or an array of one. `id` and `modifier` are then its base type's, which is all that running a query
+  // needs; like a modifier, this is a promise that the value has passed its checks.
+  TypeId domain = TypeId::Invalid;
 
   static constexpr Type numeric(int32_t precision, int32_t scale) {
     return {TypeId::Numeric, (precision << 16 | (scale & 0x7ff)) + 4};
   }
   static constexpr Type with_length(TypeId id, int32_t length) { return {id, length + 4}; }
 
+  // The type as the catalog names it.
+  constexpr TypeId declared_id() const { return domain == TypeId::Invalid ? id : domain; }
+  constexpr Type without_domain() const { return {id, modifier}; }
   constexpr bool has_modifier() const { return modifier >= 0; }
   constexpr int32_t length() const { return modifier - 4; }
   constexpr int32_t precision() const { return (modifier - 4) >> 16; }
@@ -59,7 +96,7 @@ enum class Physical : uint8_t {
   Int8,  // One byte: boolean, "char".
   Int16,
   Int32,    // Also date, in days since 2000-01-01.
-  Int64,    // Also time and the timestamps, in microseconds, and oid.
+  Int64,    // Also time and the timestamps, in microseconds, oid and enums.
   Decimal,  // numeric(p, s) with p <= 18 and 0 <= s <= 18: the coefficient as 64 bits. Its Datum is still a Numeric.
   Float32,
   Float64,

@@ -26,14 +26,15 @@ struct TypeInfo {
   bool bytewise;   // Varlen only: equality and order are those of its bytes.
 };
 
-// Null if firn has no such type.
+// Among the built-in types. Null if there is none.
 const TypeInfo* find_type(TypeId id);
 const TypeInfo* find_type(std::string_view name);
-const TypeInfo& type_info(TypeId id);
 std::span<const TypeInfo> all_types();
+// Of any type. A user's is named by its kind; type_name() knows better.
+TypeInfo type_info(TypeId id);
 
 // As format_type() prints it: character varying(10).
-std::string type_name(Type type);
+std::string type_name(Type type, const UserTypes* user_types = nullptr);
 // Checks and encodes the numbers in parentheses after a type's name. An interval's are PostgreSQL's range mask and
 // precision.
 int32_t make_modifier(TypeId id, std::span<const int32_t> arguments);
@@ -43,9 +44,9 @@ Datum parse_text(TypeId id, std::string_view text, const FormatSettings& format,
 // Like parse_text(), but the fields of an interval type give a bare number its unit: INTERVAL '3' MONTH. The result
 // still has to be fitted to the modifier.
 Datum parse_literal(Type type, std::string_view text, const FormatSettings& format, Arena& arena);
-Datum parse_binary(TypeId id, std::string_view bytes, Arena& arena);
+Datum parse_binary(TypeId id, std::string_view bytes, const FormatSettings& format, Arena& arena);
 void append_text(TypeId id, Datum datum, const FormatSettings& format, std::string& out);
-void append_binary(TypeId id, Datum datum, std::string& out);
+void append_binary(TypeId id, Datum datum, const FormatSettings& format, std::string& out);
 // Throws 22021 for invalid UTF-8 or a zero byte.
 void check_utf8(std::string_view text);
 

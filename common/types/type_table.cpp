@@ -50,11 +50,17 @@ constexpr BaseType base_types[] = {
     WITH_ARRAY(TypeId::Numeric, "numeric", "numeric", Varlen, -1, 'N', Ordered, 1231),
     WITH_ARRAY(TypeId::Uuid, "uuid", "uuid", Wide, 16, 'U', Ordered, 2951),
     WITH_ARRAY(TypeId::Jsonb, "jsonb", "jsonb", Varlen, -1, 'U', Ordered, 3807),
+    WITH_ARRAY(TypeId::TimeTz, "timetz", "time with time zone", Int64, 12, 'D', Ordered, 1270),
+    WITH_ARRAY(TypeId::Inet, "inet", "inet", Varlen, -1, 'I', Preferred | Ordered | Bytewise, 1041),
+    WITH_ARRAY(TypeId::Cidr, "cidr", "cidr", Varlen, -1, 'I', Ordered | Bytewise, 651),
+    WITH_ARRAY(TypeId::Bit, "bit", "bit", Varlen, -1, 'V', Ordered | Bytewise, 1561),
+    WITH_ARRAY(TypeId::VarBit, "varbit", "bit varying", Varlen, -1, 'V', Preferred | Ordered | Bytewise, 1563),
     {TypeId::Unknown, "unknown", "unknown", Varlen, -2, 'X', Ordered | Bytewise},
     WITH_ARRAY(TypeId::Record, "record", "record", Varlen, -1, 'P', Ordered, 2287),
     {TypeId::Any, "any", "\"any\"", Varlen, 4, 'P'},
     {TypeId::AnyArray, "anyarray", "anyarray", Varlen, -1, 'P'},
     {TypeId::AnyElement, "anyelement", "anyelement", Varlen, 4, 'P'},
+    {TypeId::AnyEnum, "anyenum", "anyenum", Varlen, 4, 'P'},
     {TypeId::Void, "void", "void", Int8, 4, 'P'},
 };
 
@@ -94,6 +100,17 @@ constexpr auto places = [] {
   return table;
 }();
 
+TypeInfo user_type_info(TypeId id) {
+  FIRN_ASSERT(is_user_type(id));
+  constexpr TypeId none = TypeId::Invalid;
+  if (is_user_array(id)) {
+    return {id, "array", "array", Varlen, -1, 'A', false, TypeId{raw(id) & ~user_array_bit}, none, true, false};
+  }
+  if (is_enum(id)) return {id, "enum", "enum", Int64, 4, 'E', false, none, user_array_id(id), true, false};
+  const std::string_view name = is_composite(id) ? "composite" : "domain";
+  return {id, name, name, Varlen, -1, is_composite(id) ? 'C' : 'U', false, none, user_array_id(id), true, false};
+}
+
 }  // namespace
 
 const TypeInfo* find_type(TypeId id) {
@@ -106,10 +123,9 @@ const TypeInfo* find_type(std::string_view name) {
   return found == types.end() ? nullptr : found;
 }
 
-const TypeInfo& type_info(TypeId id) {
+TypeInfo type_info(TypeId id) {
   const TypeInfo* info = find_type(id);
-  FIRN_ASSERT(info != nullptr);
-  return *info;
+  return info != nullptr ? *info : user_type_info(id);
 }
 
 std::span<const TypeInfo> all_types() { return types; }

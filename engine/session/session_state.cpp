@@ -26,7 +26,9 @@ SessionState::SessionState(Services& services, const Session::Login& login)
       database(services.databases.connect(login.database)),
       catalog(database->catalog()),
       transaction(services.store),
-      sequences(services.store) {}
+      sequences(services.store) {
+  settings.transaction_values().format.user_types = &user_types_;
+}
 
 SessionState::~SessionState() {
   if (has_temporary_schema) {

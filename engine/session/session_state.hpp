@@ -6,6 +6,7 @@
 #include "engine/catalog/database.hpp"
 #include "engine/session/interrupts.hpp"
 #include "engine/session/session.hpp"
+#include "engine/session/session_types.hpp"
 #include "engine/settings/settings.hpp"
 #include "engine/transaction/sequences.hpp"
 #include "storage/transaction/transaction.hpp"
@@ -53,6 +54,7 @@ struct SessionState {
 
  private:
   std::vector<std::string> search_path_;
+  SessionTypes user_types_{*this};
 };
 
 }  // namespace firn::engine

@@ -7,7 +7,7 @@ namespace firn::server {
 namespace {
 
 // Whether the binary form is text in the client's encoding.
-bool is_sent_as_text(TypeId type) { return type == TypeId::Json || type_info(type).category == 'S'; }
+bool is_sent_as_text(TypeId type) { return type == TypeId::Json || is_enum(type) || type_info(type).category == 'S'; }
 
 }  // namespace
 
@@ -39,7 +39,7 @@ Datum WireValues::parse(Type type, WireFormat format, std::string_view bytes, Ar
     datum = parse_text(type.id, decode(bytes), settings_.format, arena);
   } else {
     const bool convert = settings_.client_encoding != nullptr && is_sent_as_text(type.id);
-    datum = parse_binary(type.id, convert ? decode(bytes) : bytes, arena);
+    datum = parse_binary(type.id, convert ? decode(bytes) : bytes, settings_.format, arena);
   }
   return type.has_modifier() ? fit_modifier(type, datum, false, arena) : datum;
 }
@@ -52,7 +52,7 @@ void WireValues::append_field(TypeId type, WireFormat format, const Value& value
     append_text(type, value.datum, settings_.format, out);
     encode_tail(out, start);
   } else {
-    append_binary(type, value.datum, out);
+    append_binary(type, value.datum, settings_.format, out);
     if (settings_.client_encoding != nullptr && is_sent_as_text(type)) encode_tail(out, start);
   }
   store_big_endian(&out[start - sizeof(int32_t)], static_cast<uint32_t>(out.size() - start));

@@ -22,8 +22,10 @@ Target read_target(MessageReader& message) {
 
 Type declared_type(int32_t oid) {
   const auto id = static_cast<TypeId>(oid);
-  if (id == TypeId::Invalid) return {TypeId::Unknown};
-  if (find_type(id) == nullptr) throw not_supported(fmt::format("a parameter of the type with OID {}", raw(id)));
+  // A domain's base type is found from the parameter's use.
+  if (id == TypeId::Invalid || type_kind(id) == TypeKind::Domain) return {TypeId::Unknown};
+  if (!is_user_type(id) && find_type(id) == nullptr)
+    throw not_supported(fmt::format("a parameter of the type with OID {}", raw(id)));
   return {id};
 }
 

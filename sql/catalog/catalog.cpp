@@ -88,8 +88,6 @@ void Catalog::put(CatalogObject object) {
     }
     for (const TriggerDef& trigger : (*table)->triggers) next_id_ = std::max(next_id_, raw(trigger.id) + 1);
     for (const ForeignKeyDef& key : (*table)->foreign_keys) references_.emplace(key.parent, id);
-  } else if (const auto* type = std::get_if<TypeRef>(&object)) {
-    next_id_ = std::max(next_id_, raw((*type)->array_id) + 1);
   }
   objects_.emplace(id, std::move(object));
 }
@@ -104,7 +102,10 @@ void Catalog::erase(ObjectId id) {
   objects_.erase(id);
 }
 
-ObjectId Catalog::new_id() { return ObjectId{next_id_++}; }
+ObjectId Catalog::new_id() {
+  if (next_id_ >> definition_bits != 0) throw SqlError(SqlState::ProgramLimitExceeded, "out of object identifiers");
+  return ObjectId{next_id_++};
+}
 
 const CatalogObject* Catalog::find(ObjectId id) const {
   const auto found = objects_.find(id);
@@ -135,6 +136,20 @@ const SchemaDef* Catalog::find_schema(std::string_view name) const {
 
 const CatalogObject* Catalog::find_relation(const QualifiedName& name, std::span<const std::string> search_path) const {
   return search(Namespace::Relation, name, search_path);
+}
+
+const CatalogObject* Catalog::find_type(ObjectId schema, std::string_view name) const {
+  if (const CatalogObject* type = find_named(Namespace::Type, schema, name)) return type;
+  const CatalogObject* relation = find_named(Namespace::Relation, schema, name);
+  return columns_of(relation) != nullptr ? relation : nullptr;
+}
+
+const CatalogObject* Catalog::find_type(const QualifiedName& name, std::span<const std::string> search_path) const {
+  for (const std::string& schema_name : schemas_to_search(name, search_path)) {
+    const SchemaDef* schema = find_schema(schema_name);
+    if (const CatalogObject* type = schema ? find_type(schema->id, name.name) : nullptr) return type;
+  }
+  return nullptr;
 }
 
 TableRef Catalog::find_indexed_table(const QualifiedName& index, std::span<const std::string> search_path) const {

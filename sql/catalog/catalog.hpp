@@ -56,6 +56,9 @@ class Catalog {
   }
   // A table, view or sequence.
   const CatalogObject* find_relation(const QualifiedName& name, std::span<const std::string> search_path) const;
+  // A TypeDef, or the table or view whose row type has this name.
+  const CatalogObject* find_type(const QualifiedName& name, std::span<const std::string> search_path) const;
+  const CatalogObject* find_type(ObjectId schema, std::string_view name) const;
   // The table that has an index of this name.
   TableRef find_indexed_table(const QualifiedName& index, std::span<const std::string> search_path) const;
   // All overloads, but not those that one with the same inputs hides from earlier in the path.

@@ -24,6 +24,7 @@ concept Is = std::same_as<std::remove_const_t<T>, Def>;
 void describe(Is<Type> auto& type, auto& field) {
   field(1, type.id);
   field(2, type.modifier);
+  field(3, type.domain);
 }
 
 void describe(Is<Grant> auto& grant, auto& field) {
@@ -201,7 +202,7 @@ void describe(Is<RoutineDef> auto& routine, auto& field) {
 void describe(Is<TypeDef> auto& type, auto& field) {
   describe_schema_member(type, field);
   field(5, type.kind);
-  field(6, type.array_id);
+  field(6, type.label_keys);
   field(7, type.labels);
   field(8, type.attributes);
   field(9, type.base);

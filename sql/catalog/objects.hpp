@@ -200,6 +200,7 @@ struct RoutineDef {
   std::vector<std::string> settings;  // Each name=value, in force while it runs.
 };
 
+// Its oid as a type is not its id: see type_id_of().
 struct TypeDef {
   enum class Kind : uint8_t { Enum, Domain, Composite };
 
@@ -207,8 +208,8 @@ struct TypeDef {
   ObjectId schema;
   std::string name;
   Kind kind = Kind::Enum;
-  ObjectId array_id;
   std::vector<std::string> labels;    // Of an enum, in its order.
+  std::vector<int64_t> label_keys;    // The values that they stand for.
   std::vector<ColumnDef> attributes;  // Of a composite.
   // Of a domain.
   Type base;

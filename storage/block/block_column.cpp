@@ -69,7 +69,7 @@ void mark_nulls(const uint64_t* words, const Selection& selection, T* values, ui
 
 BlockColumn::BlockColumn(const char* block, const ColumnHeader& header, uint32_t rows)
     : encoding_(header.encoding),
-      physical_(physical_of(header.type)),
+      physical_(physical_of(header.type())),
       code_bytes_(header.code_bytes),
       codes_(block + header.codes.offset),
       entries_(block + header.entries.offset),
@@ -78,7 +78,7 @@ BlockColumn::BlockColumn(const char* block, const ColumnHeader& header, uint32_t
       lookup_(reinterpret_cast<const LookupEntry*>(block + header.lookup.offset),
               header.lookup.size_bytes / sizeof(LookupEntry)),
       rows_(rows) {
-  if (physical_ == Physical::Decimal) scale_ = header.type.scale();
+  if (physical_ == Physical::Decimal) scale_ = header.type().scale();
   if (header.null_count > 0) nulls_ = reinterpret_cast<const uint64_t*>(block + header.nulls.offset);
   if (header.bounds.size_bytes > 0) {
     minimum_ = {entry(block + header.bounds.offset, 0)};

@@ -12,7 +12,7 @@ class BlockColumn {
  public:
   BlockColumn(const char* block, const ColumnHeader& header, uint32_t rows);
 
-  Type type() const { return header_->type; }
+  Type type() const { return header_->type(); }
   Encoding encoding() const { return encoding_; }
   uint32_t rows() const { return rows_; }
   uint32_t null_count() const { return header_->null_count; }

@@ -42,7 +42,10 @@ struct Section {
 };
 
 struct ColumnHeader {
-  Type type;
+  Type type() const { return {type_id, type_modifier}; }
+
+  TypeId type_id = TypeId::Invalid;
+  int32_t type_modifier = -1;
   Encoding encoding = Encoding::Single;
   uint8_t code_bytes = 0;
   uint16_t unused = 0;

@@ -30,7 +30,7 @@ ColumnHeader ColumnEncoder::encode(const ColumnData& column) {
   physical_ = physical_of(column.type);
   ordered_ = type_info(column.type.id).ordered;
   bytewise_ = physical_ == Physical::Varlen && type_info(column.type.id).bytewise;
-  header_ = {.type = column.type};
+  header_ = {column.type.id, column.type.modifier};
   write_nulls();
   if (header_.null_count == rows_) {
     add_section(header_.entries, width_bytes(physical_));

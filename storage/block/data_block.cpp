@@ -36,7 +36,7 @@ constexpr size_t column_header_offset(size_t index) { return sizeof(BlockHeader)
 size_t likely_size_bytes(std::span<const ColumnData> columns, uint32_t rows) {
   size_t size_bytes = 0;
   for (const ColumnData& column : columns) {
-    const Physical physical = physical_of(column.type);
+    const Physical physical = physical_of(column.type());
     size_bytes += size_t{rows} * width_bytes(physical) + 2 * sizeof(ColumnHeader);
     if (physical != Physical::Varlen) continue;
     for (uint32_t row = 0; row < rows; ++row) {
@@ -48,7 +48,7 @@ size_t likely_size_bytes(std::span<const ColumnData> columns, uint32_t rows) {
 }
 
 bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows) {
-  const Physical physical = physical_of(column.type);
+  const Physical physical = physical_of(column.type());
   const uint64_t width = width_bytes(physical);
   const bool has_codes = std::has_single_bit(column.code_bytes) && column.code_bytes <= sizeof(uint32_t) &&
                          column.codes.size_bytes == rows * column.code_bytes;
@@ -76,9 +76,9 @@ bool is_well_formed(const ColumnHeader& column, const BlockHeader& block) {
       return false;
     }
   }
-  if (find_type(column.type.id) == nullptr) return false;
+  if (!is_user_type(column.type_id) && find_type(column.type_id) == nullptr) return false;
   return column.nulls.size_bytes == (column.null_count > 0 ? null_bitmap_bytes(block.rows) : 0) &&
-         (column.bounds.size_bytes == 0 || column.bounds.size_bytes == 2 * width_bytes(physical_of(column.type))) &&
+         (column.bounds.size_bytes == 0 || column.bounds.size_bytes == 2 * width_bytes(physical_of(column.type()))) &&
          has_sizes_of_encoding(column, block.rows);
 }
 

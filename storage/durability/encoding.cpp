@@ -8,6 +8,11 @@ namespace {
 
 constexpr ColumnPosition no_partition_key = 0xffff;
 
+struct StoredType {
+  TypeId id;
+  int32_t modifier;
+};
+
 template <class T>
 void encode_list(ByteWriter& out, const std::vector<T>& list) {
   out.put(static_cast<uint16_t>(list.size()));
@@ -34,7 +39,9 @@ Value decode_value(ByteReader& in, const ColumnLayout& column) {
 }
 
 void encode_schema(ByteWriter& out, const TableSchema& schema) {
-  encode_list(out, schema.columns);
+  std::vector<StoredType> types;
+  for (const Type type : schema.columns) types.push_back({type.id, type.modifier});
+  encode_list(out, types);
   out.put(schema.partition_key.value_or(no_partition_key));
   encode_list(out, schema.column_groups);
 }
@@ -45,8 +52,11 @@ void encode_schema(ByteWriter& out, const IndexSchema& schema) {
 }
 
 TableSchema decode_table_schema(ByteReader& in) {
-  TableSchema schema{decode_list<Type>(in)};
-  for (const Type type : schema.columns) check_stored(find_type(type.id) != nullptr, "column type");
+  TableSchema schema;
+  for (const auto [id, modifier] : decode_list<StoredType>(in)) {
+    check_stored(is_user_type(id) || find_type(id) != nullptr, "column type");
+    schema.columns.push_back({id, modifier});
+  }
   if (const auto key = in.get<ColumnPosition>(); key != no_partition_key) {
     check_stored(key < schema.columns.size(), "partition key");
     schema.partition_key = key;

@@ -31,7 +31,8 @@ class MomentParser {
     const std::vector<Token> tokens = source_.tokens();
     // With the date out of the way, digits can only be a time.
     const bool starts_with_date = tokens.size() > 1 && tokens[0].kind == Token::Kind::Compound;
-    if (required_ == Required::Time && !starts_with_date) set_days(0);
+    moment_.has_date = required_ == Required::Date || starts_with_date;
+    if (!moment_.has_date) set_days(0);
     for (const Token& token : tokens) read(token);
     if (!label_.empty()) throw source_.syntax_error();
     finish_date();

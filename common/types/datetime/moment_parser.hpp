@@ -14,7 +14,8 @@ struct Moment {
   int64_t micros = 0;  // Up to 24:00:00.
   std::optional<int32_t> seconds_east;
   const TimeZone* zone = nullptr;  // If the text names one.
-  int infinity = 0;                // The sign of an infinite moment.
+  bool has_date = false;
+  int infinity = 0;  // The sign of an infinite moment.
 };
 
 enum class Required : uint8_t { Date, Time };

@@ -37,7 +37,7 @@ class Writer {
   Writer& value(const Argument& value) {
     if (value.is_null) return raw("null");
     if (type_info(value.type).element != TypeId::Invalid) return array(Array(value.datum), ",");
-    if (value.type == TypeId::Record) return row(value.datum, ",");
+    if (is_row_type(value.type)) return row(value.datum, ",");
     const std::string text = scalar_text(value, format_);
     const bool is_number =
         type_info(value.type).category == 'N' && value.type != TypeId::Oid && ascii::is_digit(text.back());
@@ -49,7 +49,7 @@ class Writer {
 
   Writer& member(const Argument& key, const Argument& content) {
     if (key.is_null) throw SqlError(SqlState::InvalidParameterValue, "object key must not be null");
-    if (type_info(key.type).element != TypeId::Invalid || key.type == TypeId::Record || key.type == TypeId::Json ||
+    if (type_info(key.type).element != TypeId::Invalid || is_row_type(key.type) || key.type == TypeId::Json ||
         key.type == TypeId::Jsonb) {
       throw SqlError(SqlState::InvalidParameterValue, "key value must be scalar, not array, composite, or json");
     }
@@ -65,7 +65,7 @@ class Writer {
   Writer& row(const Datum& row, string_view separator) {
     raw("{");
     string_view before;
-    for (const record::Field& field : record::fields_of(row)) {
+    for (const record::Field& field : record::named_fields_of(row, format_)) {
       json::append_string(field.name, raw(std::exchange(before, separator)).out_);
       raw(":").value({field.value.datum, field.value.is_null, field.type});
     }
@@ -146,7 +146,7 @@ OwnedJson object_of_lists(const FormatSettings& format, TextArray keys, TextArra
 
 std::optional<OwnedJson> collect_array(Group<Argument> group) {
   if (group.rows.empty()) return {};
-  const bool breaks_lines = type_info(group.types[0]).element != TypeId::Invalid || group.types[0] == TypeId::Record;
+  const bool breaks_lines = type_info(group.types[0]).element != TypeId::Invalid || is_row_type(group.types[0]);
   Writer writer(group.environment.format());
   writer.raw("[");
   group.for_each(

@@ -109,7 +109,7 @@ OwnedBytea sha512(Bytea bytes) {
 
 OwnedBytea binary_form(AnyElement value) {
   std::string bytes;
-  append_binary(value.type, value.datum, bytes);
+  append_binary(value.type, value.datum, {}, bytes);
   return bytes;
 }
 

@@ -50,9 +50,9 @@ TEST_CASE("text and binary forms read back as the same value") {
     const TypeId id = find_type(name)->id;
     for (const std::string_view value : values) {
       std::string binary;
-      append_binary(id, parse_text(id, value, {}, arena), binary);
+      append_binary(id, parse_text(id, value, {}, arena), {}, binary);
       std::string text;
-      append_text(id, parse_binary(id, binary, arena), {}, text);
+      append_text(id, parse_binary(id, binary, {}, arena), {}, text);
       CHECK(text == value);
     }
   }
@@ -100,9 +100,9 @@ TEST_CASE("a binary value that is cut short is refused") {
     const TypeId id = find_type(name)->id;
     if (type_info(id).bytewise) continue;
     std::string binary;
-    append_binary(id, parse_text(id, values.back(), {}, arena), binary);
+    append_binary(id, parse_text(id, values.back(), {}, arena), {}, binary);
     for (size_t size = 0; size < binary.size(); ++size)
-      CHECK_THROWS_AS(parse_binary(id, binary.substr(0, size), arena), SqlError);
+      CHECK_THROWS_AS(parse_binary(id, binary.substr(0, size), {}, arena), SqlError);
   }
 }
 
