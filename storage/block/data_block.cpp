@@ -36,7 +36,7 @@ constexpr size_t column_header_offset(size_t index) { return sizeof(BlockHeader)
 size_t likely_size_bytes(std::span<const ColumnData> columns, uint32_t rows) {
   size_t size_bytes = 0;
   for (const ColumnData& column : columns) {
-    const Physical physical = physical_of(column.type());
+    const Physical physical = physical_of(column.type);
     size_bytes += size_t{rows} * width_bytes(physical) + 2 * sizeof(ColumnHeader);
     if (physical != Physical::Varlen) continue;
     for (uint32_t row = 0; row < rows; ++row) {
