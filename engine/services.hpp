@@ -9,6 +9,7 @@
 #include "engine/snapshot/snapshots.hpp"
 #include "engine/threads/background_threads.hpp"
 #include "engine/threads/worker_pool.hpp"
+#include "engine/transaction/advisory_locks.hpp"
 #include "engine/transaction/lock_waits.hpp"
 #include "storage/store.hpp"
 
@@ -25,6 +26,7 @@ struct Services {
   storage::Store store;
   Databases databases;
   LockWaits waits;
+  AdvisoryLockTable advisory_locks{waits};
   SessionRegistry sessions;
   // Commits that wrote something. Each is counted before it is acknowledged.
   alignas(64) std::atomic<uint64_t> commits = 0;

@@ -52,7 +52,7 @@ void Store::on_transaction_end(std::function<void(TransactionId)> listener) {
   state_->timeline.set_listener(std::move(listener));
 }
 
-bool Store::is_open(TransactionId id) const { return state_->timeline.is_open(id); }
+std::optional<int32_t> Store::owner_of(TransactionId id) const { return state_->timeline.owner_of(id); }
 
 void Store::collect_garbage() {
   for (Domain* domain : state_->domains->with_garbage()) {

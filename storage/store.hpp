@@ -82,7 +82,8 @@ class Store {
   // One listener, called after a transaction that was ever some Retry's blocker commits, aborts, or rolls back
   // something that others could see. It must not wait for a token.
   void on_transaction_end(std::function<void(TransactionId)> listener);
-  bool is_open(TransactionId id) const;
+  // See Transaction::set_owner(). Nothing once it has ended.
+  std::optional<int32_t> owner_of(TransactionId id) const;
   // To be called every 100 ms or so, for what commits did not collect themselves. Skips busy tokens.
   void collect_garbage();
 

@@ -44,7 +44,8 @@ CatalogChange::CatalogChange(storage::Store& store, storage::Transaction& transa
     const auto* new_table = as<sql::TableDef>(change.after);
     if (old_table != nullptr) {
       const bool storage_goes = new_table == nullptr || new_table->storage != old_table->storage;
-      transaction.lock_table(*store.find_table(old_table->storage), storage_goes);
+      transaction.lock_table(*store.find_table(old_table->storage),
+                             storage_goes ? storage::LockMode::AccessExclusive : storage::LockMode::ShareRowExclusive);
     }
     if (new_table != nullptr) create_storage(old_table, *new_table);
   }

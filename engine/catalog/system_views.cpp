@@ -43,7 +43,7 @@ void read_tables(SessionState& session, RowBuffer& out) {
 void read_waits(SessionState& session, RowBuffer& out) {
   if (session.in_snapshot_process) throw not_supported("reading firn_lock_waits in a snapshot");
   for (const LockWaits::Waiter& waiter : session.services.waits.list()) {
-    add(out, {integer(waiter.pid), integer(raw(waiter.transaction)), integer(raw(waiter.blocker))});
+    add(out, {integer(waiter.pid), integer(raw(waiter.transaction)), integer(raw(waiter.cause.blocker))});
   }
 }
 

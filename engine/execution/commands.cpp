@@ -49,6 +49,7 @@ Progress Commands::run(const Attempt& attempt) {
 
 uint64_t Commands::run_query(const Attempt& attempt, const Plan& plan, RowBuffer& rows,
                              std::vector<uint64_t>* counters) {
+  if (!attempt.is_last) block_.lock_tables(plan);
   block_.start_reading(attempt.is_last);
   return queries_.run({plan, &attempt.statement, attempt.parameters, counters}, rows);
 }
@@ -101,6 +102,7 @@ uint64_t Commands::insert_batch(const Attempt& attempt, const RowBuffer& batch) 
   if (!std::ranges::equal(columns, *attempt.result.columns, {}, &sql::OutputColumn::type, &sql::OutputColumn::type)) {
     throw SqlError(SqlState::SerializationFailure, "the columns of the table changed during COPY");
   }
+  block_.lock_tables(chosen);
   block_.start_reading(false);
   struct Supply {
     StatementHost& host;

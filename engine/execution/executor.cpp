@@ -57,8 +57,8 @@ Progress Executor::resume() {
 }
 
 Progress Executor::settle(Outcome outcome) {
-  while (outcome.blocker != storage::TransactionId::None) {
-    if (park(outcome.blocker, wake_)) return Progress::Suspended;
+  while (outcome.blocked) {
+    if (park(*outcome.blocked, wake_)) return Progress::Suspended;
     outcome = attempt_until_stuck(false);
   }
   if (outcome.failure) std::rethrow_exception(outcome.failure);
@@ -66,7 +66,7 @@ Progress Executor::settle(Outcome outcome) {
   return outcome.progress;
 }
 
-bool Executor::park(storage::TransactionId blocker, const std::function<void()>& wake) {
+bool Executor::park(const storage::Retry& cause, const std::function<void()>& wake) {
   session_.interrupts.limit_attempt(false);
   session_.interrupts.check();
   const int64_t timeout_ms = session_.settings.values().lock_timeout_ms;
@@ -76,8 +76,10 @@ bool Executor::park(storage::TransactionId blocker, const std::function<void()>&
     lock_deadline_ = std::min(lock_deadline_, Clock::now() + std::chrono::milliseconds(timeout_ms));
   }
   const Clock::time_point deadline = std::min(lock_deadline_, session_.interrupts.deadline());
-  return session_.services.waits.park(
-      {&session_.interrupts, session_.pid, session_.transaction.id(), blocker, deadline, wake}, releases_before_);
+  const LockWaits::Verdict verdict = session_.services.waits.park(
+      {&session_.interrupts, session_.pid, session_.transaction.id(), cause, deadline, wake}, releases_before_);
+  if (verdict == LockWaits::Verdict::JumpQueue) session_.transaction.jump_queues();
+  return verdict == LockWaits::Verdict::Parked;
 }
 
 // Once woken, the session may be gone before `wake` returns, so the task has a copy of its own.
@@ -111,10 +113,8 @@ void Executor::set_restart_point() {
 }
 
 void Executor::undo() {
-  // Giving up the catalog lock is a release too, but no reason for this session to try again.
-  const uint64_t own_releases = block_.catalog_releases();
   block_.rollback_to(restart_mark_);
-  releases_before_ += block_.catalog_releases() - own_releases;
+  session_.locks.undo();
   session_.notices.resize(restart_notices_);
   session_.sequences.start_again();
 }
@@ -134,7 +134,7 @@ Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
     } catch (const storage::Retry& retry) {
       if (has_committed_) throw concurrent_update();
       undo();
-      if (retry.reason == Reason::Blocked) return {.blocker = retry.blocker};
+      if (retry.reason == Reason::Blocked) return {.blocked = retry};
       if (retry.reason == Reason::Impatient && !in_background) return {};
       if (retry.reason == Reason::StaleSchema) statement_->plan = nullptr;
     }
@@ -162,6 +162,7 @@ Progress Executor::attempt(bool in_background) {
     session_.transaction.release_tokens();
     session_.reply_lsn = std::max(session_.reply_lsn, session_.transaction.visible_lsn());
   }
+  if (progress != Progress::Suspended) block_.end_statement();
   return progress;
 }
 
@@ -177,6 +178,7 @@ void Executor::end_transaction(bool commit) {
   if (!in_background_) throw TooSlow{};
   commit ? block_.commit() : block_.abort();
   has_committed_ = true;
+  block_.end_statement();
   block_.start_statement();
   session_.sequences.start_statement();
   set_restart_point();
@@ -195,7 +197,7 @@ bool Executor::recover(const std::exception_ptr& failure) {
   if (retry.reason == Reason::StaleSchema) return false;
   undo();
   const auto woken = std::make_shared<std::promise<void>>();
-  if (retry.reason == Reason::Blocked && park(retry.blocker, [woken] { woken->set_value(); })) {
+  if (retry.reason == Reason::Blocked && park(retry, [woken] { woken->set_value(); })) {
     const ForkGate::Outside outside(session_.services.gate);
     woken->get_future().wait();
   }

@@ -26,7 +26,7 @@ class Executor final : ProcedureControl {
   // How a run of attempts ended.
   struct Outcome {
     Progress progress = Progress::Suspended;  // Suspended: blocked, or else it needs a background thread.
-    storage::TransactionId blocker = storage::TransactionId::None;
+    std::optional<storage::Retry> blocked;
     std::exception_ptr failure;
   };
 
@@ -35,7 +35,7 @@ class Executor final : ProcedureControl {
   Outcome attempt_until_stuck(bool in_background) noexcept;
   Outcome attempt_until_stuck_or_throw(bool in_background);
   Progress attempt(bool in_background);
-  bool park(storage::TransactionId blocker, const std::function<void()>& wake);
+  bool park(const storage::Retry& cause, const std::function<void()>& wake);
   void move_to_background();
   void set_restart_point();
   void undo();

@@ -72,6 +72,7 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Di
   if (body.all) {
     block_.forbid_block("DISCARD ALL");
     session_.settings.reset_all();
+    session_.locks.release_all();
     run(attempt, plan, statement::Deallocate());
   }
   if (body.all || body.tag == "DISCARD SEQUENCES") session_.sequences.forget();

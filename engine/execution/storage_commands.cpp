@@ -99,17 +99,13 @@ void Commands::run(const Attempt& attempt, const Plan&, const statement::DropDat
   }
 }
 
-// Storage has two table locks: one keeps out writers, the other readers too. The modes below SHARE conflict only with
-// stronger ones, which a reader or writer of rows waits for anyway.
 void Commands::run(const Attempt& attempt, const Plan&, const statement::LockTables& body) {
-  constexpr uint8_t share = 5;
-  constexpr uint8_t access_exclusive = 8;
   block_.require_block("LOCK TABLE");
   for (const sql::TableRef& definition : body.tables) {
     const std::shared_ptr<storage::Table> table = session_.services.store.find_table(definition->storage);
     if (!table) throw storage::Retry{storage::Retry::Reason::StaleSchema};
     try {
-      if (body.mode >= share) session_.transaction.lock_table(*table, body.mode == access_exclusive);
+      session_.transaction.lock_table(*table, storage::LockMode{body.mode});
     } catch (const storage::Retry& retry) {
       if (!body.no_wait || retry.reason != storage::Retry::Reason::Blocked) throw;
       throw SqlError(SqlState::LockNotAvailable, "could not obtain lock on relation \"{}\"", definition->name);

@@ -15,11 +15,12 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// Queries get what the data leaves, less a quarter for the lists of their rows, which are not counted. The floor keeps
-// a full database readable.
-uint64_t room_for_queries(uint64_t limit_bytes) {
-  const uint64_t left_bytes = limit_bytes - std::min<uint64_t>(limit_bytes, storage::data_memory::used_bytes());
-  return std::max(left_bytes / 4 * 3, limit_bytes / 8);
+uint64_t left_of(uint64_t limit_bytes, uint64_t used_bytes) { return limit_bytes - std::min(limit_bytes, used_bytes); }
+
+// Queries get what data and snapshots leave, less a quarter for the lists of their rows, which are not counted. The
+// floor keeps a full database readable.
+uint64_t room_for_queries(uint64_t limit_bytes, uint64_t snapshot_bytes) {
+  return std::max(left_of(limit_bytes, storage::data_memory::used_bytes() + snapshot_bytes) / 4 * 3, limit_bytes / 8);
 }
 
 }  // namespace
@@ -28,7 +29,7 @@ Maintenance::Maintenance(Services& services)
     : services_(services),
       timekeeper_([this] { repeat(milliseconds(20), &Maintenance::keep_time); }),
       caretaker_([this] { repeat(milliseconds(100), &Maintenance::tend_storage); }) {
-  scratch::set_limit(room_for_queries(services.memory_limit_bytes));
+  scratch::set_limit(room_for_queries(services.memory_limit_bytes, 0));
 }
 
 Maintenance::~Maintenance() {
@@ -61,7 +62,7 @@ void Maintenance::repeat(Clock::duration interval, void (Maintenance::*round)())
 }
 
 void Maintenance::keep_time() {
-  scratch::set_limit(room_for_queries(services_.memory_limit_bytes));
+  scratch::set_limit(room_for_queries(services_.memory_limit_bytes, snapshot_bytes_));
   services_.waits.wake_overdue();
   services_.snapshots.drop_expired();
   ChildProcess::reap();
@@ -78,7 +79,6 @@ void Maintenance::drop_temporary_schemas() {
     const std::lock_guard lock(mutex_);
     schemas.swap(to_drop_);
   }
-  if (schemas.empty()) return;
   for (auto& [database, name] : schemas) {
     if (drop_temporary_schema(services_.store, *database, name)) {
       --database->sessions;
@@ -86,12 +86,21 @@ void Maintenance::drop_temporary_schemas() {
       drop_after_session(std::move(database), std::move(name));
     }
   }
-  services_.waits.wake_all();
+}
+
+void Maintenance::weigh_snapshots() {
+  if (Clock::now() < next_weighing_) return;
+  const Clock::time_point start = Clock::now();
+  snapshot_bytes_ = services_.snapshots.fit_into(
+      left_of(services_.memory_limit_bytes, storage::data_memory::used_bytes() + scratch::used_bytes()));
+  // This keeps it to a hundredth of a core.
+  next_weighing_ = start + (Clock::now() - start) * 100;
 }
 
 void Maintenance::tend_storage() {
   drop_temporary_schemas();
   services_.store.collect_garbage();
+  weigh_snapshots();
 
   std::vector<std::weak_ptr<storage::Table>> tables;
   {

@@ -39,6 +39,7 @@ class Maintenance {
   void repeat(Clock::duration interval, void (Maintenance::*round)());
   void keep_time();
   void tend_storage();
+  void weigh_snapshots();
   void drop_temporary_schemas();
   void freeze_chunks(storage::Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks);
   bool is_checkpoint_due() const;
@@ -49,6 +50,8 @@ class Maintenance {
   std::timed_mutex checkpointing_;
   std::timed_mutex freezing_;
   Clock::time_point next_checkpoint_try_;
+  Clock::time_point next_weighing_;
+  std::atomic<uint64_t> snapshot_bytes_ = 0;
   std::atomic<size_t> frozen_since_checkpoint_ = 0;
   std::atomic<Clock::time_point> last_frozen_at_;
 

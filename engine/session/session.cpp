@@ -4,12 +4,15 @@
 #include "engine/engine.hpp"
 #include "engine/execution/executor.hpp"
 #include "engine/services.hpp"
+#include "engine/session/session_concurrency.hpp"
 
 namespace firn::engine {
 
 struct Session::Parts {
   Parts(Services& services, const Login& login, std::function<void()> wake)
-      : state(services, login), host(state), block(state, host), executor(state, host, block, std::move(wake)) {}
+      : state(services, login), host(state), block(state, host), executor(state, host, block, std::move(wake)) {
+    host.concurrency = &concurrency;
+  }
 
   template <class Work>
   decltype(auto) guarded(const Work& work) {
@@ -21,6 +24,7 @@ struct Session::Parts {
   StatementHost host;
   TransactionBlock block;
   Executor executor;
+  SessionConcurrency concurrency{state};
   int32_t secret = 0;
   bool ends_batch = false;
 };
@@ -31,6 +35,7 @@ Session::Session(Engine& engine, const Login& login, std::function<void()> wake)
   parts_ = std::make_unique<Parts>(services, login, std::move(wake));
   const SessionRegistry::Key key = services.sessions.add(*this);
   parts_->state.pid = key.pid;
+  parts_->state.transaction.set_owner(key.pid);
   parts_->state.temporary_schema = temporary_schema_name(key.pid);
   parts_->secret = key.secret;
   parts_->block.set_home_partition(static_cast<PartitionId>(key.pid % engine.partition_count()));

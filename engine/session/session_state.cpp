@@ -26,7 +26,8 @@ SessionState::SessionState(Services& services, const Session::Login& login)
       database(services.databases.connect(login.database)),
       catalog(database->catalog()),
       transaction(services.store),
-      sequences(services.store) {
+      sequences(services.store),
+      locks(services.advisory_locks) {
   settings.transaction_values().format.user_types = &user_types_;
 }
 

@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <csignal>
+#include <fstream>
 #include <thread>
 #include <vector>
 
@@ -120,9 +121,20 @@ ChildProcess::~ChildProcess() {
   if (channel_.socket() >= 0) close(channel_.socket());
   if (cancelled_ != nullptr) munmap(cancelled_, sizeof *cancelled_);
   if (pid_ <= 0) return;
-  kill(pid_, SIGKILL);
+  kill();
   const std::lock_guard lock(killed_children.mutex);
   killed_children.pids.push_back(pid_);
+}
+
+void ChildProcess::kill() const { ::kill(pid_, SIGKILL); }
+
+uint64_t ChildProcess::private_bytes() const {
+  std::ifstream summary("/proc/" + std::to_string(pid_) + "/smaps_rollup");
+  uint64_t size_kb = 0;
+  for (std::string word; summary >> word;) {
+    if (word == "Private_Dirty:") summary >> size_kb;
+  }
+  return size_kb << 10;
 }
 
 void ChildProcess::reap() {

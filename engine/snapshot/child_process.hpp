@@ -44,6 +44,9 @@ class ChildProcess {
   static void reap();
 
   pid_t pid() const { return pid_; }
+  // The memory that it shares with no other process. Reading it takes some milliseconds for each GB of the server.
+  uint64_t private_bytes() const;
+  void kill() const;
   Clock::duration fork_time() const { return fork_time_; }
   const Channel& channel() const { return channel_; }
   void set_cancelled(bool cancelled) { *cancelled_ = cancelled; }

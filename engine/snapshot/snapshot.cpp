@@ -53,6 +53,10 @@ uint64_t Snapshot::run(SessionState& session, const Statement& statement, std::s
   session.reply_lsn = std::max(session.reply_lsn, lsn_);
   const std::optional<std::string> bytes = exchange(session, encode_request(session, statement, parameters));
   session.interrupts.check();
+  if (!bytes && lacked_memory_) {
+    throw SqlError(SqlState::OutOfMemory, "out of memory")
+        .detail("Snapshot process {} was ended to keep the server within firn.memory_limit.", process_->pid());
+  }
   if (!bytes) {
     throw SqlError(SqlState::SerializationFailure, "snapshot process {} has ended", process_->pid())
         .hint("Run the transaction again.");
@@ -62,6 +66,11 @@ uint64_t Snapshot::run(SessionState& session, const Statement& statement, std::s
   if (reply.error) throw SqlError(std::move(*reply.error));
   if (counters != nullptr) *counters = std::move(reply.counters);
   return reply.row_count;
+}
+
+void Snapshot::end_for_lack_of_memory() {
+  lacked_memory_ = true;
+  process_->kill();
 }
 
 SnapshotInfo Snapshot::info() const {

@@ -29,6 +29,10 @@ class Snapshot {
   // Whether a shared one is not worth its memory any more.
   bool has_expired() const { return !is_busy() && Clock::now() > keep_until_.load(); }
   void keep_for(Clock::duration max_age);
+  // What it costs: the pages that the server has changed since the fork, and those of its queries.
+  uint64_t private_bytes() const { return process_->private_bytes(); }
+  // Its queries fail with 53200.
+  void end_for_lack_of_memory();
 
  private:
   std::optional<std::string> exchange(SessionState& session, std::string_view request);
@@ -44,6 +48,7 @@ class Snapshot {
   std::timed_mutex turn_;
   std::atomic<uint32_t> users_ = 0;
   std::atomic<uint64_t> queries_ = 0;
+  std::atomic<bool> lacked_memory_ = false;
 };
 
 }  // namespace firn::engine

@@ -1,5 +1,7 @@
 #include "engine/snapshot/snapshots.hpp"
 
+#include <algorithm>
+
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
 #include "engine/snapshot/snapshot.hpp"
@@ -41,6 +43,31 @@ std::shared_ptr<Snapshot> Snapshots::shared(SessionState& session, Clock::durati
 void Snapshots::drop_expired() {
   const std::lock_guard lock(mutex_);
   std::erase_if(shared_, [](const auto& entry) { return entry.second->has_expired(); });
+}
+
+uint64_t Snapshots::fit_into(uint64_t room_bytes) {
+  // A younger one has had no time to grow, and most never get older.
+  constexpr std::chrono::milliseconds measured_from(500);
+  std::vector<std::pair<uint64_t, std::shared_ptr<Snapshot>>> costs;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const auto& entry : all_) {
+      auto snapshot = entry.lock();
+      if (snapshot && Clock::now() - snapshot->info().forked_at > measured_from)
+        costs.emplace_back(0, std::move(snapshot));
+    }
+  }
+  uint64_t total_bytes = 0;
+  {
+    const ForkGate::Outside outside(services_.gate);
+    for (auto& [size_bytes, snapshot] : costs) total_bytes += size_bytes = snapshot->private_bytes();
+  }
+  std::ranges::sort(costs);
+  for (; total_bytes > room_bytes; costs.pop_back()) {
+    costs.back().second->end_for_lack_of_memory();
+    total_bytes -= costs.back().first;
+  }
+  return total_bytes;
 }
 
 std::vector<SnapshotInfo> Snapshots::list() {

@@ -35,6 +35,8 @@ class Snapshots {
   std::shared_ptr<Snapshot> shared(SessionState& session, Clock::duration max_age, bool wanted);
 
   void drop_expired();
+  // Ends the costliest snapshots until the rest fit, and returns what those take. A reader thus never fails a writer.
+  uint64_t fit_into(uint64_t room_bytes);
   std::vector<SnapshotInfo> list();
 
  private:

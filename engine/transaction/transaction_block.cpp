@@ -48,6 +48,14 @@ void TransactionBlock::start_reading(bool is_last_statement) {
   session_.transaction.take_snapshot();
 }
 
+void TransactionBlock::lock_tables(const Executable& executable) {
+  if (session_.snapshot) return;
+  for (const Executable::TableUse& use : executable.tables) {
+    session_.transaction.lock_table(*use.table,
+                                    use.write ? storage::LockMode::RowExclusive : storage::LockMode::AccessShare);
+  }
+}
+
 bool TransactionBlock::stays_read_only() const {
   return session_.settings.values().transaction_read_only && std::ranges::all_of(savepoints_, &Savepoint::read_only);
 }
@@ -62,7 +70,6 @@ void TransactionBlock::lock_catalog() {
 void TransactionBlock::unlock_catalog() {
   if (catalog_lock_ == storage::TransactionId::None) return;
   session_.database->unlock_catalog();
-  ++catalog_releases_;
   session_.services.waits.released_by(std::exchange(catalog_lock_, storage::TransactionId::None));
 }
 
@@ -141,6 +148,7 @@ void TransactionBlock::vote_for_home() {
 }
 
 void TransactionBlock::fail() {
+  end_statement();
   if (state_ == State::Idle || state_ == State::Failed) return;
   const bool in_block = state_ == State::Explicit;
   if (savepoints_.empty()) {

@@ -30,6 +30,13 @@ class TransactionBlock {
   void refresh_catalog();
   // Before a statement that reads or writes data. If nothing else will follow in the transaction, it needs no snapshot.
   void start_reading(bool is_last_statement);
+  // Keeps DDL away from the tables until the transaction ends. Not needed if it ends with this statement.
+  void lock_tables(const Executable& executable);
+  // The statement, or its part up to a procedure's COMMIT, will not run again.
+  void end_statement() {
+    session_.locks.keep();
+    session_.transaction.leave_queues();
+  }
   bool keeps_snapshot() const {
     return session_.settings.values().transaction_isolation >= sql::IsolationLevel::RepeatableRead;
   }
@@ -37,8 +44,6 @@ class TransactionBlock {
   bool stays_read_only() const;
   // Before DDL. May throw Retry.
   void lock_catalog();
-  // How many of LockWaits::releases() were this session's, giving that lock back.
-  uint64_t catalog_releases() const { return catalog_releases_; }
   void set_draft(CatalogPtr draft);
   bool has_draft() const { return has_draft_; }
   // Asks for the table to be frozen after the commit.
@@ -85,7 +90,6 @@ class TransactionBlock {
   std::vector<Savepoint> savepoints_;
   std::vector<std::shared_ptr<storage::Table>> to_freeze_;
   uint64_t ended_count_ = 0;
-  uint64_t catalog_releases_ = 0;
   PartitionId home_{};
   int32_t home_votes_ = 0;
 };

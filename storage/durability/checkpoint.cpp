@@ -2,10 +2,12 @@
 
 #include <mutex>
 
+#include "common/error.hpp"
 #include "storage/durability/encoding.hpp"
 #include "storage/durability/framed_file.hpp"
 #include "storage/durability/parallel.hpp"
 #include "storage/durability/redo.hpp"
+#include "storage/durability/replay.hpp"
 #include "storage/index/index.hpp"
 #include "storage/store_state.hpp"
 #include "storage/table/table.hpp"
@@ -32,6 +34,16 @@ std::string encode_definitions(const StoreState& store) {
     record += indexes;
   }
   return record;
+}
+
+void decode_definitions(StoreState& store, std::string_view record) {
+  try {
+    Replayer replayer(store);
+    replayer.add(record);
+    replayer.finish();
+  } catch (const Replayer::Misfit& misfit) {
+    throw SqlError(SqlState::DataCorrupted, "{}", misfit.problem);
+  }
 }
 
 void encode_column(const Chunk& chunk, ColumnPosition column, std::string_view present, std::string& frame) {
@@ -142,7 +154,7 @@ Lsn load_checkpoint(StoreState& store) {
   const FramedReader reader(files, store.directory.checkpoint_path(), checkpoint_magic);
   Lsn lsn{};
   reader.read(0, [&](std::string_view frame) { lsn = ByteReader(frame).get<Lsn>(); });
-  reader.read(1, [&](std::string_view frame) { redo::replay(store, frame); });
+  reader.read(1, [&](std::string_view frame) { decode_definitions(store, frame); });
   std::mutex fragments_mutex;
   run_in_parallel(reader.frame_count() - first_chunk_frame, [&](size_t index) {
     reader.read(first_chunk_frame + index,

@@ -5,7 +5,7 @@
 #include "common/error.hpp"
 #include "storage/durability/checkpoint.hpp"
 #include "storage/durability/parallel.hpp"
-#include "storage/durability/redo.hpp"
+#include "storage/durability/replay.hpp"
 #include "storage/index/index.hpp"
 #include "storage/log/log_reader.hpp"
 #include "storage/store_state.hpp"
@@ -16,12 +16,13 @@ namespace {
 
 Lsn replay_log(StoreState& store, Lsn from) {
   LogReader reader(store.directory.files(), store.directory.log_path(), from);
-  while (const std::optional<std::string_view> record = reader.next()) {
-    try {
-      redo::replay(store, *record);
-    } catch (const SqlError& error) {
-      throw SqlError(error.state(), "could not replay the record at {}: {}", reader.describe_position(), error.what());
-    }
+  try {
+    Replayer replayer(store);
+    while (const std::optional<std::string_view> record = reader.next()) replayer.add(*record);
+    replayer.finish();
+  } catch (const Replayer::Misfit& misfit) {
+    throw SqlError(SqlState::DataCorrupted, "could not replay {}: {}", reader.describe_place(misfit.entry),
+                   misfit.problem);
   }
   return reader.position();
 }

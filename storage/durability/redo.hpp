@@ -38,9 +38,5 @@ std::string set_sequence(StorageId sequence, SequenceValue value);
 std::string drop_sequence(StorageId sequence);
 std::string reserve_ids(StorageId last);
 
-// Applies a record to a store that is being recovered: it has no versions yet, and its indexes are still empty. Throws
-// XX001 if the record does not fit.
-void replay(StoreState& store, std::string_view record);
-
 }  // namespace redo
 }  // namespace firn::storage

@@ -10,7 +10,6 @@ namespace firn::storage {
 namespace {
 
 constexpr size_t name_digits = 16;
-constexpr std::string_view name_ending = ".log";
 
 uint64_t frame_checksum(const char* frame, const FrameHeader& header) {
   return XXH3_64bits_withSeed(frame + sizeof header, header.records_bytes, header.place ^ header.records_bytes);
@@ -37,14 +36,14 @@ std::optional<std::string_view> read_frame(std::string_view segment, uint64_t sa
   return segment.substr(offset + sizeof header, header.records_bytes);
 }
 
-std::string segment_path(const std::string& directory, Lsn start) {
-  return fmt::format("{}/{:0{}x}{}", directory, raw(start), name_digits, name_ending);
+std::string segment_path(const std::string& directory, Lsn start, std::string_view ending) {
+  return fmt::format("{}/{:0{}x}{}", directory, raw(start), name_digits, ending);
 }
 
-std::vector<Lsn> list_segments(FileSystem& files, const std::string& directory) {
+std::vector<Lsn> list_segments(FileSystem& files, const std::string& directory, std::string_view ending) {
   std::vector<Lsn> starts;
   for (const std::string& name : files.list(directory)) {
-    if (name.size() != name_digits + name_ending.size() || !name.ends_with(name_ending)) continue;
+    if (name.size() != name_digits + ending.size() || !name.ends_with(ending)) continue;
     uint64_t start = 0;
     const char* end = name.data() + name_digits;
     if (std::from_chars(name.data(), end, start, 16).ptr == end) starts.push_back(Lsn{start});

@@ -15,6 +15,10 @@
 
 namespace firn::storage {
 
+inline constexpr std::string_view segment_ending = ".log";
+// An empty file with this ending is named after the newest segment, so that the loss of that does not go unnoticed.
+inline constexpr std::string_view newest_mark = ".newest";
+
 inline constexpr std::array<char, 8> segment_magic = {'f', 'i', 'r', 'n', 'r', 'e', 'd', 'o'};
 inline constexpr uint64_t log_version = 1;
 inline constexpr uint64_t frame_alignment_bytes = 8;
@@ -45,8 +49,9 @@ constexpr uint64_t frame_bytes(uint64_t records_bytes) {
   return sizeof(FrameHeader) + records_bytes + -records_bytes % frame_alignment_bytes;
 }
 
-std::string segment_path(const std::string& directory, Lsn start);
+std::string segment_path(const std::string& directory, Lsn start, std::string_view ending = segment_ending);
 // Where each segment starts, ascending.
-std::vector<Lsn> list_segments(FileSystem& files, const std::string& directory);
+std::vector<Lsn> list_segments(FileSystem& files, const std::string& directory,
+                               std::string_view ending = segment_ending);
 
 }  // namespace firn::storage

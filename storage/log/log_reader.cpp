@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "common/assert.hpp"
 #include "common/error.hpp"
 #include "storage/log/log_format.hpp"
 
@@ -10,7 +11,13 @@ namespace firn::storage {
 
 LogReader::LogReader(FileSystem& files, std::string directory, Lsn from)
     : files_(files), directory_(std::move(directory)), from_(from) {
-  if (files_.exists(directory_)) segments_ = list_segments(files_, directory_);
+  if (files_.exists(directory_)) {
+    segments_ = list_segments(files_, directory_);
+    for (const Lsn newest : list_segments(files_, directory_, newest_mark)) {
+      if (!segments_.empty() && newest <= segments_.back()) continue;
+      throw SqlError(SqlState::DataCorrupted, "log file \"{}\" is missing", segment_path(directory_, newest));
+    }
+  }
   const auto after = std::ranges::upper_bound(segments_, from);
   if (after == segments_.begin()) {
     if (segments_.empty() && from == Lsn{0}) return;
@@ -86,8 +93,14 @@ std::optional<std::string_view> LogReader::next() {
 
 Lsn LogReader::position() const { return std::max(from_, Lsn{position_}); }
 
-std::string LogReader::describe_position() const {
-  return fmt::format("log file \"{}\" at offset {}", path_, record_offset_);
+std::string LogReader::describe_place(const char* byte) const {
+  for (size_t number = 0; number < opened_.size(); ++number) {
+    const std::string_view bytes = opened_[number]->bytes();
+    const uintptr_t offset = reinterpret_cast<uintptr_t>(byte) - reinterpret_cast<uintptr_t>(bytes.data());
+    if (offset < bytes.size())
+      return fmt::format("log file \"{}\" at offset {}", segment_path(directory_, segments_[number]), offset);
+  }
+  FIRN_UNREACHABLE();
 }
 
 void LogReader::fail(uint64_t offset, std::string_view problem) const {

@@ -21,8 +21,8 @@ class LogReader {
   std::optional<std::string_view> next();
   // The end of the last record returned, or `from`.
   Lsn position() const;
-  // The file and offset of the last record returned, for the caller's own complaints about it.
-  std::string describe_position() const;
+  // The file and offset of a byte of any record returned, for the caller's own complaints about it.
+  std::string describe_place(const char* byte) const;
 
  private:
   void open_segment();

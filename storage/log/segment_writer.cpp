@@ -35,6 +35,15 @@ void SegmentWriter::start_segment(const std::string& draft, OpenMode mode) {
   prepared_bytes_ = file_->size_bytes();
   offset_ = sizeof header;
   salt_ = header.salt;
+
+  // The mark may lag behind, so it needs no sync.
+  const std::string mark = segment_path(directory_, end_, newest_mark);
+  const std::vector<Lsn> marked = list_segments(files_, directory_, newest_mark);
+  if (marked.empty()) {
+    files_.open(mark, OpenMode::Replace);
+  } else if (marked.back() != end_) {
+    files_.rename(segment_path(directory_, marked.back(), newest_mark), mark);
+  }
 }
 
 void SegmentWriter::write(std::span<char> frame) {

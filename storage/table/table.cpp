@@ -7,7 +7,11 @@ namespace firn::storage {
 
 Table::Table(StorageId id, TableSchema schema, uint32_t chunk_rows, std::shared_ptr<Domains> domains,
              Timeline& timeline)
-    : id_(id), schema_(std::move(schema)), layout_(schema_, chunk_rows), domains_(std::move(domains)) {
+    : id_(id),
+      schema_(std::move(schema)),
+      layout_(schema_, chunk_rows),
+      domains_(std::move(domains)),
+      locks_(timeline) {
   if (!schema_.partition_key) {
     fragments_.push_back(std::make_unique<Fragment>(*this, 0, domains_->lease(), timeline));
     return;

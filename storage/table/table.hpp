@@ -13,7 +13,7 @@
 #include "storage/table/partitioning.hpp"
 #include "storage/table/schema.hpp"
 #include "storage/transaction/reader.hpp"
-#include "storage/transaction/retry.hpp"
+#include "storage/transaction/table_locks.hpp"
 
 namespace firn::storage {
 
@@ -32,12 +32,8 @@ struct MemoryUse {
 
 // Read under any of the table's tokens, and written under all of them.
 struct TableState {
-  TransactionId lock_owner = TransactionId::None;
-  bool blocks_readers = false;
   bool dropped = false;    // For the lock's owner, and once that has committed for everyone.
   bool committed = false;  // Whether it belongs in a checkpoint.
-
-  bool is_guarded() const { return lock_owner != TransactionId::None || dropped; }
 };
 
 class Table : public std::enable_shared_from_this<Table> {
@@ -54,6 +50,7 @@ class Table : public std::enable_shared_from_this<Table> {
   std::shared_ptr<const TableStatistics> statistics(const Reader& reader, bool refresh = false);
   // The caller holds no token.
   MemoryUse memory_use() const;
+  TableLocks& locks() const { return locks_; }
 
   // The rest is for storage itself.
   const Layout& layout() const { return layout_; }
@@ -85,6 +82,8 @@ class Table : public std::enable_shared_from_this<Table> {
   std::atomic<Index*> newest_index_ = nullptr;
   std::vector<std::unique_ptr<Index>> indexes_;
   const std::shared_ptr<Domains> domains_;  // The engine may keep a table for longer than the store.
+
+  mutable TableLocks locks_;
 
   std::mutex statistics_mutex_;
   std::shared_ptr<const TableStatistics> statistics_;

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <utility>
 
+#include "storage/memory/data_memory.hpp"
 #include "storage/transaction/version.hpp"
 
 namespace firn::storage {
@@ -29,13 +30,17 @@ void Domain::retire(Stamp stamp, std::function<void()> action) {
 }
 
 bool Domain::collect(Stamp horizon, size_t limit) {
-  for (; oldest_version_ != nullptr && oldest_version_->stamp <= horizon; --limit) {
-    if (limit == 0) return true;
+  const auto has_more = [&] { return oldest_version_ != nullptr && oldest_version_->stamp <= horizon; };
+  size_t freed_bytes = 0;
+  for (; has_more() && limit > 0; --limit) {
     Version* version = std::exchange(oldest_version_, oldest_version_->next);
+    freed_bytes += version->size_bytes();
     version->unlink();
     version->forget();
     ::operator delete(version);
   }
+  if (freed_bytes > 0) data_memory::remove_versions(freed_bytes);
+  if (has_more()) return true;
   // Only now, since those versions may have referred to what is retired.
   if (!retired_.empty()) run_retired(horizon);
   has_garbage_.store(oldest_version_ != nullptr || !retired_.empty(), std::memory_order_relaxed);

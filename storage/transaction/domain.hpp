@@ -21,7 +21,7 @@ class alignas(64) Domain {
  public:
   Domain(uint64_t rank, std::optional<PartitionId> partition) : rank(rank), partition(partition) {}
 
-  // Links a copy of a committed change into its rows' chains.
+  // Links a copy of a committed change into its rows' chains. The caller counts its memory.
   void keep_version(const Version& change, Stamp commit);
   // The kept versions in commit order, along Version::next.
   const Version* oldest_version() const { return oldest_version_; }

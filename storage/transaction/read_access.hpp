@@ -7,10 +7,22 @@
 
 namespace firn::storage {
 
-void Transaction::enter(const Table& table, Fragment& fragment, Access access) {
-  tokens_.touch(fragment.domain(), access);
-  if (table.state().is_guarded()) [[unlikely]] {
-    check_table_lock(table, access);
+void Transaction::enter(const Table& table, Fragment& fragment, LockMode mode) {
+  tokens_.touch(fragment.domain(), mode == LockMode::AccessShare ? Access::Read : Access::Write);
+  if (table.state().dropped || table.locks().has_strong_lock()) [[unlikely]] {
+    check_table_lock(table, mode);
+  }
+}
+
+// The caller holds all of the table's tokens.
+template <class Visit>
+void for_each_version(const Table& table, Visit visit) {
+  for (const auto& fragment : table.fragments()) {
+    fragment->for_each_chunk([&](const Chunk& chunk) {
+      chunk.versions().for_each(0, chunk.size(), [&](uint32_t, const Version* newest) {
+        for (const Version* version = newest; version != nullptr; version = version->older) visit(*version);
+      });
+    });
   }
 }
 
@@ -30,7 +42,7 @@ class ReadAccess {
   static TokenHold admit(const Reader& reader, const Table& table, Fragment& fragment) {
     if (reader.mode == Reader::Mode::Borrowing)
       return TokenHold::wait_for(fragment.domain().token, Token::Mode::Shared);
-    if (reader.mode == Reader::Mode::Holding) reader.transaction->enter(table, fragment, Access::Read);
+    if (reader.mode == Reader::Mode::Holding) reader.transaction->enter(table, fragment, LockMode::AccessShare);
     return {};
   }
 

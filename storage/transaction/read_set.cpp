@@ -81,7 +81,7 @@ void ReadSet::add_point(Table& table, Fragments fragments, std::span<const Colum
 
 void ReadSet::validate(View view) const {
   for (const auto& [table, reads] : tables_) {
-    if (table->state().dropped && table->state().lock_owner == TransactionId::None) fail();
+    if (table->state().dropped && !table->locks().has_strong_lock()) fail();
   }
   for (const Domain* domain : domains_) {
     for (const Version* version = domain->oldest_version(); version != nullptr; version = version->next) {

@@ -19,6 +19,7 @@ struct Retry {
 
   Reason reason;
   TransactionId blocker = TransactionId::None;
+  bool only_queued = false;  // The blocker does not hold the table, but has asked for it first.
 };
 
 }  // namespace firn::storage

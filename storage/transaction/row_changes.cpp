@@ -80,16 +80,17 @@ class PendingEntries {
 }  // namespace
 
 // The chunk is null if the row is long gone.
-RowPlace Transaction::enter_row(Table& table, RowId row, Access access) {
+RowPlace Transaction::enter_row(Table& table, RowId row, LockMode mode) {
   FIRN_DEBUG_ASSERT(fragment_of(row) < table.fragments().size());
   Fragment& fragment = *table.fragments()[fragment_of(row)];
-  enter(table, fragment, access);
+  enter(table, fragment, mode);
   return {&fragment, fragment.chunk(chunk_of(row)), slot_of(row)};
 }
 
 // Throws unless this transaction may do that to the row. False if the row is gone.
 bool Transaction::claim(const RowPlace& place, Kind kind) {
   if (place.chunk == nullptr) return false;
+  undo_.check_room();
   if (const Version* newest = place.chunk->versions().newest(place.slot)) {
     const TransactionId blocker = find_blocker(newest, view_.own, kind);
     if (blocker != TransactionId::None) store_.timeline.throw_blocked_by(blocker);
@@ -107,7 +108,7 @@ Conflict Transaction::insert(Table& table, const Value* row) { return add_row(ta
 // Entering the key and checking it take one descent of the tree, so the entries come before the row.
 Conflict Transaction::add_row(Table& table, const Value* row, RowId replaced) {
   Fragment& fragment = table.fragment_for_row(row);
-  enter(table, fragment, Access::Write);
+  enter(table, fragment, LockMode::RowExclusive);
   const RowPlace place = fragment.next_place();
   PendingEntries entries(place, row, key_);
   for (Index* index : fragment.indexes()) {
@@ -132,7 +133,7 @@ RowId Transaction::find_twin(Table& table, const Index& index, Fragment& home, b
   const std::string_view key = key_.bytes();
   for (const auto& fragment : table.fragments()) {
     if (fragment.get() == &home ? !seen_at_home : index.partition_key_place().has_value()) continue;
-    enter(table, *fragment, Access::Read);
+    enter(table, *fragment, LockMode::AccessShare);
     for (KeyTree::Cursor at = index.part(*fragment).tree.seek(key); at.valid() && at.has_key(key); at.next()) {
       const RowId other{at.row()};
       if (other == row || other == replaced) continue;
@@ -147,7 +148,7 @@ RowId Transaction::find_twin(Table& table, const Index& index, Fragment& home, b
 
 Transaction::Outcome Transaction::update(Table& table, RowId row, std::span<const ColumnPosition> columns,
                                          const Value* values, Conflict& conflict) {
-  const RowPlace place = enter_row(table, row, Access::Write);
+  const RowPlace place = enter_row(table, row, LockMode::RowExclusive);
   if (!claim(place, Kind::Update)) return Outcome::Gone;
   if (changes_key(place, columns, values)) return move_row(table, place, columns, values, conflict);
 
@@ -182,7 +183,7 @@ Transaction::Outcome Transaction::move_row(Table& table, const RowPlace& place, 
 }
 
 bool Transaction::remove(Table& table, RowId row) {
-  const RowPlace place = enter_row(table, row, Access::Write);
+  const RowPlace place = enter_row(table, row, LockMode::RowExclusive);
   if (!claim(place, Kind::Delete)) return false;
   delete_row(table, place);
   return true;
@@ -197,7 +198,7 @@ void Transaction::delete_row(const Table& table, const RowPlace& place) {
 
 bool Transaction::lock(Table& table, RowId row, bool exclusive, bool wait) {
   const Kind kind = exclusive ? Kind::ExclusiveLock : Kind::SharedLock;
-  const RowPlace place = enter_row(table, row, Access::Write);
+  const RowPlace place = enter_row(table, row, LockMode::RowShare);
   if (!wait && place.chunk != nullptr &&
       find_blocker(place.chunk->versions().newest(place.slot), view_.own, kind) != TransactionId::None) {
     return false;
@@ -207,7 +208,7 @@ bool Transaction::lock(Table& table, RowId row, bool exclusive, bool wait) {
 }
 
 bool Transaction::lock_key(Table& table, RowId row) {
-  const RowPlace place = enter_row(table, row, Access::Write);
+  const RowPlace place = enter_row(table, row, LockMode::RowShare);
   if (!claim(place, Kind::KeyLock)) return false;
   add_lock(place, Kind::KeyLock);
   return true;
@@ -223,7 +224,7 @@ void Transaction::add_lock(const RowPlace& place, Kind kind) {
 }
 
 void Transaction::read(Table& table, RowId row, std::span<const ColumnPosition> columns, Value* out) {
-  const RowPlace place = enter_row(table, row, Access::Read);
+  const RowPlace place = enter_row(table, row, LockMode::AccessShare);
   FIRN_ASSERT(place.chunk != nullptr);
   for (size_t i = 0; i < columns.size(); ++i)
     out[i] = place.chunk->read_as_seen(place.slot, {.own = view_.own}, columns[i]);

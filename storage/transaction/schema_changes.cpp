@@ -9,17 +9,6 @@
 namespace firn::storage {
 namespace {
 
-template <class Visit>
-void for_each_version(const Table& table, Visit visit) {
-  for (const auto& fragment : table.fragments()) {
-    fragment->for_each_chunk([&](const Chunk& chunk) {
-      chunk.versions().for_each(0, chunk.size(), [&](uint32_t, const Version* newest) {
-        for (const Version* version = newest; version != nullptr; version = version->older) visit(*version);
-      });
-    });
-  }
-}
-
 // The stamp of the newest update in place of any of these columns that some snapshot might not see.
 Stamp newest_update(const Table& table, std::span<const ColumnPosition> columns) {
   Stamp newest{};
@@ -44,33 +33,6 @@ void Transaction::record(std::string_view redo_entry, SchemaChange change) {
   redo_.append(redo_entry);
 }
 
-void Transaction::check_table_lock(const Table& table, Access access) {
-  const TableState& state = table.state();
-  const bool locked_by_other = state.lock_owner != TransactionId::None && stamp_of(state.lock_owner) != view_.own;
-  if (locked_by_other && (access == Access::Write || state.blocks_readers)) {
-    store_.timeline.throw_blocked_by(state.lock_owner);
-  }
-  if (state.dropped) throw Retry{Retry::Reason::StaleSchema};
-}
-
-void Transaction::lock_table(Table& table, bool blocks_readers) {
-  for (const auto& fragment : table.fragments()) enter(table, *fragment, Access::Write);
-  const TableState before = table.state();
-  if (before.lock_owner != TransactionId::None && (before.blocks_readers || !blocks_readers)) return;
-  for_each_version(table, [this](const Version& version) {
-    if (!is_committed(version.stamp) && version.stamp != view_.own) {
-      store_.timeline.throw_blocked_by(transaction_of(version.stamp));
-    }
-  });
-  const auto set_lock = [locked = table.shared_from_this()](TransactionId owner, bool readers_too) {
-    locked->state().lock_owner = owner;
-    locked->state().blocks_readers = readers_too;
-  };
-  record({}, {.undo = [=] { set_lock(before.lock_owner, before.blocks_readers); },
-              .commit = [=](Stamp) { set_lock(TransactionId::None, false); }});
-  set_lock(id(), blocks_readers);
-}
-
 std::shared_ptr<Table> Transaction::create_table(StorageId id, TableSchema schema) {
   const std::shared_ptr<Table> table = created_tables_.emplace_back(store_.make_table(id, std::move(schema)));
   const auto undo = [this, table] {
@@ -83,7 +45,7 @@ std::shared_ptr<Table> Transaction::create_table(StorageId id, TableSchema schem
 }
 
 void Transaction::drop_table(Table& table) {
-  lock_table(table, true);
+  lock_table(table, LockMode::AccessExclusive);
   const auto commit = [this, &table](Stamp stamp) {
     table.state().committed = false;
     // The table has to outlast the versions that refer to it.
@@ -97,7 +59,7 @@ void Transaction::drop_table(Table& table) {
 }
 
 Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schema) {
-  lock_table(table, false);
+  lock_table(table, LockMode::ShareRowExclusive);
   link_versions();
   const Mark before = mark();
   Index& index = table.add_index(id, std::move(schema));
@@ -120,7 +82,7 @@ Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schem
 }
 
 void Transaction::drop_index(Table& table, StorageId id) {
-  lock_table(table, true);
+  lock_table(table, LockMode::AccessExclusive);
   Index* index = table.find_index(id);
   if (index == nullptr || index->state().dropped) throw Retry{Retry::Reason::StaleSchema};
   const auto commit = [&table, index](Stamp stamp) {

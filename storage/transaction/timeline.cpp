@@ -29,32 +29,33 @@ void Timeline::note_synchronous_commit(Lsn lsn) {
   }
 }
 
-TransactionId Timeline::open_transaction() {
+TransactionId Timeline::open_transaction(int32_t owner) {
   std::lock_guard lock(mutex_);
   const TransactionId id{++last_transaction_};
-  has_blocked_.emplace(id, false);
+  open_.emplace(id, Open{owner});
   return id;
 }
 
 void Timeline::close_transaction(TransactionId id) {
   std::unique_lock lock(mutex_);
-  if (has_blocked_.extract(id).mapped()) announce(id, lock);
+  if (open_.extract(id).mapped().has_blocked) announce(id, lock);
 }
 
-bool Timeline::is_open(TransactionId id) const {
+std::optional<int32_t> Timeline::owner_of(TransactionId id) const {
   std::lock_guard lock(mutex_);
-  return has_blocked_.contains(id);
+  const auto found = open_.find(id);
+  return found == open_.end() ? std::nullopt : std::optional(found->second.owner);
 }
 
-void Timeline::throw_blocked_by(TransactionId blocker) {
+void Timeline::throw_blocked_by(TransactionId blocker, bool only_queued) {
   std::lock_guard lock(mutex_);
-  has_blocked_.at(blocker) = true;
-  throw Retry{Retry::Reason::Blocked, blocker};
+  open_.at(blocker).has_blocked = true;
+  throw Retry{Retry::Reason::Blocked, blocker, only_queued};
 }
 
 void Timeline::announce_rollback(TransactionId id) {
   std::unique_lock lock(mutex_);
-  if (has_blocked_.at(id)) announce(id, lock);
+  if (open_.at(id).has_blocked) announce(id, lock);
 }
 
 void Timeline::set_listener(std::function<void(TransactionId)> listener) {
@@ -62,7 +63,7 @@ void Timeline::set_listener(std::function<void(TransactionId)> listener) {
   listener_ = std::move(listener);
 }
 
-// The listener may well ask is_open().
+// The listener may well ask owner_of().
 void Timeline::announce(TransactionId id, std::unique_lock<std::mutex>& lock) {
   const std::function<void(TransactionId)> listener = listener_;
   lock.unlock();

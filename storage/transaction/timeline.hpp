@@ -4,6 +4,7 @@
 #include <atomic>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <unordered_map>
 
 #include "common/ids.hpp"
@@ -34,15 +35,21 @@ class Timeline {
   Lsn newest_synchronous_commit() const { return newest_synchronous_commit_.load(); }
 
   // Only a transaction that others can run into needs an id.
-  TransactionId open_transaction();
+  TransactionId open_transaction(int32_t owner);
   void close_transaction(TransactionId id);
-  bool is_open(TransactionId id) const;
-  [[noreturn]] void throw_blocked_by(TransactionId blocker);
+  // Nothing once it has ended.
+  std::optional<int32_t> owner_of(TransactionId id) const;
+  [[noreturn]] void throw_blocked_by(TransactionId blocker, bool only_queued = false);
   // Tells the listener, if the transaction has ever blocked another.
   void announce_rollback(TransactionId id);
   void set_listener(std::function<void(TransactionId)> listener);
 
  private:
+  struct Open {
+    int32_t owner;
+    bool has_blocked = false;
+  };
+
   void announce(TransactionId id, std::unique_lock<std::mutex>& lock);
 
   // Every commit touches these three, so they share a cache line with nothing else.
@@ -53,7 +60,7 @@ class Timeline {
   alignas(64) mutable std::mutex mutex_;
   Snapshot* newest_snapshot_ = nullptr;
   uint64_t last_transaction_ = 0;
-  std::unordered_map<TransactionId, bool> has_blocked_;  // One entry for each open transaction.
+  std::unordered_map<TransactionId, Open> open_;
   std::function<void(TransactionId)> listener_;
 };
 

@@ -1,6 +1,7 @@
 // A transaction's life: snapshots, tokens, rollback and commit.
 #include "storage/transaction/transaction.hpp"
 
+#include "storage/memory/data_memory.hpp"
 #include "storage/store_state.hpp"
 #include "storage/table/fragment.hpp"
 #include "storage/table/table.hpp"
@@ -20,7 +21,7 @@ Transaction::Transaction(Store& store) : store_(*store.state_) {}
 Transaction::~Transaction() { abort(); }
 
 TransactionId Transaction::id() {
-  if (view_.own == Stamp::Latest) view_.own = stamp_of(store_.timeline.open_transaction());
+  if (view_.own == Stamp::Latest) view_.own = stamp_of(store_.timeline.open_transaction(owner_));
   return transaction_of(view_.own);
 }
 
@@ -65,13 +66,14 @@ void Transaction::take_written_tokens() {
 }
 
 void Transaction::rollback_to(const Mark& mark) {
-  if (mark.undo_size < undo_.linked_count() || mark.schema_changes < schema_changes_.size()) {
-    take_written_tokens();
-    undo_to(mark);
-    store_.timeline.announce_rollback(id());
-  } else {
-    undo_to(mark);  // What is not linked was done under tokens that are still held.
-  }
+  // What is not linked was done under tokens that are still held.
+  const bool was_visible = mark.undo_size < undo_.linked_count() || mark.schema_changes < schema_changes_.size();
+  const bool unlocks = mark.table_locks < table_locks_.size();
+  if (was_visible) take_written_tokens();
+  undo_to(mark);
+  release_since(mark);
+  if (unlocks) table_locks_.resize(mark.table_locks);
+  if (was_visible || unlocks) store_.timeline.announce_rollback(id());
 }
 
 void Transaction::undo_to(const Mark& mark) {
@@ -97,6 +99,7 @@ Lsn Transaction::commit(bool synchronous, const std::function<void()>& publish) 
   drop_snapshot();
   Lsn lsn{};
   try {
+    if (has_written() && store_.timeline.horizon() != Stamp::Latest) data_memory::check_room_for_versions();
     if (has_written()) lsn = store_.log->append(redo_.bytes());
   } catch (...) {
     abort();
@@ -144,7 +147,10 @@ void Transaction::finish() noexcept {
       held.domain->collect(store_.timeline.horizon(), collected_versions);
     }
   }
+  release_since({});
   tokens_.end();
+  leave_queues();
+  table_locks_.clear();
   created_tables_.clear();
   if (view_.own != Stamp::Latest) {
     store_.timeline.close_transaction(transaction_of(std::exchange(view_.own, Stamp::Latest)));

@@ -16,6 +16,7 @@
 #include "storage/table/schema.hpp"
 #include "storage/transaction/reader.hpp"
 #include "storage/transaction/retry.hpp"
+#include "storage/transaction/table_locks.hpp"
 #include "storage/transaction/timeline.hpp"
 #include "storage/transaction/token_set.hpp"
 #include "storage/transaction/undo_buffer.hpp"
@@ -44,7 +45,9 @@ class Transaction {
   struct Mark {
     size_t undo_size = 0;
     size_t redo_size = 0;
-    size_t schema_changes = 0;
+    uint32_t schema_changes = 0;
+    uint32_t table_locks = 0;
+    uint32_t holds = 0;
   };
   enum class Outcome : uint8_t { Done, Gone /* this transaction has deleted or moved it */, Duplicate };
 
@@ -59,6 +62,8 @@ class Transaction {
   }
   // Given out on the first call, which takes a lock.
   TransactionId id();
+  // A number by which others can tell who blocks them. Zero is nobody in particular.
+  void set_owner(int32_t owner) { owner_ = owner; }
 
   // Without a snapshot, reads see the latest committed state, which is consistent because tokens are kept to the
   // statement's end. With one they see the state at this moment, and writing a row that has changed since is 40001.
@@ -97,7 +102,10 @@ class Transaction {
   // The first that it touched since begin(); still valid after the commit.
   std::optional<PartitionId> first_partition() const { return tokens_.first_partition(); }
 
-  Mark mark() { return {undo_.seal(), redo_.size(), schema_changes_.size()}; }
+  Mark mark() {
+    return {undo_.seal(), redo_.size(), static_cast<uint32_t>(schema_changes_.size()),
+            static_cast<uint32_t>(table_locks_.size()), static_cast<uint32_t>(holds_.size())};
+  }
   // Takes and keeps the tokens that it needs, and never throws Retry. Bytes that undone rows referred to stay valid
   // until the transaction ends.
   void rollback_to(const Mark& mark);
@@ -134,13 +142,22 @@ class Transaction {
   // The newest version, of a row that it has locked.
   void read(Table& table, RowId row, std::span<const ColumnPosition> columns, Value* out);
 
+  // Until the transaction ends or rolls back past this point. After a Retry the request stays in the table's queue,
+  // through any rollback, until leave_queues().
+  void lock_table(Table& table, LockMode mode);
+  void jump_queues() { jumps_queues_ = true; }
+  void leave_queues() {
+    if (!queued_for_.empty()) give_up_places();
+  }
+  // Calls `release`, which must not throw, when the transaction ends or rolls back past this point.
+  void hold(std::function<void()> release) { holds_.push_back(std::move(release)); }
+
   // DDL is undone by a rollback like any change. These lock the table against other transactions until the end, after
   // waiting (Retry) for those that have written it.
   std::shared_ptr<Table> create_table(StorageId id, TableSchema schema);
   void drop_table(Table& table);
   Conflict create_index(Table& table, StorageId id, IndexSchema schema);
   void drop_index(Table& table, StorageId id);
-  void lock_table(Table& table, bool blocks_readers);
 
   void drop_sequence(StorageId id);
   void put_metadata(std::string key, std::string value);
@@ -156,9 +173,18 @@ class Transaction {
     size_t undo_size = 0;
   };
 
-  inline void enter(const Table& table, Fragment& fragment, Access access);  // In read_access.hpp.
-  void check_table_lock(const Table& table, Access access);
-  RowPlace enter_row(Table& table, RowId row, Access access);
+  struct TableLock {
+    std::shared_ptr<Table> table;
+    LockMode mode;
+  };
+
+  inline void enter(const Table& table, Fragment& fragment, LockMode mode);  // In read_access.hpp.
+  void check_table_lock(const Table& table, LockMode mode);
+  void acquire(Table& table, LockMode mode);
+  void give_up_places();
+  void release_since(const Mark& mark) noexcept;
+
+  RowPlace enter_row(Table& table, RowId row, LockMode mode);
   bool claim(const RowPlace& place, Version::Kind kind);
   void add_lock(const RowPlace& place, Version::Kind kind);
   Conflict add_row(Table& table, const Value* row, RowId replaced);
@@ -186,6 +212,11 @@ class Transaction {
   std::vector<SchemaChange> schema_changes_;
   std::vector<std::shared_ptr<Table>> created_tables_;  // Kept to the end, even if undone.
   std::unique_ptr<ReadSet> reads_;                      // Only while serializable and with a snapshot.
+  std::vector<TableLock> table_locks_;
+  std::vector<std::shared_ptr<Table>> queued_for_;
+  std::vector<std::function<void()>> holds_;
+  bool jumps_queues_ = false;
+  int32_t owner_ = 0;
   Key key_;
   std::vector<Value> moved_row_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "storage/memory/data_memory.hpp"
 #include "storage/table/fragment.hpp"
 #include "storage/table/table.hpp"
 
@@ -19,6 +20,11 @@ bool UndoBuffer::has_recent(Version::Kind kind, const Chunk& chunk, uint32_t slo
   return std::ranges::any_of(versions().last(std::min(recent, size())), [&](const Version* version) {
     return version->slot == slot && version->chunk == &chunk && version->kind == kind;
   });
+}
+
+void UndoBuffer::count_memory() {
+  data_memory::charge(arena_.size_bytes() - counted_bytes_);
+  counted_bytes_ = arena_.size_bytes();
 }
 
 void UndoBuffer::link(Stamp own) {
@@ -68,16 +74,19 @@ void UndoBuffer::adopt_orphan(const Version& version, ColumnPosition column, uin
 
 void UndoBuffer::commit(Stamp stamp, bool keep_versions) {
   while (linked_ > 0) versions_[--linked_]->unlink();
+  size_t kept_bytes = 0;
   for (const Version* version : versions_) {
     if (version->is_lock()) continue;
     Domain& domain = version->fragment->domain();
     // Versions are forgotten in commit order, so these have to queue behind any that are still waiting.
     if (keep_versions || domain.oldest_version() != nullptr) {
       domain.keep_version(*version, stamp);
+      kept_bytes += version->size_bytes();
     } else {
       version->forget();
     }
   }
+  if (kept_bytes > 0) data_memory::add_versions(kept_bytes);
 }
 
 void UndoBuffer::clear() {
@@ -89,6 +98,8 @@ void UndoBuffer::clear() {
     }
   }
   if (!versions_.empty()) arena_.reset();
+  if (counted_bytes_ > uncounted_bytes)
+    data_memory::refund(std::exchange(counted_bytes_, uncounted_bytes) - uncounted_bytes);
   if (versions_.capacity() > most_kept_versions) versions_ = std::vector<Version*>();
 
   versions_.clear();

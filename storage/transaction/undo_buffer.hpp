@@ -32,6 +32,11 @@ class UndoBuffer {
     add(Version::Kind::Insert, fragment, chunk, slot);
   }
 
+  // Throws 53200 if the records so far do not fit the memory limit. For a point between two changes.
+  void check_room() {
+    if (arena_.size_bytes() > counted_bytes_) count_memory();
+  }
+
   // Looks at the last few changes only.
   bool has_recent(Version::Kind kind, const Chunk& chunk, uint32_t slot) const;
 
@@ -57,11 +62,16 @@ class UndoBuffer {
     Datum text;
   };
 
+  // A small transaction is not worth counting.
+  static constexpr size_t uncounted_bytes = 1 << 20;
+
+  void count_memory();
   void undo(const Version& version);
   void adopt_orphan(const Version& version, ColumnPosition column, uint32_t slot);
 
   Arena arena_;
   std::vector<Version*> versions_;
+  size_t counted_bytes_ = uncounted_bytes;
   size_t linked_ = 0;
   size_t sealed_ = 0;  // The runs of inserts before this do not grow.
   std::vector<Orphan> orphans_;

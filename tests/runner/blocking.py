@@ -7,10 +7,7 @@ from tests.runner.wire import TIMEOUT_S, Client
 
 def comes_to_wait(client: Client, observer: Client) -> bool:
     """True once the statement that `client` has sent waits for another session, false if it is answered instead."""
-    if observer.is_firn():
-        probe = f"SELECT pid FROM firn_lock_waits WHERE pid = {client.pid}"
-    else:
-        probe = f"SELECT unnest(pg_blocking_pids({client.pid}))"
+    probe = f"SELECT unnest(pg_blocking_pids({client.pid}))"
     deadline = time.monotonic() + TIMEOUT_S
     while not client.has_input():
         if observer.run(probe).rows:

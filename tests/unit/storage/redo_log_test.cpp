@@ -155,6 +155,8 @@ TEST_CASE("a missing segment, an unknown version and a start inside a record are
   CHECK_THROWS_WITH(read_all(files), Contains("next segment starts"));
   flip_byte(files, segment_path(directory, starts[0]), offsetof(SegmentHeader, version));
   CHECK_THROWS_WITH(read_all(files), Contains("unknown format version"));
+  files.remove(segment_path(directory, starts.back()));
+  CHECK_THROWS_WITH(read_all(files), Contains(segment_path(directory, starts.back()) + "\" is missing"));
 }
 
 TEST_CASE("a failed flush ends the process") {

@@ -20,11 +20,11 @@ TEST_CASE_METHOD(BankFixture, "no dirty read, dirty write or lost update") {
   const TransactionId writer_id = writer.id();
   committed.step([&] { CHECK(balance(committed, 1) == 100); });
   CHECK(committed.step([&] { set_balance(committed, 1, 8); }) == "blocked");
-  CHECK(store->is_open(writer_id));
+  CHECK(store->owner_of(writer_id));
 
   const Lsn lsn = writer.commit(true);
   CHECK(ended == std::vector{writer_id});
-  CHECK(!store->is_open(writer_id));
+  CHECK(!store->owner_of(writer_id));
   committed.step([&] { CHECK(balance(committed, 1) == 7); });
   CHECK(committed.visible_lsn() == lsn);
   repeatable.step([&] { CHECK(balance(repeatable, 1) == 100); });
@@ -147,7 +147,7 @@ TEST_CASE_METHOD(BankFixture, "DDL waits for writers, keeps others out and can b
   CHECK(find_row(borrowing, *table, key_id, &key, {}, nullptr) != RowId::None);
   commit([&](Transaction& drop) { drop.drop_table(*table); });
   CHECK(store->find_table(table_id) == nullptr);
-  CHECK(other.step([&] { other.lock_table(*table, false); }) == "stale");
+  CHECK(other.step([&] { other.lock_table(*table, LockMode::Share); }) == "stale");
 }
 
 TEST_CASE_METHOD(StoreFixture, "an index on a numeric takes operands of any scale") {

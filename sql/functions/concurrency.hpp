@@ -1,0 +1,36 @@
+// What functions can do about locks and other sessions. The engine supplies it through the Environment.
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <vector>
+
+namespace firn::sql {
+
+// One bigint and a pair of integers with the same bits are different keys.
+struct AdvisoryLock {
+  int64_t key;
+  bool is_pair;
+  bool shared;
+
+  auto operator<=>(const AdvisoryLock&) const = default;
+};
+
+class Concurrency {
+ public:
+  enum class Scope : uint8_t { Session, Transaction };
+
+  // False, only without `wait`: another session holds it.
+  virtual bool lock(AdvisoryLock lock, Scope scope, bool wait) = 0;
+  // False, with a warning, if the session does not hold it.
+  virtual bool unlock(AdvisoryLock lock) = 0;
+  virtual void unlock_all() = 0;
+
+  virtual int64_t transaction_id() = 0;
+  virtual std::vector<int32_t> blocking_pids(int32_t pid) = 0;
+
+ protected:
+  ~Concurrency() = default;
+};
+
+}  // namespace firn::sql
