@@ -1,169 +1,162 @@
-"""Generates queries that exercise the optimizer. Each has one right answer, up to the order of its rows."""
+"""Generates queries. Each has one right answer, up to the order of its rows and the spelling of equal numbers."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from itertools import count
 from random import Random
 
-from tests.fuzz.tables import INTEGERS, TABLES, WORDS
+from tests.fuzz.aggregates import aggregate_form, sort_keys, window_call
+from tests.fuzz.expressions import Expressions, Scope
+from tests.fuzz.schema import Column, Table
+from tests.fuzz.values import Kind
 
-COMPARISONS = ["=", "=", "=", "<", "<=", ">", ">=", "<>", "IS DISTINCT FROM", "IS NOT DISTINCT FROM"]
-JOINS = ["JOIN", "JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN"]
-
-
-@dataclass(frozen=True)
-class Scope:
-    """Every relation has the integer columns a, b and c and the text column s."""
-
-    own: list[str] = field(default_factory=list)
-    outer: list[str] = field(default_factory=list)
-    depth: int = 0  # How many more levels of subqueries may follow.
-
-    def inner(self) -> "Scope":
-        return Scope([], self.outer + self.own, self.depth - 1)
-
-    def having(self, relations: list[str]) -> "Scope":
-        return Scope(relations, self.outer, self.depth)
+JOINS = ["JOIN", "JOIN", "LEFT JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN"]
+SET_OPERATIONS = ["UNION ALL", "UNION ALL", "UNION", "EXCEPT", "EXCEPT ALL", "INTERSECT", "INTERSECT ALL"]
+Source = tuple[str, list[Column]]
 
 
-class Generator:
-    def __init__(self, random: Random) -> None:
-        self.random = random
+def numbered(kinds: list[Kind]) -> list[Column]:
+    return [Column(f"c{number}", kind) for number, kind in enumerate(kinds)]
+
+
+def seen_as(alias: str, columns: list[Column]) -> list[Column]:
+    return [Column(f"{alias}.{column.name}", column.kind) for column in columns]
+
+
+def select_list(values: list[str]) -> str:
+    return ", ".join(f"{value} AS c{number}" for number, value in enumerate(values))
+
+
+class Queries(Expressions):
+    def __init__(self, random: Random, tables: list[Table]) -> None:
+        super().__init__(random)
+        self.tables = tables
+        self.readable = tables
         self.aliases = count(1)
 
-    def chance(self, probability: float) -> bool:
-        return self.random.random() < probability
+    def some_kinds(self) -> list[Kind]:
+        columns = self.random.choice(self.tables).columns
+        return [Kind.SMALL, *(column.kind for column in self.random.sample(columns, self.random.randint(1, 3)))]
 
-    def pick(self, *options: tuple[float, Callable[[], str]]) -> str:
-        return self.random.choices(options, [weight for weight, _ in options])[0][1]()
+    def order_by_all(self, kinds: list[Kind]) -> str:
+        positions = self.random.sample(range(1, len(kinds) + 1), len(kinds))
+        return f"ORDER BY {sort_keys(self.random, list(map(str, positions)))}"
 
-    def relation_in(self, scope: Scope) -> str:
-        return self.random.choice(scope.outer if scope.outer and self.chance(0.25) else scope.own)
+    def link(self, left: list[Column], right: list[Column]) -> str:
+        kind = self.random.choice([kind for kind in (c.kind for c in left) if kind in {c.kind for c in right}])
+        return f"{self.column(Scope(left), kind)} = {self.column(Scope(right), kind)}"
 
-    def column(self, scope: Scope) -> str:
-        return f"{self.relation_in(scope)}.{self.random.choice(INTEGERS)}"
-
-    def constant(self) -> str:
-        return "NULL::integer" if self.chance(0.05) else str(self.random.randrange(10))
-
-    def integer(self, scope: Scope) -> str:
-        return self.pick(
-            (12, lambda: self.column(scope)),
-            (2, self.constant),
-            (1, lambda: f"({self.integer(scope)} {self.random.choice('+-')} {self.integer(scope)})"),
-            (1, lambda: f"({self.integer(scope)} % 3)"),
-            (1, lambda: f"coalesce({self.integer(scope)}, {self.integer(scope)})"),
-            (0.3, lambda: f"nullif({self.integer(scope)}, {self.constant()})"),
-            (0.7, lambda: f"CASE WHEN {self.condition(scope)} THEN {self.integer(scope)} ELSE {self.constant()} END"),
-            (1.5 * (scope.depth > 0), lambda: f"({self.scalar_subquery(scope.inner())})"),
-        )
-
-    def condition(self, scope: Scope) -> str:
-        negation = "NOT " * self.chance(0.4)
-        comparison = self.random.choice(COMPARISONS)
-        nests = scope.depth > 0
-        return self.pick(
-            (5, lambda: f"{self.column(scope)} {comparison} {self.constant()}"),
-            (5, lambda: f"{self.integer(scope)} {comparison} {self.integer(scope)}"),
-            (1, lambda: f"{self.column(scope)} IS {negation}NULL"),
-            (1, lambda: f"{self.column(scope)} {negation}IN ({', '.join(self.constant() for _ in range(3))})"),
-            (1, lambda: f"{self.integer(scope)} {negation}BETWEEN {self.constant()} AND {self.integer(scope)}"),
-            (1, lambda: f"{self.relation_in(scope)}.s {negation}LIKE '{self.random.choice(WORDS)}%'"),
-            (2, lambda: f"{negation}({self.condition(scope)} OR {self.condition(scope)})"),
-            (2, lambda: f"({self.condition(scope)} AND {self.condition(scope)})"),
-            (2 * nests, lambda: f"{negation}EXISTS ({self.relation_query(scope.inner())})"),
-            (2 * nests, lambda: f"{self.integer(scope)} {negation}IN ({self.column_query(scope.inner())})"),
-            (0.5 * nests, lambda: f"{self.column(scope)} >= ALL ({self.column_query(scope.inner())})"),
-        )
-
-    def link(self, left: list[str], right: list[str]) -> str:
-        return f"{self.column(Scope(left))} = {self.column(Scope(right))}"
-
-    def table(self, scope: Scope) -> tuple[str, list[str]]:
-        alias = f"t{next(self.aliases)}"
-        if scope.depth > 0 and self.chance(0.25):
+    def table(self, scope: Scope) -> Source:
+        """The scope's own columns are those that LATERAL may read."""
+        alias = f"r{next(self.aliases)}"
+        if scope.depth > 0 and self.chance(0.2):
+            kinds = self.some_kinds()
             lateral = bool(scope.own) and self.chance(0.5)
-            inner = scope.inner() if lateral else scope.having([]).inner()
-            return f"{'LATERAL ' * lateral}({self.relation_query(inner)}) AS {alias}", [alias]
-        return f"{self.random.choices(TABLES, [4, 4, 4, 3, 1, 0.3])[0].name} AS {alias}", [alias]
+            query = self.relation(scope.inner() if lateral else scope.having([]).inner(), kinds)
+            return f"{'LATERAL ' * lateral}({query}) AS {alias}", seen_as(alias, numbered(kinds))
+        weights = [1 if 1 < table.size <= 20 else 0.25 for table in self.readable]
+        table = self.random.choices(self.readable, weights)[0]
+        return f"{table.name} AS {alias}", seen_as(alias, table.columns)
 
-    def joins(self, scope: Scope) -> tuple[str, list[str]]:
-        text, relations = self.table(scope.having([]))
-        while len(relations) < 4 and self.chance(0.3 + 0.1 * scope.depth):
-            kind = self.random.choice(JOINS)
-            right, added = self.table(scope.having(relations if kind in ("JOIN", "LEFT JOIN") else []))
-            condition = self.link(relations, added)
-            relations = relations + added
-            if self.chance(0.4):
-                connective = "OR" if kind != "FULL JOIN" and self.chance(0.2) else "AND"
-                condition += f" {connective} {self.condition(scope.having(relations))}"
-            text += f" {kind} {right} ON {condition}"
-        return text, relations
+    def joins(self, scope: Scope, size: int) -> Source:
+        if size == 1:
+            return self.table(scope)
+        kind = self.random.choice(JOINS)
+        right_size = 1 if self.chance(0.6) else self.random.randrange(1, size)
+        left, left_columns = self.joins(scope.having([]), size - right_size)
+        right, right_columns = self.joins(scope.having(left_columns if kind in JOINS[:3] else []), right_size)
+        columns = left_columns + right_columns
+        condition = self.link(left_columns, right_columns)
+        if self.chance(0.4):
+            # PostgreSQL needs an equality for a full join.
+            connective = "OR" if kind != "FULL JOIN" and self.chance(0.15) else "AND"
+            condition += f" {connective} {self.condition(Scope(columns, scope.outer, scope.depth - self.chance(0.7)))}"
+        return f"({left} {kind} {right} ON {condition})", columns
 
     def source(self, scope: Scope) -> tuple[str, Scope]:
         """The FROM and WHERE clauses, and the scope that they open."""
-        text, relations = self.joins(scope)
-        scope = scope.having(relations)
-        terms = [self.condition(scope) for _ in range(self.random.choice([0, 1, 1, 2]))]
+        size = self.random.choices([1, 2, 3, 4], [12, 4, 1, 0] if scope.outer else [4, 4, 2, 1])[0]
+        text, columns = self.joins(scope.having([]), size)
+        scope = scope.having(columns)
+        terms = [self.condition(scope) for _ in range(self.random.choice([0, 0, 1, 1, 1, 2]))]
         if scope.outer and self.chance(0.6):
-            terms.append(self.link(scope.outer, relations))
+            terms.append(self.link(scope.outer, columns))
         return f"FROM {text}" + (f" WHERE {' AND '.join(terms)}" if terms else ""), scope
 
-    def aggregate(self, scope: Scope) -> str:
+    def aggregate(self, scope: Scope, kind: Kind) -> str:
         # An aggregate over outer columns alone would belong to the outer query.
-        argument = self.column(Scope(scope.own))
-        forms = ["count(*)", "count({})", "count(DISTINCT {})", "sum({})::bigint", "min({})", "max({})"]
-        return self.random.choice(forms).format(argument)
-
-    def scalar_subquery(self, scope: Scope) -> str:
-        source, scope = self.source(scope)
-        return self.pick(
-            (4, lambda: f"SELECT {self.aggregate(scope)} {source}"),
-            (1, lambda: f"SELECT {self.aggregate(scope)} + 1 {source} HAVING {self.aggregate(scope)} < 3"),
-            (1, lambda: f"SELECT {self.integer(scope)} {source} ORDER BY 1 {self.random.choice(['', 'DESC'])} LIMIT 1"),
-            (1, lambda: f"SELECT k.b + 1 FROM keyed AS k WHERE k.a = {self.column(Scope(scope.outer))}"),
-        )
-
-    def column_query(self, scope: Scope) -> str:
-        return f"SELECT q.{self.random.choice(INTEGERS)} FROM ({self.relation_query(scope)}) AS q"
-
-    def plain_query(self, scope: Scope) -> str:
-        source, scope = self.source(scope)
-        columns = [f"{self.integer(scope)} AS {name}" for name in INTEGERS]
-        if self.chance(0.05):
-            columns[2] = f"rank() OVER (PARTITION BY {self.column(scope)} ORDER BY {self.column(scope)}) AS c"
-        return f"SELECT {'DISTINCT ' * self.chance(0.15)}{', '.join(columns)}, {self.relation_in(scope)}.s {source}"
-
-    def grouped_query(self, scope: Scope) -> str:
-        source, scope = self.source(scope)
         own = Scope(scope.own)
-        keys = [self.column(own), self.column(own)]
-        having = f" HAVING {self.aggregate(scope)} > {self.constant()}" * self.chance(0.3)
-        columns = f"{keys[0]} AS a, {keys[1]} AS b, {self.aggregate(scope)} AS c, min({self.relation_in(own)}.s) AS s"
-        return f"SELECT {columns} {source} GROUP BY {', '.join(keys)}{having}"
+        template, operand = aggregate_form(self.random, kind, self.kind_in(own), in_window=False)
+        condition = f" FILTER (WHERE {self.condition(own)})" if self.chance(0.15) else ""
+        return template.format(self.value(own, operand), filter=condition)
 
-    def relation_query(self, scope: Scope) -> str:
-        operation = self.random.choice(["UNION ALL", "UNION ALL", "UNION", "EXCEPT", "INTERSECT"])
+    def having(self, scope: Scope) -> str:
+        return f" HAVING {self.aggregate(scope, Kind.SMALL)} > {self.constant(Kind.SMALL)}" if self.chance(0.25) else ""
+
+    def scalar_subquery(self, scope: Scope, kind: Kind) -> str:
+        source, scope = self.source(scope)
+        if self.chance(0.75):
+            return f"SELECT {self.aggregate(scope, kind)} {source}{self.having(scope)}"
+        return f"SELECT {self.value(scope, kind)} {source} {self.order_by_all([kind])} LIMIT 1"
+
+    def plain_query(self, scope: Scope, kinds: list[Kind]) -> str:
+        source, scope = self.source(scope)
+        values = select_list([self.value(scope, kind) for kind in kinds])
+        if self.chance(0.04):
+            order = ", ".join(column.name for column in numbered(kinds))
+            return f"(SELECT DISTINCT ON (c0) {values} {source} ORDER BY {order})"
+        return f"SELECT {'DISTINCT ' * self.chance(0.12)}{values} {source}"
+
+    def grouped_query(self, scope: Scope, kinds: list[Kind]) -> str:
+        source, scope = self.source(scope)
+        keys = self.random.sample(scope.own, min(len(scope.own), self.random.choice([0, 1, 1, 2, 2, 3])))
+        listed = ", ".join(key.name for key in keys)
+
+        def output(kind: Kind) -> str:
+            if kind is Kind.SMALL and keys and self.chance(0.05):
+                return f"grouping({listed})"
+            is_key = any(key.kind is kind for key in keys) and self.chance(0.6)
+            return self.column(Scope(keys), kind) if is_key else self.aggregate(scope, kind)
+
+        grouping = self.random.choices(["{0}", "ROLLUP ({0})", "CUBE ({0})", "GROUPING SETS ({0})"], [12, 1, 1, 1])[0]
+        values = select_list([output(kind) for kind in kinds])
+        return f"SELECT {values} {source} GROUP BY {grouping.format(listed) if keys else '()'}{self.having(scope)}"
+
+    def window_query(self, scope: Scope, kinds: list[Kind]) -> str:
+        inputs = [*kinds, Kind.SMALL]
+        columns = seen_as("w", numbered(inputs))
+        values = [column.name for column in columns[:-1]]
+        for number, position in enumerate(self.random.choices(range(len(kinds)), k=self.random.choice([1, 1, 2]))):
+            values[position] = window_call(self.random, columns, kinds[position], number == 0 and self.chance(0.5))
+        return f"SELECT {select_list(values)} FROM ({self.plain_query(scope, inputs)}) AS w"
+
+    def with_query(self, scope: Scope, kinds: list[Kind]) -> str:
+        own_kinds = self.some_kinds()
+        table = Table(f"w{next(self.aliases)}", numbered(own_kinds), size=10)
+        body = self.relation(Scope([], scope.outer, scope.depth - 1), own_kinds)
+        if self.chance(0.2):
+            table.columns = numbered([Kind.SMALL])
+            step = f"SELECT (c0 + {self.random.randint(1, 3)}) % 5 FROM {table.name}"
+            body = f"SELECT c0::bigint FROM ({body}) AS start UNION {step}"
+        before, self.readable = self.readable, [*self.readable, *[table] * 5]
+        query = self.relation(scope, kinds)
+        self.readable = before
+        materialized = self.random.choice(["", "", "MATERIALIZED ", "NOT MATERIALIZED "])
+        return f"(WITH RECURSIVE {table.name} AS {materialized}({body}) SELECT * FROM ({query}) AS q)"
+
+    def limited_query(self, scope: Scope, kinds: list[Kind]) -> str:
+        limit = self.random.choice(["LIMIT {}", "LIMIT {}", "LIMIT {} OFFSET 1", "FETCH FIRST {} ROWS WITH TIES"])
+        query = f"SELECT * FROM ({self.relation(scope, kinds)}) AS q"
+        return f"({query} {self.order_by_all(kinds)} {limit.format(self.random.randrange(5))})"
+
+    def set_operation(self, scope: Scope, kinds: list[Kind]) -> str:
+        left, right = (self.relation(Scope([], scope.outer, scope.depth - 1), kinds) for _ in range(2))
+        return f"({left} {self.random.choice(SET_OPERATIONS)} {right})"
+
+    def relation(self, scope: Scope, kinds: list[Kind]) -> str:
         return self.pick(
-            (12, lambda: self.plain_query(scope)),
-            (3, lambda: self.grouped_query(scope)),
-            (1, lambda: f"{self.plain_query(scope)} {operation} {self.plain_query(scope)}"),
-            (1, lambda: f"{self.plain_query(scope)} ORDER BY 1, 2 DESC, 3, 4 LIMIT {self.random.randrange(5)}"),
+            (12, lambda: self.plain_query(scope, kinds)),
+            (4, lambda: self.grouped_query(scope, kinds)),
+            (2, lambda: self.window_query(scope, kinds)),
+            (2, lambda: self.set_operation(scope, kinds)),
+            (1, lambda: self.limited_query(scope, kinds)),
+            (1 * (scope.depth > 0), lambda: self.with_query(scope, kinds)),
         )
-
-    def change(self) -> str:
-        """Changes a table without keys, and shows the result, in a transaction that is left open."""
-        scope = Scope(["plain"], depth=1)
-        condition = self.condition(scope)
-        statement = self.pick(
-            (2, lambda: f"UPDATE plain SET a = {self.integer(scope)}, c = {self.integer(scope)} WHERE {condition}"),
-            (1, lambda: f"DELETE FROM plain USING pairs WHERE {self.link(['plain'], ['pairs'])} AND {condition}"),
-            (1, lambda: f"INSERT INTO plain {self.relation_query(Scope(depth=1))}"),
-        )
-        return f"BEGIN; {statement}; SELECT * FROM plain"
-
-    def query(self) -> str:
-        self.aliases = count(1)
-        if self.chance(0.1):
-            return self.change()
-        return self.relation_query(Scope(depth=self.random.choice([0, 1, 1, 1, 2])))
