@@ -8,6 +8,10 @@
 namespace firn::codegen {
 namespace {
 
+std::optional<RowChange> visible_change(const sql::Modification& node, RowChange change) {
+  return node.is_internal ? std::nullopt : std::optional(change);
+}
+
 Emitter::NewSite<WriteSite> begin_writing(Emitter& e, const sql::TableRef& table, std::string_view command,
                                           std::optional<RowChange> change) {
   const auto added = e.add_site<WriteSite>();
@@ -49,11 +53,16 @@ void check_constraints(Emitter& e, const sql::Modification& node) {
   }
 }
 
-// Those of the stored columns that the checks or the sink read.
-sql::ColumnSet stored_in_use(const sql::Modification& node, const Sink& sink) {
-  sql::ColumnSet used = sink.required;
+void append_hidden(Emitter& e, const sql::Modification& node, std::vector<SqlValue>& values) {
+  for (const sql::Assignment& hidden : node.hidden) values.push_back(evaluate(e, *hidden.value));
+}
+
+// The columns that have to be known before the row is written.
+sql::ColumnSet needed_to_write(const sql::Modification& node) {
+  sql::ColumnSet used;
   for (const sql::Modification::Check& check : node.checks) used |= needs(check.condition);
-  return used & sql::ColumnSet(node.stored);
+  for (const sql::Assignment& hidden : node.hidden) used |= needs(hidden.value);
+  return used;
 }
 
 // Changes one row, for UPDATE and ON CONFLICT DO UPDATE.
@@ -61,7 +70,11 @@ class RowUpdate {
  public:
   RowUpdate(Emitter& e, const sql::Modification& node, std::span<const sql::ColumnId> old,
             std::span<const sql::Assignment> assignments, const Sink& sink)
-      : e_(e), node_(node), old_(old), assignments_(assignments), kept_(stored_in_use(node, sink)) {
+      : e_(e),
+        node_(node),
+        old_(old),
+        assignments_(assignments),
+        kept_((sink.required | needed_to_write(node)) & sql::ColumnSet(node.stored)) {
     auto [id, site] = begin_writing(e, node.table, "UPDATE", RowChange::Update);
     site_ = id;
     for (const sql::Assignment& assignment : assignments) {
@@ -72,8 +85,8 @@ class RowUpdate {
     std::erase_if(site.actions, [&](const RowActionPtr& action) {
       return std::ranges::find_first_of(action->columns, assigned) == action->columns.end();
     });
-    on_demand_ = kept_ & sink.rarely_read;
-    for (const sql::Modification::Check& check : node.checks) on_demand_ -= needs(check.condition);
+    for (const sql::Assignment& hidden : node.hidden) site.columns.push_back(hidden.column);
+    on_demand_ = (kept_ & sink.rarely_read) - needed_to_write(node);
     kept_ -= on_demand_;
   }
 
@@ -100,6 +113,7 @@ class RowUpdate {
       check_not_null(e_, *node_.table, assignment.column, values.back());
     }
     check_constraints(e_, node_);
+    append_hidden(e_, node_, values);
     return e_.call<&runtime::update_row>(site_, row_id, ValueArray(e_.b(), values).address());
   }
 
@@ -126,13 +140,14 @@ class RowUpdate {
 // Tells whether a statement meets a row for the first time.
 class RowsSeen {
  public:
-  RowsSeen(Emitter& e, std::vector<OrderKey> keys) : e_(e) {
+  explicit RowsSeen(Emitter& e) : e_(e) {
     auto [id, site] = e.add_site<RowSetSite>();
     site_ = id;
-    site.keys = std::move(keys);
+    site.keys = {{0, TypeId::Int8}};
     e.call<&runtime::row_set_open>(id);
   }
-  Word add(std::span<const SqlValue> row) const {
+  Word add(Word row_id) const {
+    const SqlValue row[] = {SqlValue::integer(TypeId::Int8, row_id)};
     return e_.call<&runtime::row_set_add>(site_, ValueArray(e_.b(), row).address());
   }
 
@@ -145,16 +160,13 @@ class RowsSeen {
 class Upsert {
  public:
   Upsert(Emitter& e, const sql::Insert& node, const sql::Insert::OnConflict& clause, const Sink& sink)
-      : e_(e),
-        clause_(clause),
-        update_(e, node, clause.existing, clause.assignments, sink),
-        written_(e, identifying_keys(node, clause)) {
+      : e_(e), clause_(clause), update_(e, node, clause.existing, clause.assignments, sink), written_(e) {
     auto [id, site] = begin_writing(e, node.table, "INSERT", std::nullopt);
     read_site_ = id;
     for (size_t i = 0; i < clause.existing.size(); ++i) site.columns.push_back(static_cast<ColumnPosition>(i));
   }
 
-  void note_insert(std::span<const SqlValue> row) const { written_.add(row); }
+  void note_write() const { written_.add(e_.call<&runtime::last_written_row>()); }
 
   void update(Word row_id, Builder::Emit then) const {
     {
@@ -165,24 +177,17 @@ class Upsert {
         e_.bind(clause_.existing[i], load_value(e_.b(), row.address(), i, e_.type(clause_.existing[i])));
       }
     }
-    e_.fail_if(!written_.add(column_values(e_, clause_.existing)),
+    e_.fail_if(!written_.add(row_id),
                {SqlState::CardinalityViolation, "ON CONFLICT DO UPDATE command cannot affect row a second time"});
     e_.b().block([&](Label skip) {
       if (clause_.condition) jump_unless_true(e_, *clause_.condition, skip);
       update_.emit(row_id);
+      note_write();
       then();
     });
   }
 
  private:
-  static std::vector<OrderKey> identifying_keys(const sql::Insert& node, const sql::Insert::OnConflict& clause) {
-    std::vector<OrderKey> keys;
-    for (const ColumnPosition position : node.table->indexes[clause.arbiters.front()].columns) {
-      keys.push_back({position, node.table->columns[position].type.id});
-    }
-    return keys;
-  }
-
   Emitter& e_;
   const sql::Insert::OnConflict& clause_;
   RowUpdate update_;
@@ -199,21 +204,22 @@ bool may_repeat_rows(const sql::Operator& op) {
 }  // namespace
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Insert& node, const Sink& sink) {
-  const auto added = begin_writing(e, node.table, "INSERT", RowChange::Insert);
+  const auto added = begin_writing(e, node.table, "INSERT", visible_change(node, RowChange::Insert));
   std::optional<Upsert> upsert;
   if (node.on_conflict) added.site.arbiters = node.on_conflict->arbiters;
   if (node.on_conflict && node.on_conflict->update) upsert.emplace(e, node, *node.on_conflict, sink);
 
   for_each_input_row(e, op, node, sink.required | sql::ColumnSet(node.values), [&] {
-    const std::vector<SqlValue> row = column_values(e, node.values);
+    std::vector<SqlValue> row = column_values(e, node.values);
     for (size_t i = 0; i < row.size(); ++i) {
       e.bind(node.stored[i], row[i]);
       check_not_null(e, *node.table, i, row[i]);
     }
     check_constraints(e, node);
+    append_hidden(e, node, row);
     const Word in_the_way = e.call<&runtime::insert_row>(added.id, ValueArray(e.b(), row).address());
     e.b().when(node.on_conflict ? in_the_way == 0 : 1, [&] {
-      if (upsert) upsert->note_insert(row);
+      if (upsert) upsert->note_write();
       sink.consume();
     });
     if (upsert) e.b().when(in_the_way != 0, [&] { upsert->update(in_the_way, sink.consume); });
@@ -223,15 +229,15 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Insert& node, const
 void produce(Emitter& e, const sql::Operator& op, const sql::Update& node, const Sink& sink) {
   const RowUpdate update(e, node, node.old, node.assignments, sink);
   std::optional<RowsSeen> seen;
-  if (may_repeat_rows(*op.inputs[0])) seen.emplace(e, std::vector<OrderKey>{{0, TypeId::Int8}});
+  if (may_repeat_rows(*op.inputs[0])) seen.emplace(e);
   for_each_input_row(e, op, node, sink.required | update.required() | sql::ColumnSet{node.row_id}, [&] {
     const SqlValue row_id = e.column(node.row_id);
-    e.b().when(seen ? seen->add(std::span(&row_id, 1)) : 1, [&] { e.b().when(update.emit(row_id.low), sink.consume); });
+    e.b().when(seen ? seen->add(row_id.low) : 1, [&] { e.b().when(update.emit(row_id.low), sink.consume); });
   });
 }
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Delete& node, const Sink& sink) {
-  const SiteId site = begin_writing(e, node.table, "DELETE", RowChange::Delete).id;
+  const SiteId site = begin_writing(e, node.table, "DELETE", visible_change(node, RowChange::Delete)).id;
   for_each_input_row(e, op, node, sink.required | sql::ColumnSet{node.row_id},
                      [&] { e.b().when(e.call<&runtime::delete_row>(site, e.column(node.row_id).low), sink.consume); });
 }

@@ -4,6 +4,7 @@
 
 #include "codegen/runtime/row_order.hpp"
 #include "common/types/type_info.hpp"
+#include "sql/catalog/indexes.hpp"
 #include "storage/index/index_cursor.hpp"
 #include "storage/table/table.hpp"
 
@@ -16,7 +17,7 @@ using Row = std::vector<Value>;
 storage::Transaction& transaction(Frame& frame) { return *frame.host->reader.transaction; }
 
 Row read_whole_row(Frame& frame, const WriteSite& site, RowId id) {
-  std::vector<ColumnPosition> positions(site.definition->columns.size());
+  std::vector<ColumnPosition> positions(sql::stored_column_count(*site.definition));
   for (size_t i = 0; i < positions.size(); ++i) positions[i] = static_cast<ColumnPosition>(i);
   Row row(positions.size());
   transaction(frame).read(*site.table, id, positions, row.data());
@@ -34,11 +35,16 @@ SqlError duplicate_key(Frame& frame, const sql::TableDef& table, StorageId stora
   if (index == table.indexes.end()) throw storage::Retry{storage::Retry::Reason::StaleSchema};
   std::string names;
   std::string values;
-  for (const ColumnPosition position : index->columns) {
-    const char* separator = names.empty() ? "" : ", ";
-    names += separator + table.columns[position].name;
+  for (size_t part = 0; part < index->columns.size(); ++part) {
+    const ColumnPosition position = index->columns[part];
+    const char* separator = part == 0 ? "" : ", ";
+    names += separator + sql::key_text(table, *index, part);
     values += separator;
-    append_text(table.columns[position].type.id, row[position].datum, frame.environment->format(), values);
+    if (row[position].is_null) {
+      values += "null";
+    } else {
+      append_text(sql::stored_type(table, position).id, row[position].datum, frame.environment->format(), values);
+    }
   }
   SqlError error =
       SqlError(SqlState::UniqueViolation, "duplicate key value violates unique constraint \"{}\"", index->name)
@@ -49,10 +55,7 @@ SqlError duplicate_key(Frame& frame, const sql::TableDef& table, StorageId stora
 
 RowId find_in_arbiters(Frame& frame, const WriteSite& site, const Value* row) {
   for (const uint32_t arbiter : site.arbiters) {
-    const sql::IndexDef& index = site.definition->indexes[arbiter];
-    Row key;
-    for (const ColumnPosition position : index.columns) key.push_back(row[position]);
-    const RowId found = storage::find_row(frame.host->reader, *site.table, index.storage, key.data(), {}, nullptr);
+    const RowId found = transaction(frame).find_conflict(*site.table, site.definition->indexes[arbiter].storage, row);
     if (found != RowId::None) return found;
   }
   return RowId::None;
@@ -87,13 +90,12 @@ RowId insert_row(Frame& frame, SiteId site_id, const Value* row) {
     const auto is_conflicting = [&](uint32_t index) {
       return site.definition->indexes[index].storage == conflict.index;
     };
-    if (std::ranges::any_of(site.arbiters, is_conflicting)) {
-      // Raises 40001 if the snapshot does not show the row that is in the way.
-      if (transaction(frame).has_snapshot()) transaction(frame).lock_key(*site.table, conflict.row);
-      return conflict.row;
-    }
-    if (const RowId other = find_in_arbiters(frame, site, row); other != RowId::None) return other;
-    throw duplicate_key(frame, *site.definition, conflict.index, row);
+    const RowId in_the_way =
+        std::ranges::any_of(site.arbiters, is_conflicting) ? conflict.row : find_in_arbiters(frame, site, row);
+    if (in_the_way == RowId::None) throw duplicate_key(frame, *site.definition, conflict.index, row);
+    // Raises 40001 if the snapshot does not show that row.
+    if (transaction(frame).has_snapshot()) transaction(frame).lock_key(*site.table, in_the_way);
+    return in_the_way;
   }
   if (!site.actions.empty()) queue_actions(frame, site, nullptr, row);
   return RowId::None;
@@ -113,6 +115,8 @@ bool update_row(Frame& frame, SiteId site_id, RowId row, const Value* values) {
   if (!site.actions.empty()) queue_actions(frame, site, before.data(), with_assignments(before, site, values).data());
   return true;
 }
+
+RowId last_written_row(Frame& frame) { return transaction(frame).last_written_row(); }
 
 bool delete_row(Frame& frame, SiteId site_id, RowId row) {
   const auto& site = frame.site<WriteSite>(site_id);

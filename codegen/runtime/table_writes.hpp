@@ -26,6 +26,8 @@ storage::RowId insert_row(Frame& frame, SiteId site, const Value* row);
 // Both return false if this transaction has already removed the row.
 bool update_row(Frame& frame, SiteId site, storage::RowId row, const Value* values);
 bool delete_row(Frame& frame, SiteId site, storage::RowId row);
+// The id that the last insert or update left its row with.
+storage::RowId last_written_row(Frame& frame);
 // False, only without `wait`, if another transaction holds the row.
 bool lock_row(Frame& frame, SiteId site, storage::RowId row, bool exclusive, bool wait);
 // Keeps others from deleting the row or changing its keys. False if this transaction has removed it.

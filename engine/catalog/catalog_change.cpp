@@ -23,6 +23,8 @@ bool has_index(const sql::TableDef* table, const sql::IndexDef& index) {
 storage::TableSchema schema_of(const sql::TableDef& table) {
   storage::TableSchema schema{.partition_key = table.partition_key, .column_groups = table.column_groups};
   for (const sql::ColumnDef& column : table.columns) schema.columns.push_back(column.type);
+  schema.columns.insert(schema.columns.end(), table.hidden_columns.begin(), table.hidden_columns.end());
+  if (!schema.column_groups.empty()) schema.column_groups.resize(schema.columns.size());
   return schema;
 }
 
@@ -57,7 +59,8 @@ void CatalogChange::create_storage(const sql::TableDef* before, const sql::Table
       is_new ? transaction_.create_table(after.storage, schema_of(after)) : store_.find_table(after.storage);
   for (const sql::IndexDef& index : after.indexes) {
     if (!is_new && has_index(before, index)) continue;
-    if (transaction_.create_index(*table, index.storage, {index.columns, index.unique})) {
+    if (transaction_.create_index(*table, index.storage,
+                                  {index.columns, index.unique, index.nulls_not_distinct, index.condition})) {
       throw SqlError(SqlState::UniqueViolation, "could not create unique index \"{}\"", index.name)
           .detail("A key is duplicated.");
     }

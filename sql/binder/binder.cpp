@@ -189,7 +189,8 @@ Query Binder::insert(const TableRef& table, std::span<const ColumnPosition> posi
   Relation rows{std::move(source.root)};
   for (ColumnId column : source.columns) rows.targets.push_back({.expr = columns().ref(column)});
   Scope scope(*state_);
-  return make_query(*state_, Query::Command::Insert, make_insert(scope, table, positions, std::move(rows)), {});
+  return make_query(*state_, Query::Command::Insert,
+                    make_insert(scope, binding::ChangeTarget(table), positions, std::move(rows)), {});
 }
 
 const std::set<ObjectId>& Binder::used_objects() const { return state_->used_objects; }

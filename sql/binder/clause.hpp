@@ -19,6 +19,7 @@ namespace clause {
 inline constexpr Clause expression{"this expression"};
 inline constexpr Clause column_default{.name = "DEFAULT expressions", .subqueries = false, .columns = false};
 inline constexpr Clause check{.name = "check constraints", .subqueries = false};
+inline constexpr Clause index{.name = "index expressions", .subqueries = false};
 inline constexpr Clause generated{.name = "column generation expressions", .subqueries = false};
 inline constexpr Clause call_argument{.name = "CALL arguments", .subqueries = false};
 inline constexpr Clause execute_argument{.name = "EXECUTE parameters", .subqueries = false};

@@ -5,6 +5,7 @@
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/table/expressions.hpp"
+#include "sql/ddl/table/indexes.hpp"
 
 namespace firn::sql::ddl {
 
@@ -53,7 +54,7 @@ class Dropper {
     }
   }
 
-  // The tables that stay lose their foreign keys to the target, and the defaults and checks that use it.
+  // The tables that stay lose their foreign keys to the target, and the defaults, checks and indexes that use it.
   void detach_tables(const CatalogObject& target) {
     const bool in_expressions =
         std::holds_alternative<SequenceRef>(target) || std::holds_alternative<RoutineRef>(target);
@@ -78,6 +79,12 @@ class Dropper {
     std::erase_if(table.checks, [&](const CheckDef& check) {
       return goes(uses(original, check.sql, target), "constraint", check.name);
     });
+    const auto index_goes = [&](IndexDef index) {
+      const auto needs_it = [&](const std::string* sql) { return uses(original, *sql, target); };
+      return goes(std::ranges::any_of(expressions_of(index), needs_it), "index", index.name);
+    };
+    std::erase_if(table.indexes, index_goes);
+    std::erase_if(table.unbuilt_indexes, index_goes);
     for (ColumnDef& column : table.columns) {
       if (!goes(uses(original, column.default_sql, target), "the default for column", column.name)) continue;
       if (column.generation != ColumnDef::Generation::None) {

@@ -72,11 +72,12 @@ class KeySql {
     if (action == Action::Cascade && event == RowEvent::Delete) {
       return fmt::format("DELETE FROM {} WHERE {};", child_sql_, referring);
     }
-    const Terms values = action == Action::Cascade
-                             ? new_values_
-                             : Terms(new_values_.size(), action == Action::SetNull ? "NULL" : "DEFAULT");
-    const std::string update = fmt::format("UPDATE {} SET {} WHERE {};", child_sql_,
-                                           equations(quoted_columns(*child_, key_.columns), values, ", "), referring);
+    const bool sets_some = event == RowEvent::Delete && !key_.set_columns.empty();
+    const Terms columns = quoted_columns(*child_, sets_some ? key_.set_columns : key_.columns);
+    const Terms values =
+        action == Action::Cascade ? new_values_ : Terms(columns.size(), action == Action::SetNull ? "NULL" : "DEFAULT");
+    const std::string update =
+        fmt::format("UPDATE {} SET {} WHERE {};", child_sql_, equations(columns, values, ", "), referring);
     // The default may be the very key that has gone.
     return action == Action::SetDefault ? update + forbid_orphans(Action::NoAction) : update;
   }

@@ -1,5 +1,8 @@
 // A materialized view is a table together with a view that holds its query. So the query follows changes to the tables
 // under it, and keeps them from being dropped, as any view's does.
+#include <algorithm>
+
+#include "sql/catalog/indexes.hpp"
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/table_edit.hpp"
@@ -60,6 +63,15 @@ std::string refresh(Draft& draft, const PgQuery__RefreshMatViewStmt& statement) 
   TableDef table = *draft.binder().find_table(*statement.relation);
   if (table.source_view == ObjectId::None) {
     throw SqlError(SqlState::FeatureNotSupported, "\"{}\" is not a materialized view", table.name);
+  }
+  if (statement.concurrent && (statement.skip_data || !table.populated)) {
+    throw SqlError(statement.skip_data ? SqlState::SyntaxError : SqlState::FeatureNotSupported,
+                   "CONCURRENTLY cannot be used with a materialized view that has no data");
+  }
+  if (statement.concurrent && std::ranges::none_of(table.indexes, is_unique_key)) {
+    throw SqlError(SqlState::ObjectNotInPrerequisiteState, "cannot refresh materialized view \"{}\" concurrently",
+                   table.name)
+        .hint("Create a unique index on its columns, without WHERE.");
   }
   renew_storage(draft, table);
   table.populated = !statement.skip_data;

@@ -1,5 +1,6 @@
 #include "sql/ddl/object_names.hpp"
 
+#include "common/error.hpp"
 #include "common/overloaded.hpp"
 #include "common/types/type_info.hpp"
 #include "sql/catalog/identifier.hpp"
@@ -28,6 +29,12 @@ std::string generate_name(std::string_view table, std::span<const std::string> c
     std::string name = fitted_name(table, middle, std::string(suffix) + (number > 0 ? std::to_string(number) : ""));
     if (!is_taken(name)) return name;
   }
+}
+
+void check_schema_name(std::string_view name) {
+  if (!name.starts_with("pg_")) return;
+  throw SqlError(SqlState::ReservedName, "unacceptable schema name \"{}\"", name)
+      .hint("Names that start with \"pg_\" belong to the system.");
 }
 
 std::string sql_name(const Catalog& catalog, const CatalogObject& object) {

@@ -11,6 +11,9 @@ namespace firn::sql::ddl {
 std::string generate_name(std::string_view table, std::span<const std::string> columns, std::string_view suffix,
                           const std::function<bool(const std::string&)>& is_taken);
 
+// Throws 42939 for a name that only the system may give to a schema.
+void check_schema_name(std::string_view name);
+
 // Qualified and quoted, for generated SQL.
 std::string sql_name(const Catalog& catalog, const CatalogObject& object);
 // For messages: "table", "view" and so on.

@@ -36,6 +36,12 @@ std::optional<CatalogObject> find_relation_of_kind(Draft& draft, const Qualified
   return object;
 }
 
+std::optional<CatalogObject> find_altered(Draft& draft, const QualifiedName& name, PgQuery__ObjectType kind,
+                                          bool if_exists) {
+  if (kind == PG_QUERY__OBJECT_TYPE__OBJECT_TABLE) return draft.find_relation(name, if_exists);
+  return find_relation_of_kind(draft, name, kind, if_exists);
+}
+
 TableRef find_table_of_index(Draft& draft, const QualifiedName& name, bool if_exists) {
   const auto path = draft.context().search_path;
   if (TableRef table = draft.catalog().find_indexed_table(name, path)) return table;

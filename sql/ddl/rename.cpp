@@ -6,6 +6,7 @@
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/columns.hpp"
 #include "sql/ddl/table/constraints.hpp"
+#include "sql/ddl/table/expressions.hpp"
 #include "sql/ddl/table/indexes.hpp"
 #include "sql/ddl/views.hpp"
 
@@ -32,8 +33,7 @@ void move_sequence(Draft& draft, const SequenceRef& sequence, ObjectId schema, c
   for (const TableRef& user : draft.all<TableDef>()) {
     TableDef table = *user;
     bool changed = false;
-    for (ColumnDef& column : table.columns) changed |= replace_all(column.default_sql, old_literal, new_literal);
-    for (CheckDef& check : table.checks) changed |= replace_all(check.sql, old_literal, new_literal);
+    for (std::string* sql : expressions_of(table)) changed |= replace_all(*sql, old_literal, new_literal);
     if (changed) draft.put(std::move(table));
   }
 }
@@ -80,10 +80,7 @@ void rename_column(Draft& draft, const CatalogObject& relation, const std::strin
   } else {
     draft.change<TableDef>(id_of(relation), [&](TableDef& table) {
       rename_in(table);
-      for (CheckDef& check : table.checks) check.sql = with_column_renamed(check.sql, old_name, name);
-      for (ColumnDef& column : table.columns) {
-        if (is_generated(column)) column.default_sql = with_column_renamed(column.default_sql, old_name, name);
-      }
+      for (std::string* sql : expressions_of(table)) *sql = with_column_renamed(*sql, old_name, name);
     });
   }
   views.column_was_renamed(old_name, name);
@@ -109,13 +106,6 @@ void rename_constraint(Draft& draft, const TableDef& owner, std::string_view old
   draft.put(std::move(table));
 }
 
-// ALTER TABLE serves for every kind of relation.
-std::optional<CatalogObject> find_altered(Draft& draft, const QualifiedName& name, PgQuery__ObjectType kind,
-                                          bool if_exists) {
-  if (kind == PG_QUERY__OBJECT_TYPE__OBJECT_TABLE) return draft.find_relation(name, if_exists);
-  return find_relation_of_kind(draft, name, kind, if_exists);
-}
-
 }  // namespace
 
 std::string rename(Draft& draft, const PgQuery__RenameStmt& statement) {
@@ -124,6 +114,7 @@ std::string rename(Draft& draft, const PgQuery__RenameStmt& statement) {
   PgQuery__ObjectType kind = of_column ? statement.relation_type : statement.rename_type;
   if (of_constraint) kind = PG_QUERY__OBJECT_TYPE__OBJECT_TABLE;
   std::string tag = "ALTER " + keyword_of(kind);
+  if (kind == PG_QUERY__OBJECT_TYPE__OBJECT_SCHEMA) return rename_schema(draft, statement);
   if (!statement.relation) throw not_supported(tag + " RENAME");
 
   const QualifiedName name = draft.binder().qualified_name(*statement.relation);

@@ -45,7 +45,8 @@ class SequenceEdit {
     if (sequence_.increment == 0) throw SqlError(SqlState::InvalidParameterValue, "INCREMENT must not be zero");
     if (const Option* cycle = find("cycle")) sequence_.cycle = cycle->boolean();
     // Values are handed out one by one, which is one of the outcomes that any cache size allows.
-    if (const Option* cache = find("cache")) check_within("CACHE", cache->integer(), {1, INT64_MAX});
+    if (const Option* cache = find("cache")) sequence_.cache = cache->integer();
+    check_within("CACHE", sequence_.cache, {1, INT64_MAX});
     if (const Option* owner = find("owned_by")) set_owner(list_items(owner->value));
     set_bounds(type.value_or(sequence_.type));
     return store();

@@ -18,6 +18,7 @@ std::string create_routine(Draft& draft, const PgQuery__CreateFunctionStmt& stat
 std::string alter_table(Draft& draft, const PgQuery__AlterTableStmt& statement);
 std::string alter_sequence(Draft& draft, const PgQuery__AlterSeqStmt& statement);
 std::string rename(Draft& draft, const PgQuery__RenameStmt& statement);
+std::string rename_schema(Draft& draft, const PgQuery__RenameStmt& statement);
 std::string set_schema(Draft& draft, const PgQuery__AlterObjectSchemaStmt& statement);
 std::string comment(Draft& draft, const PgQuery__CommentStmt& statement);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sql/catalog/identifier.hpp"
+#include "sql/ddl/alter_relation.hpp"
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/columns.hpp"
@@ -42,6 +43,12 @@ void check_replacement(const Catalog& catalog, const ViewDef& old_view, const Vi
 // For CREATE RECURSIVE VIEW the grammar builds a WITH clause that is nowhere in the text.
 std::string query_text(const Draft& draft, const PgQuery__ViewStmt& statement) {
   std::string query = draft.source().rest_after("as", statement.view->location);
+  if (statement.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION) {
+    const std::vector<Lexeme> lexemes = scan_lexemes(query);
+    const auto with =
+        std::find_if(lexemes.rbegin(), lexemes.rend(), [](const Lexeme& lexeme) { return lexeme.is("with"); });
+    query.resize(std::next(with)->end());
+  }
   const PgQuery__WithClause* with = statement.query->select_stmt->with_clause;
   if (!with || with->location >= 0) return query;
   std::vector<std::string> columns;
@@ -74,11 +81,13 @@ ViewDef define_view(Draft& draft, const PgQuery__RangeVar& name, Nodes aliases, 
 }
 
 std::string create_view(Draft& draft, const PgQuery__ViewStmt& statement) {
-  if (statement.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION) {
-    throw not_supported("WITH CHECK OPTION");
-  }
   ViewDef view = define_view(draft, *statement.view, FIRN_NODES(statement, aliases), *statement.query,
                              query_text(draft, statement));
+  set_view_options(view, FIRN_NODES(statement, options));
+  if (statement.with_check_option != PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION) {
+    const bool is_local = statement.with_check_option == PG_QUERY__VIEW_CHECK_OPTION__LOCAL_CHECK_OPTION;
+    set_view_option(view, "check_option", is_local ? "local" : "cascaded");
+  }
   const CatalogObject* existing =
       draft.catalog().find_relation({draft.catalog().get<SchemaDef>(view.schema)->name, view.name}, {});
   if (!existing || !statement.replace) {
@@ -94,6 +103,9 @@ std::string create_view(Draft& draft, const PgQuery__ViewStmt& statement) {
   check_replacement(draft.catalog(), *old_view, view);
   view.id = old_view->id;
   view.comment = old_view->comment;
+  view.access = old_view->access;
+  view.triggers = old_view->triggers;
+  std::ranges::copy(old_view->columns, view.columns.begin());
   DependentViews dependents(draft, view.id);
   const ViewRef stored = draft.put(std::move(view));
   for (const ColumnDef& added : std::span(stored->columns).subspan(old_view->columns.size())) {

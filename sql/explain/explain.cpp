@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/overloaded.hpp"
+#include "sql/catalog/indexes.hpp"
 #include "sql/explain/expr_printer.hpp"
 
 namespace firn::sql {
@@ -137,7 +138,7 @@ class Describer {
   std::string print(const TableDef& table, const IndexAccess& access) {
     std::string text;
     const auto add = [&](size_t part, std::string_view symbol, const ExprPtr& operand) {
-      const std::string& name = table.columns[table.indexes[access.index].columns[part]].name;
+      const std::string& name = key_text(table, table.indexes[access.index], part);
       append_item(text, fmt::format("{} {} {}", name, symbol, printer_.print(operand)), " AND ");
     };
     for (size_t i = 0; i < access.prefix.size(); ++i) add(i, "=", access.prefix[i]);

@@ -31,6 +31,18 @@ Place place_of_argument(const Expr& parent, size_t index, Place place) {
   }
 }
 
+// Adds the scan's columns that an expression of one of its indexes combines with a constant.
+void add_columns_near_constants(const ExprPtr& root, const Scan& scan, ColumnSet& columns) {
+  if (!root) return;
+  for_each_node(*root, [&](const Expr& expr) {
+    if (std::ranges::all_of(expr.arguments, [](const ExprPtr& e) { return !used_columns(*e).empty(); })) return;
+    const ColumnSet used = used_columns(expr);
+    for (size_t i = 0; i < scan.columns.size(); ++i) {
+      if (used.contains(scan.index_expressions->row[i])) columns.add(scan.columns[i]);
+    }
+  });
+}
+
 class LiteralFinder {
  public:
   struct Literal {
@@ -57,7 +69,23 @@ class LiteralFinder {
     }
   }
 
+  // Whether an index applies depends on the literals that meet its own constants, so those have to stay.
+  void note_indexes(const Scan& scan) {
+    if (!scan.index_expressions) return;
+    for (const auto& [keys, predicate] : scan.index_expressions->indexes) {
+      for (const ExprPtr& key : keys) add_columns_near_constants(key, scan, in_keys_);
+      add_columns_near_constants(predicate, scan, in_predicates_);
+    }
+  }
+
+  bool may_match_index(const Expr& expr) const {
+    if (expr.as<And>() || expr.as<Or>() || (in_keys_.empty() && in_predicates_.empty())) return false;
+    const ColumnSet used = used_columns(expr);
+    return used.intersects(in_predicates_) || (used.intersects(in_keys_) && !expr.as<Compare>() && !expr.as<InList>());
+  }
+
   void visit(const Operator& op) {
+    if (const auto* scan = op.as<Scan>()) note_indexes(*scan);
     if (const auto* scan = op.as<Scan>()) invites_repeats_ |= !tables_.insert(scan->table->id).second && merges_exprs_;
     // The binder matches the expressions of a select list with those of GROUP BY, ORDER BY and DISTINCT.
     merges_exprs_ |= op.as<Aggregate>() || op.as<Sort>() || op.as<Window>();
@@ -82,9 +110,9 @@ class LiteralFinder {
       if (subquery->result) visit(*subquery->result, place);
     }
     invites_repeats_ |= expr.as<Or>() && expr.arguments[0]->as<And>();
-    const bool pinned = place == Place::Fixed && merges_exprs_;
+    const bool pinned = place == Place::Fixed ? merges_exprs_ : place == Place::Condition && may_match_index(expr);
     for (size_t i = 0; i < expr.arguments.size(); ++i) {
-      visit(*expr.arguments[i], pinned ? place : place_of_argument(expr, i, place));
+      visit(*expr.arguments[i], pinned ? Place::Fixed : place_of_argument(expr, i, place));
     }
   }
 
@@ -92,6 +120,8 @@ class LiteralFinder {
   bool merges_exprs_ = false;
   bool invites_repeats_ = false;
   std::set<ObjectId> tables_;
+  ColumnSet in_keys_;
+  ColumnSet in_predicates_;
 };
 
 }  // namespace

@@ -6,6 +6,8 @@
 namespace firn::storage {
 namespace {
 
+enum IndexFlag : uint8_t { Unique = 1, NullsCollide = 2, HasCondition = 4 };
+
 constexpr ColumnPosition no_partition_key = 0xffff;
 
 struct StoredType {
@@ -48,7 +50,9 @@ void encode_schema(ByteWriter& out, const TableSchema& schema) {
 
 void encode_schema(ByteWriter& out, const IndexSchema& schema) {
   encode_list(out, schema.columns);
-  out.put(static_cast<uint8_t>(schema.unique));
+  out.put(static_cast<uint8_t>((schema.unique ? Unique : 0) | (schema.nulls_collide ? NullsCollide : 0) |
+                               (schema.condition ? HasCondition : 0)));
+  if (schema.condition) out.put(*schema.condition);
 }
 
 TableSchema decode_table_schema(ByteReader& in) {
@@ -66,7 +70,13 @@ TableSchema decode_table_schema(ByteReader& in) {
 }
 
 IndexSchema decode_index_schema(ByteReader& in, const TableSchema& table) {
-  IndexSchema schema{decode_list<ColumnPosition>(in), in.get<uint8_t>() != 0};
+  IndexSchema schema{decode_list<ColumnPosition>(in)};
+  const auto flags = in.get<uint8_t>();
+  check_stored((flags & ~(Unique | NullsCollide | HasCondition)) == 0, "index flags");
+  schema.unique = (flags & Unique) != 0;
+  schema.nulls_collide = (flags & NullsCollide) != 0;
+  if ((flags & HasCondition) != 0) schema.condition = in.get<ColumnPosition>();
+  check_stored(!schema.condition || *schema.condition < table.columns.size(), "index condition");
   for (const ColumnPosition column : schema.columns) check_stored(column < table.columns.size(), "index column");
   return schema;
 }

@@ -14,6 +14,10 @@ Index::Index(const Table& table, StorageId id, IndexSchema schema)
   }
 }
 
+bool Index::covers_stored(const Chunk& chunk, uint32_t slot) const {
+  return covers([&](ColumnPosition column) { return chunk.read(slot, column); });
+}
+
 bool Index::encode_stored(Key& key, const Chunk& chunk, uint32_t slot) const {
   return encode(key, [&](ColumnPosition column) { return chunk.read(slot, column); });
 }
@@ -56,6 +60,7 @@ void Index::build(Fragment& fragment) {
   fragment.for_each_chunk([&](const Chunk& chunk) {
     for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
       if (chunk.is_deleted(slot) && chunk.versions().newest(slot) == nullptr) continue;
+      if (!covers_stored(chunk, slot)) continue;
       encode_stored(key, chunk, slot);
       char* copy = key_bytes.allocate(key.size());
       std::memcpy(copy, key.bytes().data(), key.size());
@@ -68,6 +73,7 @@ void Index::build(Fragment& fragment) {
 }
 
 void Index::erase(const RowPlace& place) {
+  if (!covers_stored(*place.chunk, place.slot)) return;
   thread_local Key key;
   encode_stored(key, *place.chunk, place.slot);
   part(*place.fragment).tree.erase(key.bytes(), raw(place.id()));

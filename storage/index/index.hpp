@@ -40,7 +40,15 @@ class Index {
   Part& part(const Fragment& fragment) { return parts_[fragment.number()]; }
   const Part& part(const Fragment& fragment) const { return parts_[fragment.number()]; }
 
-  // Makes the key of a row from value_of(column), and returns whether it is free of NULLs.
+  // Whether the row that value_of(column) describes has an entry.
+  template <class ValueOf>
+  bool covers(ValueOf value_of) const {
+    if (!schema_.condition) return true;
+    const Value& condition = value_of(*schema_.condition);
+    return !condition.is_null && condition.datum.low != 0;
+  }
+  bool covers_stored(const Chunk& chunk, uint32_t slot) const;
+  // Makes the key of a row from value_of(column), and returns whether an equal one would be a duplicate.
   template <class ValueOf>
   bool encode(Key& key, ValueOf value_of) const {
     key.clear();
@@ -49,7 +57,7 @@ class Index {
       const Value& value = value_of(column.position);
       if (value.is_null) {
         key.append_null();
-        complete = false;
+        complete = schema_.nulls_collide;
       } else {
         append_fitting(key, column, value.datum);
       }
@@ -79,7 +87,7 @@ class Index {
   // Enters every row of the fragment that is not vacant. Its changes have to be linked.
   void build(Fragment& fragment);
   void erase(const RowPlace& place);
-  // One of two rows, neither of them deleted, that share a key without NULLs; None if there are none.
+  // One of two rows, neither of them deleted, whose keys collide; None if there are none.
   RowId find_duplicate(const Table& table) const;
 
  private:

@@ -86,12 +86,14 @@ void Fragment::freeze(Chunk& chunk, std::unique_ptr<StoredBlock> block) {
 void Fragment::attach(Index& index) {
   indexes_.push_back(&index);
   for (const ColumnPosition column : index.schema().columns) ++key_uses_[column];
+  if (index.schema().condition) ++key_uses_[*index.schema().condition];
   index.part(*this).attached = true;
 }
 
 void Fragment::detach(Index& index) {
   if (std::erase(indexes_, &index) == 0) return;
   for (const ColumnPosition column : index.schema().columns) --key_uses_[column];
+  if (index.schema().condition) --key_uses_[*index.schema().condition];
   index.part(*this).attached = false;
   index.part(*this).tree.clear();
 }

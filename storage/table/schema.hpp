@@ -21,7 +21,9 @@ struct TableSchema {
 
 struct IndexSchema {
   std::vector<ColumnPosition> columns;  // Ascending, NULLs last.
-  bool unique = false;                  // Keys with a NULL never collide.
+  bool unique = false;
+  bool nulls_collide = false;               // Otherwise a key with a NULL is no duplicate of any other.
+  std::optional<ColumnPosition> condition;  // A boolean column. Only the rows in which it is true are in the index.
 };
 
 }  // namespace firn::storage

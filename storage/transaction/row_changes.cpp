@@ -41,15 +41,22 @@ bool changes_key(const RowPlace& place, std::span<const ColumnPosition> columns,
   return false;
 }
 
+struct ValueOfRow {
+  const Value& operator()(ColumnPosition column) const { return row[column]; }
+
+  const Value* row;
+};
+
 // Takes back the index entries of a row that could not be added after all.
 class PendingEntries {
  public:
-  PendingEntries(const RowPlace& place, const Value* row, Key& key) : place_(place), row_(row), key_(key) {}
+  PendingEntries(const RowPlace& place, const Value* row, Key& key) : place_(place), row_{row}, key_(key) {}
   PendingEntries(const PendingEntries&) = delete;
   PendingEntries& operator=(const PendingEntries&) = delete;
   ~PendingEntries() {
     for (Index* index : place_.fragment->indexes().first(count_)) {
-      encode(*index);
+      if (!index->covers(row_)) continue;
+      index->encode(key_, row_);
       index->part(*place_.fragment).tree.erase(key_.bytes(), raw(place_.id()));
     }
   }
@@ -59,7 +66,11 @@ class PendingEntries {
     bool key_was_there;
   };
   Added add(Index& index) {
-    const bool complete = encode(index);
+    if (!index.covers(row_)) {
+      ++count_;
+      return {false, false};
+    }
+    const bool complete = index.encode(key_, row_);
     const bool was_there = index.part(*place_.fragment).tree.insert(key_.bytes(), raw(place_.id()));
     ++count_;
     return {complete, was_there};
@@ -67,12 +78,8 @@ class PendingEntries {
   void keep() { count_ = 0; }
 
  private:
-  bool encode(const Index& index) {
-    return index.encode(key_, [this](ColumnPosition column) -> const Value& { return row_[column]; });
-  }
-
   const RowPlace& place_;
-  const Value* row_;
+  ValueOfRow row_;
   Key& key_;
   size_t count_ = 0;
 };
@@ -104,6 +111,12 @@ bool Transaction::claim(const RowPlace& place, Kind kind) {
 }
 
 Conflict Transaction::insert(Table& table, const Value* row) { return add_row(table, row, RowId::None); }
+
+RowId Transaction::find_conflict(Table& table, StorageId id, const Value* row) {
+  const Index& index = *table.find_index(id);
+  if (!index.covers(ValueOfRow{row}) || !index.encode(key_, ValueOfRow{row})) return RowId::None;
+  return find_twin(table, index, table.fragment_for_row(row), true, RowId::None, RowId::None);
+}
 
 // Entering the key and checking it take one descent of the tree, so the entries come before the row.
 Conflict Transaction::add_row(Table& table, const Value* row, RowId replaced) {

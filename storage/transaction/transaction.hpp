@@ -130,6 +130,8 @@ class Transaction {
   Conflict insert(Table& table, const Value* row);
   Outcome update(Table& table, RowId row, std::span<const ColumnPosition> columns, const Value* values,
                  Conflict& conflict);
+  // The row that insert() would find in its way in one of the table's unique indexes.
+  RowId find_conflict(Table& table, StorageId index, const Value* row);
   // The id of the row that the last successful insert() or update() wrote.
   RowId last_written_row() const { return last_written_row_; }
   // False: already gone.

@@ -35,18 +35,19 @@ bool reads_old_state(const Expr& value) {
 
 class SetList {
  public:
-  SetList(Scope& scope, const TableDef& table, std::span<const ColumnId> old, OperatorPtr* input)
+  SetList(Scope& scope, const ChangeTarget& target, std::span<const ColumnId> old, OperatorPtr* input)
       : scope_(scope),
         state_(scope.state),
-        table_(table),
+        target_(target),
+        table_(*target.table()),
         old_(old),
         input_(input),
         values_(old.size()),
         whole_(old.size()) {}
 
   void add(const PgQuery__ResTarget& item) {
-    ColumnPosition position = find_column(table_, item.name, item.location);
-    const ColumnDef& column = table_.columns[position];
+    ColumnPosition position = target_.find_column(item.name, item.location);
+    const ColumnDef& column = target_.column(position);
     ExprPtr value =
         FIRN_NODE_IS(item.val, MULTI_ASSIGN_REF) ? field_of_row(*item.val->multi_assign_ref) : bind_value(item.val);
     Nodes subscripts = FIRN_NODES(item, indirection);
@@ -147,6 +148,7 @@ class SetList {
 
   Scope& scope_;
   State& state_;
+  const ChangeTarget& target_;
   const TableDef& table_;
   std::span<const ColumnId> old_;
   OperatorPtr* input_;
@@ -157,10 +159,10 @@ class SetList {
 
 }  // namespace
 
-std::vector<Assignment> bind_assignments(Scope& scope, const TableDef& table, std::span<const ColumnId> old,
+std::vector<Assignment> bind_assignments(Scope& scope, const ChangeTarget& target, std::span<const ColumnId> old,
                                          Nodes items, OperatorPtr* input) {
   Override within(scope.clause, &clause::update);
-  SetList list(scope, table, old, input);
+  SetList list(scope, target, old, input);
   for (const Node* item : items) located(item->res_target->location, [&] { list.add(*item->res_target); });
   return list.finish();
 }

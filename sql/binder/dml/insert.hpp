@@ -1,7 +1,7 @@
 // INSERT. Defaults and generated columns are computed below the Insert operator, which gets whole rows.
 #pragma once
 
-#include "sql/binder/scope.hpp"
+#include "sql/binder/dml/change_target.hpp"
 
 namespace firn::sql::binding {
 
@@ -11,7 +11,7 @@ OperatorPtr bind_insert(Scope& scope, const PgQuery__InsertStmt& statement);
 OperatorPtr bind_merge_insert(Scope& scope, const TableRef& table, const PgQuery__MergeWhenClause& when,
                               OperatorPtr input);
 // Inserts the targets of `source` at `positions`. Any column but a generated one may be given.
-OperatorPtr make_insert(Scope& scope, const TableRef& table, std::span<const ColumnPosition> positions,
+OperatorPtr make_insert(Scope& scope, const ChangeTarget& target, std::span<const ColumnPosition> positions,
                         Relation source);
 
 }  // namespace firn::sql::binding

@@ -8,6 +8,7 @@
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
+#include "sql/binder/lookup.hpp"
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/literals.hpp"
@@ -61,10 +62,19 @@ void refuse_second_change(State& state, OperatorPtr& plan, ColumnId row_id) {
   add_filter(plan, make_if(make_or({make_is_null(state.columns.ref(row_id)), is_first}), make_bool(true), fail));
 }
 
+TableRef find_merged_table(State& state, const PgQuery__RangeVar& name) {
+  const CatalogObject* object = state.context.catalog.find_relation(qualify(state, name), state.origin.search_path);
+  const auto* table = std::get_if<TableRef>(object);
+  if (std::get_if<ViewRef>(object) != nullptr || (table != nullptr && (*table)->source_view != ObjectId::None)) {
+    throw not_supported("MERGE into a view").at(name.location);
+  }
+  return find_table(state, name);
+}
+
 OperatorPtr join_candidates(Scope& scope, const PgQuery__MergeStmt& statement, Candidates& rows) {
   State& state = scope.state;
   Nodes clauses = FIRN_NODES(statement, merge_when_clauses);
-  rows.table = find_target_table(state, *statement.relation);
+  rows.table = find_merged_table(state, *statement.relation);
   OperatorPtr target = bind_table_scan(scope, rows.table, statement.relation->alias);
   rows.row_id = require_row_id(state, *target->as<Scan>());
   scope.first_visible = 1;
@@ -111,7 +121,8 @@ OperatorPtr bind_action(Scope& scope, const Candidates& rows, const PgQuery__Mer
     return bind_merge_insert(scope, rows.table, when, std::move(plan));
   }
   if (when.command_type == PG_QUERY__CMD_TYPE__CMD_UPDATE) {
-    return make_update(scope, std::move(plan), copy_of[rows.row_id], FIRN_NODES(when, target_list));
+    return make_update(scope, ChangeTarget(rows.table), std::move(plan), copy_of[rows.row_id],
+                       columns_of(scope.ranges[0].fields), FIRN_NODES(when, target_list));
   }
   return make_operator(Delete{{.table = rows.table}, copy_of[rows.row_id]}, std::move(plan));
 }

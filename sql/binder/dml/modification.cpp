@@ -7,6 +7,7 @@
 #include "sql/binder/dml/update.hpp"
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/rewrite.hpp"
+#include "sql/binder/index_expressions.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/query/ordering.hpp"
 #include "sql/binder/query/with.hpp"
@@ -38,23 +39,6 @@ Relation bind_modification(State& state, Scope* parent, const Node& node) {
   }
 }
 
-TableRef find_target_table(State& state, const PgQuery__RangeVar& name) {
-  const CatalogObject* object = state.context.catalog.find_relation(qualify(state, name), state.origin.search_path);
-  if (object != nullptr && std::holds_alternative<std::shared_ptr<const ViewDef>>(*object)) {
-    throw not_supported("changing rows through a view").at(name.location);
-  }
-  return require_writable(find_table(state, name));
-}
-
-ColumnPosition find_column(const TableDef& table, std::string_view name, int32_t location) {
-  auto column = std::ranges::find(table.columns, name, &ColumnDef::name);
-  if (column == table.columns.end()) {
-    throw SqlError(SqlState::UndefinedColumn, "column \"{}\" of relation \"{}\" does not exist", name, table.name)
-        .at(location);
-  }
-  return static_cast<ColumnPosition>(column - table.columns.begin());
-}
-
 ExprPtr bind_default(State& state, const ColumnDef& column) {
   if (column.default_sql.empty() || column.generation == ColumnDef::Generation::Stored) return make_null(column.type);
   Scope scope(state);
@@ -76,10 +60,15 @@ ExprPtr bind_row_expression(State& state, const TableDef& table, std::span<const
 Modification make_modification(State& state, const TableRef& table, std::vector<ColumnId> stored,
                                const std::vector<Assignment>* changes) {
   Modification result{.table = table, .stored = std::move(stored)};
+  const auto is_unaffected = [&](const ExprPtr& expr) {
+    const auto affects = [&](const Assignment& change) { return refers_to(expr, result.stored[change.column]); };
+    return changes != nullptr && std::ranges::none_of(*changes, affects);
+  };
+  result.hidden = bind_hidden_columns(state, *table, result.stored);
+  std::erase_if(result.hidden, [&](const Assignment& hidden) { return is_unaffected(hidden.value); });
   for (const CheckDef& check : table->checks) {
     ExprPtr condition = bind_row_expression(state, *table, result.stored, clause::check, check.sql);
-    auto affects = [&](const Assignment& change) { return refers_to(condition, result.stored[change.column]); };
-    if (changes != nullptr && std::ranges::none_of(*changes, affects)) continue;
+    if (check.validated && is_unaffected(condition)) continue;
     result.checks.push_back({check.name, coerce_argument(state, condition, boolean_type, "CHECK", -1)});
   }
   // The order decides which one a row that breaks several is reported for.

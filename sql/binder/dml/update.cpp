@@ -9,16 +9,18 @@
 namespace firn::sql::binding {
 namespace {
 
-// The rows to change. The target table is the scope's first range.
+// The rows to change. The target is the scope's first range.
 struct Victims {
   OperatorPtr plan;
   const Scan& scan;
 };
 
-Victims bind_victims(Scope& scope, const PgQuery__RangeVar& name, Nodes others, const Node* condition) {
-  OperatorPtr plan = bind_table_scan(scope, find_target_table(scope.state, name), name.alias);
+Victims bind_victims(Scope& scope, const ChangeTarget& target, const PgQuery__Alias* alias, Nodes others,
+                     const Node* condition) {
+  OperatorPtr plan = bind_table_scan(scope, target.table(), alias);
   Scan& scan = *plan->as<Scan>();
   require_row_id(scope.state, scan);
+  target.present(scope.state, scope.ranges[0], alias, plan, ChangeTarget::Hidden::Skip);
   scope.ranges[0].forbidden = true;
   plan = bind_from(scope, others, std::move(plan));
   scope.ranges[0].forbidden = false;
@@ -30,24 +32,28 @@ Victims bind_victims(Scope& scope, const PgQuery__RangeVar& name, Nodes others, 
 }  // namespace
 
 OperatorPtr bind_update(Scope& scope, const PgQuery__UpdateStmt& statement) {
-  auto [plan, scan] =
-      bind_victims(scope, *statement.relation, FIRN_NODES(statement, from_clause), statement.where_clause);
-  return make_update(scope, std::move(plan), *scan.row_id, FIRN_NODES(statement, target_list));
+  const ChangeTarget target(scope.state, *statement.relation);
+  auto [plan, scan] = bind_victims(scope, target, statement.relation->alias, FIRN_NODES(statement, from_clause),
+                                   statement.where_clause);
+  plan = make_update(scope, target, std::move(plan), *scan.row_id, scan.columns, FIRN_NODES(statement, target_list));
+  target.present(scope.state, scope.ranges[0], statement.relation->alias, plan, ChangeTarget::Hidden::ApplyCheckOption);
+  return std::move(plan);
 }
 
-OperatorPtr make_update(Scope& scope, OperatorPtr plan, ColumnId row_id, Nodes items) {
+OperatorPtr make_update(Scope& scope, const ChangeTarget& target, OperatorPtr plan, ColumnId row_id,
+                        std::vector<ColumnId> old, Nodes items) {
   State& state = scope.state;
-  TableRef table = scope.ranges[0].table;
-  std::vector<ColumnId> old = columns_of(scope.ranges[0].fields);
-  std::vector<Assignment> assignments = bind_assignments(scope, *table, old, items, &plan);
+  const TableRef& table = target.table();
+  std::vector<Assignment> assignments = bind_assignments(scope, target, old, items, &plan);
   scope.ranges[0].fields = make_table_range(state, table, nullptr).fields;
   Modification common = make_modification(state, table, columns_of(scope.ranges[0].fields), &assignments);
   return make_operator(Update{std::move(common), row_id, std::move(old), std::move(assignments)}, std::move(plan));
 }
 
 OperatorPtr bind_delete(Scope& scope, const PgQuery__DeleteStmt& statement) {
-  auto [plan, scan] =
-      bind_victims(scope, *statement.relation, FIRN_NODES(statement, using_clause), statement.where_clause);
+  const ChangeTarget target(scope.state, *statement.relation);
+  auto [plan, scan] = bind_victims(scope, target, statement.relation->alias, FIRN_NODES(statement, using_clause),
+                                   statement.where_clause);
   return make_operator(Delete{{.table = scan.table}, *scan.row_id}, std::move(plan));
 }
 

@@ -11,23 +11,6 @@ bool is_cheap(const Expr& expr) {
   return expr.as<ColumnRef>() || expr.as<Constant>() || expr.as<Parameter>();
 }
 
-// Numbers the columns of Let nodes downwards from `next`, far above any real column.
-ExprPtr renumber_lets(const ExprPtr& root, uint32_t& next) {
-  return rewrite(root, [&](const ExprPtr& expr) -> ExprPtr {
-    const auto* let = expr->as<Let>();
-    if (let == nullptr) return nullptr;
-    auto column = static_cast<ColumnId>(next--);
-    const ExprPtr& value = expr->arguments[0];
-    ExprPtr body = substitute(expr->arguments[1], let->column, make_column(column, value->type));
-    return make_expr(Let{column}, expr->type, {renumber_lets(value, next), renumber_lets(body, next)});
-  });
-}
-
-ExprPtr canonical(const ExprPtr& expr) {
-  uint32_t next = UINT32_MAX;
-  return renumber_lets(expr, next);
-}
-
 }  // namespace
 
 ExprPtr make_not(ExprPtr term) { return make_expr(Not{}, {TypeId::Bool}, {std::move(term)}); }
@@ -79,18 +62,6 @@ bool is_unrepeatable(const ExprPtr& expr) {
     if (const auto* call = node.as<RoutineCall>()) return call->routine->volatility == Volatility::Volatile;
     return node.as<Subquery>() != nullptr;
   });
-}
-
-bool equivalent(const ExprPtr& left, const ExprPtr& right) {
-  if (!left || !right) return left == right;
-  if (left->node.index() != right->node.index()) return false;
-  if (equal(*left, *right)) return true;
-  auto has_let = [](const ExprPtr& expr) { return contains(expr, [](const Expr& node) { return node.as<Let>(); }); };
-  return has_let(left) && has_let(right) && equal(*canonical(left), *canonical(right));
-}
-
-bool equivalent(const std::vector<ExprPtr>& left, const std::vector<ExprPtr>& right) {
-  return std::ranges::equal(left, right, [](const ExprPtr& a, const ExprPtr& b) { return equivalent(a, b); });
 }
 
 ExprPtr pin_literals(const ExprPtr& expr) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <vector>
 
+#include "sql/plan/implication.hpp"
 #include "sql/plan/query.hpp"
 
 namespace firn::sql::binding {
@@ -23,9 +24,6 @@ ExprPtr substitute(const ExprPtr& expr, ColumnId column, const ExprPtr& value);
 // Whether evaluating it twice could give two results, or would share a subquery's plan.
 bool is_unrepeatable(const ExprPtr& expr);
 
-// Like equal(), but blind to the columns that Let nodes chose. Either may be null.
-bool equivalent(const ExprPtr& left, const ExprPtr& right);
-bool equivalent(const std::vector<ExprPtr>& left, const std::vector<ExprPtr>& right);
 // For an expression that stands for two places in the text: no other literal may replace one of its own.
 ExprPtr pin_literals(const ExprPtr& expr);
 

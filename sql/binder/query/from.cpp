@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sql/binder/index_expressions.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/query/joins.hpp"
 #include "sql/binder/query/plans.hpp"
@@ -133,6 +134,7 @@ Range make_table_range(State& state, const TableRef& table, const PgQuery__Alias
 OperatorPtr bind_table_scan(Scope& scope, const TableRef& table, const PgQuery__Alias* alias) {
   Range& range = scope.ranges.emplace_back(make_table_range(scope.state, table, alias));
   OperatorPtr plan = make_operator(Scan{.table = table, .alias = range.name, .columns = columns_of(range.fields)});
+  plan->as<Scan>()->index_expressions = bind_index_expressions(scope.state, *table);
   range.lockable.scans.push_back(plan->as<Scan>());
   return plan;
 }

@@ -1,10 +1,12 @@
 #include <algorithm>
 
+#include "sql/ddl/alter_relation.hpp"
 #include "sql/ddl/dependencies.hpp"
 #include "sql/ddl/relation_kinds.hpp"
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/columns.hpp"
+#include "sql/ddl/table/indexes.hpp"
 #include "sql/ddl/table/table_options.hpp"
 #include "sql/ddl/views.hpp"
 #include "sql/parser/options.hpp"
@@ -133,6 +135,11 @@ void drop_constraint_command(TableEdit& edit, const Command& command) {
 
 void validate_constraint(TableEdit& edit, const Command& command) {
   if (!has_constraint(edit.table(), command.name)) throw no_such_constraint(edit.table(), command.name);
+  const auto mark = [&](auto& constraints) {
+    for (auto& constraint : constraints) constraint.validated |= constraint.name == command.name;
+  };
+  mark(edit.table().checks);
+  mark(edit.table().foreign_keys);
   edit.validate(command.name);
 }
 
@@ -156,6 +163,11 @@ void reset_options(TableEdit& edit, const Command& command) {
 // For the commands that tune PostgreSQL's storage or planner, and change no answer.
 void accept_for_column(TableEdit& edit, const Command& command) {
   if (*command.name) position_of(edit, command);
+}
+void accept_for_index(TableEdit& edit, const Command& command) {
+  const char* name = command.def != nullptr ? command.def->replica_identity_stmt->name : command.name;
+  if (*name == '\0' || find_index(edit.table(), name) != nullptr) return;
+  throw SqlError(SqlState::UndefinedObject, "index \"{}\" for table \"{}\" does not exist", name, edit.table().name);
 }
 void accept(TableEdit&, const Command&) {}
 
@@ -187,7 +199,12 @@ constexpr Subcommand subcommands[] = {
     {PG_QUERY__ALTER_TABLE_TYPE__AT_SetStorage, accept_for_column},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_SetCompression, accept_for_column},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner, accept},
-    {PG_QUERY__ALTER_TABLE_TYPE__AT_ClusterOn, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_ClusterOn, accept_for_index},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_ReplicaIdentity, accept_for_index},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetTableSpace, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetAccessMethod, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableRowSecurity, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_NoForceRowSecurity, accept},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DropCluster, accept},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged, accept},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged, accept},
@@ -197,6 +214,10 @@ constexpr Subcommand subcommands[] = {
 void apply(TableEdit& edit, const Command& command) {
   const auto* found = std::ranges::find(subcommands, command.subtype, &Subcommand::type);
   if (found == std::end(subcommands)) throw not_supported("this form of ALTER TABLE");
+  const bool only_tunes = found->apply == accept || found->apply == accept_for_column ||
+                          found->apply == accept_for_index || found->apply == set_options ||
+                          found->apply == reset_options;
+  if (!only_tunes) require_writable(edit.original());
   found->apply(edit, command);
   edit.publish();
 }
@@ -206,6 +227,8 @@ int pass_of(const Node* node) {
   switch (node->alter_table_cmd->subtype) {
     case PG_QUERY__ALTER_TABLE_TYPE__AT_DropColumn:
     case PG_QUERY__ALTER_TABLE_TYPE__AT_DropConstraint:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_DropIdentity:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_DropExpression:
       return 0;
     case PG_QUERY__ALTER_TABLE_TYPE__AT_ColumnDefault:
       return node->alter_table_cmd->def ? 2 : 0;
@@ -221,7 +244,10 @@ int pass_of(const Node* node) {
 
 std::string alter_table(Draft& draft, const PgQuery__AlterTableStmt& statement) {
   std::string tag = "ALTER " + keyword_of(statement.objtype);
-  if (!draft.find_relation(draft.binder().qualified_name(*statement.relation), statement.missing_ok)) return tag;
+  if (alter_index(draft, statement)) return tag;
+  const auto relation =
+      find_altered(draft, draft.binder().qualified_name(*statement.relation), statement.objtype, statement.missing_ok);
+  if (!relation) return tag;
   const Nodes commands = FIRN_NODES(statement, cmds);
   // There are no privileges for an owner to have, and everything is logged.
   const auto changes_nothing = [](const Node* node) {
@@ -230,9 +256,12 @@ std::string alter_table(Draft& draft, const PgQuery__AlterTableStmt& statement) 
            type == PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged;
   };
   if (std::ranges::all_of(commands, changes_nothing)) return tag;
-  if (statement.objtype != PG_QUERY__OBJECT_TYPE__OBJECT_TABLE) throw not_supported("this form of " + tag);
+  if (const auto* view = std::get_if<ViewRef>(&*relation)) {
+    alter_view(draft, **view, commands);
+    return tag;
+  }
 
-  TableEdit edit(draft, require_writable(draft.binder().find_table(*statement.relation)));
+  TableEdit edit(draft, draft.binder().find_table(*statement.relation));
   std::multimap<int, const Command*> by_pass;
   for (const Node* command : commands) by_pass.emplace(pass_of(command), command->alter_table_cmd);
   for (const auto& [pass, command] : by_pass) apply(edit, *command);

@@ -7,6 +7,7 @@
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/table/columns.hpp"
 #include "sql/ddl/table/expressions.hpp"
+#include "sql/ddl/table/hidden_columns.hpp"
 #include "sql/ddl/table/indexes.hpp"
 #include "sql/ddl/views.hpp"
 
@@ -31,9 +32,10 @@ void drop_constraints_on(TableEdit& edit, ColumnPosition position, bool cascade)
   const std::string name = table.columns[position].name;
   std::erase_if(table.checks, [&](const CheckDef& check) { return uses_column(check.sql, name); });
   std::erase_if(table.foreign_keys, [&](const ForeignKeyDef& key) { return has(key.columns, position); });
-  std::erase_if(table.unbuilt_indexes, [&](const IndexDef& index) { return has(index.columns, position); });
+  const auto uses_it = [&](const IndexDef& index) { return index_uses_column(table, index, position); };
+  std::erase_if(table.unbuilt_indexes, uses_it);
   for (const IndexDef& index : std::vector(table.indexes)) {
-    if (has(index.columns, position)) drop_index(edit, index.name, cascade);
+    if (uses_it(index)) drop_index(edit, index.name, cascade);
   }
 }
 
@@ -48,9 +50,14 @@ void close_gap(TableEdit& edit, ColumnPosition dropped) {
   if (!table.column_groups.empty()) table.column_groups.erase(table.column_groups.begin() + dropped);
   if (table.partition_key == dropped) table.partition_key.reset();
   if (table.partition_key) shift({&*table.partition_key, 1});
-  for (IndexDef& index : table.indexes) shift(index.columns);
-  for (IndexDef& index : table.unbuilt_indexes) shift(index.columns);
-  for (ForeignKeyDef& key : table.foreign_keys) shift(key.columns);
+  for (auto* indexes : {&table.indexes, &table.unbuilt_indexes}) {
+    for (IndexDef& index : *indexes)
+      renumber_columns(index, [&](ColumnPosition at) { return at - (at > dropped ? 1 : 0); });
+  }
+  for (ForeignKeyDef& key : table.foreign_keys) {
+    shift(key.columns);
+    shift(key.set_columns);
+  }
   edit.publish();
   for (const SequenceRef& owned : owned_sequences(draft, table.id)) {
     draft.change<SequenceDef>(owned->id, [&](SequenceDef& sequence) { shift({&sequence.owner_column, 1}); });
@@ -76,18 +83,19 @@ void recheck_users(TableEdit& edit, ColumnPosition position) {
   for (const CheckDef& check : table->checks) {
     require_boolean(draft.binder(), bind_over_table(draft.binder(), *table, check.sql, clause::check), "CHECK");
   }
-  const auto covers_it = [&](const IndexDef& index) { return has(index.columns, position); };
-  if (table->partition_key == position || std::ranges::any_of(table->indexes, covers_it)) require_ordered(column);
+  if (table->partition_key == position) require_ordered(column.type);
+  for (const IndexDef& index : table->indexes)
+    std::ranges::for_each(check_index(draft, *table, index), require_ordered);
   for (const ForeignKeyDef& key : table->foreign_keys) {
     if (!has(key.columns, position)) continue;
     check_key_types(draft, *table, key);
-    edit.validate(key.name);
+    if (key.validated) edit.validate(key.name);
   }
   for (const TableRef& child : draft.catalog().find_referencing_tables(table->id)) {
     for (const ForeignKeyDef& key : child->foreign_keys) {
       if (key.parent != table->id || !has(key.parent_columns, position)) continue;
       check_key_types(draft, *child, key);
-      edit.validate_reference(child->id, key.name);
+      if (key.validated) edit.validate_reference(child->id, key.name);
     }
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/types/type_info.hpp"
+#include "sql/catalog/indexes.hpp"
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/table/columns.hpp"
 #include "sql/ddl/table/expressions.hpp"
@@ -43,7 +44,8 @@ void add_check(TableEdit& edit, const PgQuery__Constraint& node) {
   std::vector<std::string> columns = columns_in(*node.raw_expr);
   if (columns.size() > 1) columns.clear();
   CheckDef check{constraint_name(table, node, columns, "check"),
-                 stored_form(draft, draft.source().parenthesized(node.location))};
+                 stored_form(draft, draft.source().parenthesized(node.location)),
+                 !node.skip_validation || !edit.original()};
   if (!node.skip_validation) edit.validate(check.name);
   // They are tested in the order of their names, which decides the error that a row breaking several gets.
   table.checks.insert(std::ranges::upper_bound(table.checks, check.name, {}, &CheckDef::name), std::move(check));
@@ -56,6 +58,11 @@ IndexDef take_over_index(TableEdit& edit, const PgQuery__Constraint& node) {
   if (!found->unique || found->role != IndexDef::Role::Plain) {
     throw SqlError(SqlState::WrongObjectType, "\"{}\" is not a unique index without a constraint", node.indexname);
   }
+  const auto is_unusual = [](const IndexDef::Key& key) { return key.descending || key.nulls_first; };
+  if (needs_hidden_columns(*found) || std::ranges::any_of(found->keys, is_unusual)) {
+    throw SqlError(SqlState::WrongObjectType, "index \"{}\" has an expression, a predicate or an ordering",
+                   node.indexname);
+  }
   IndexDef index = *found;
   std::erase_if(edit.table().indexes, [&](const IndexDef& other) { return other.id == index.id; });
   edit.publish();
@@ -65,18 +72,25 @@ IndexDef take_over_index(TableEdit& edit, const PgQuery__Constraint& node) {
 void add_key(TableEdit& edit, const ConstraintSpec& spec) {
   const PgQuery__Constraint& node = *spec.node;
   if (spec.deferrable) throw not_supported("a DEFERRABLE primary key or unique constraint");
-  if (node.nulls_not_distinct) throw not_supported("NULLS NOT DISTINCT");
+
   for (const std::string& name : spec.columns) {
     if (std::ranges::count(spec.columns, name) == 1) continue;
     throw SqlError(SqlState::DuplicateColumn, "column \"{}\" appears twice in a key", name);
   }
-  positions_of(edit.table(), strings_of(FIRN_NODES(node, including)));
-  IndexDef index = *node.indexname ? take_over_index(edit, node)
-                                   : IndexDef{.columns = positions_of(edit.table(), spec.columns), .unique = true};
+
+  IndexDef index = *node.indexname
+                       ? take_over_index(edit, node)
+                       : IndexDef{.columns = positions_of(edit.table(), spec.columns),
+                                  .unique = true,
+                                  .nulls_not_distinct = node.nulls_not_distinct != 0,
+                                  .included = positions_of(edit.table(), strings_of(FIRN_NODES(node, including)))};
   if (*node.conname) index.name = node.conname;
   const bool is_primary = node.contype == PG_QUERY__CONSTR_TYPE__CONSTR_PRIMARY;
   index.role = is_primary ? IndexDef::Role::PrimaryKey : IndexDef::Role::UniqueConstraint;
-  const bool repeats = std::ranges::count(edit.table().indexes, index.columns, &IndexDef::columns) > 0;
+  const bool repeats = std::ranges::any_of(edit.table().indexes, [&](const IndexDef& other) {
+    return other.role != IndexDef::Role::Plain && other.columns == index.columns && other.included == index.included &&
+           other.nulls_not_distinct == index.nulls_not_distinct;
+  });
   if (repeats && !edit.original() && !is_primary && index.name.empty()) return;
   add_index(edit, std::move(index));
 }
@@ -103,14 +117,14 @@ std::vector<ColumnPosition> referenced_columns(const TableDef& parent, Nodes lis
     throw SqlError(SqlState::UndefinedObject, "there is no primary key for referenced table \"{}\"", parent.name);
   }
   std::vector<ColumnPosition> columns = positions_of(parent, strings_of(listed));
-  if (is_unique_key(parent, columns)) return columns;
+  if (has_unique_key(parent, columns)) return columns;
   throw SqlError(SqlState::InvalidForeignKey,
                  "there is no unique constraint matching given keys for referenced table \"{}\"", parent.name);
 }
 
 void add_foreign_key(TableEdit& edit, const ConstraintSpec& spec) {
   const PgQuery__Constraint& node = *spec.node;
-  if (node.n_fk_del_set_cols > 0) throw not_supported("a column list after ON DELETE SET");
+
   Draft& draft = edit.draft();
   const TableRef child = edit.publish();
   const TableRef parent = require_writable(draft.binder().find_table(*node.pktable));
@@ -125,7 +139,14 @@ void add_foreign_key(TableEdit& edit, const ConstraintSpec& spec) {
                     .on_delete = action_of(node.fk_del_action),
                     .match_full = *node.fk_matchtype == 'f',
                     .deferrable = spec.deferrable,
-                    .initially_deferred = spec.initially_deferred};
+                    .initially_deferred = spec.initially_deferred,
+                    .validated = !node.skip_validation || !edit.original(),
+                    .set_columns = positions_of(*child, strings_of(FIRN_NODES(node, fk_del_set_cols)))};
+  for (const ColumnPosition position : key.set_columns) {
+    if (std::ranges::count(key.columns, position) > 0) continue;
+    throw SqlError(SqlState::InvalidColumnReference, "column \"{}\" in ON DELETE SET is not part of the foreign key",
+                   child->columns[position].name);
+  }
   if (key.columns.size() != key.parent_columns.size()) {
     throw SqlError(SqlState::InvalidForeignKey,
                    "number of referencing and referenced columns for foreign key disagree");

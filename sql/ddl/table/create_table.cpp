@@ -8,13 +8,13 @@ namespace firn::sql::ddl {
 
 namespace {
 
-void check_on_commit(const PgQuery__RangeVar& name, PgQuery__OnCommitAction action) {
-  if (action == PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_NOOP) return;
-  if (*name.relpersistence != 't') {
+TableDef::OnCommit read_on_commit(Draft& draft, ObjectId schema, PgQuery__OnCommitAction action) {
+  if (action != PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_NOOP && !draft.is_temporary(schema)) {
     throw SqlError(SqlState::InvalidTableDefinition, "ON COMMIT can only be used on temporary tables");
   }
-  if (action != PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_PRESERVE_ROWS)
-    throw not_supported("ON COMMIT DROP or DELETE ROWS");
+  if (action == PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_DROP) return TableDef::OnCommit::Drop;
+  return action == PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_DELETE_ROWS ? TableDef::OnCommit::DeleteRows
+                                                                    : TableDef::OnCommit::PreserveRows;
 }
 
 // A LIKE clause: columns are copied where it stands, and the rest once the table has all of its own.
@@ -38,14 +38,11 @@ class Likeness {
     if (!model) return;
     for (const CheckDef& check : includes(Constraints) ? std::span((*model)->checks) : std::span<const CheckDef>()) {
       check_constraint_name(edit_.table(), check.name);
-      edit_.table().checks.push_back(check);
+      edit_.table().checks.push_back({check.name, check.sql, true, includes(Comments) ? check.comment : ""});
     }
     if (!includes(Indexes)) return;
-    for (const IndexDef& index : (*model)->indexes) {
-      IndexDef copy{.columns = index.columns, .unique = index.unique, .role = index.role};
-      for (ColumnPosition& position : copy.columns) position += first_column_;
-      add_index(edit_, std::move(copy));
-    }
+    for (const IndexDef& index : (*model)->indexes) copy_index(index);
+    for (const IndexDef& index : (*model)->unbuilt_indexes) copy_index(index);
   }
 
  private:
@@ -56,6 +53,7 @@ class Likeness {
 
   void copy_column(const ColumnDef& original, ColumnPosition original_position) {
     ColumnDef column = original;
+    column.grants.clear();
     if (!includes(Comments)) column.comment.clear();
     if (!includes(is_generated(column) ? Generated : is_identity(column) ? Identity : Defaults)) {
       column.generation = ColumnDef::Generation::None;
@@ -63,6 +61,13 @@ class Likeness {
     }
     add_plain_column(edit_, column);
     if (is_identity(column)) copy_sequence(original_position);
+  }
+
+  void copy_index(IndexDef index) {
+    index.name.clear();
+    if (!includes(Comments)) index.comment.clear();
+    renumber_columns(index, [&](ColumnPosition position) { return position + first_column_; });
+    add_index(edit_, std::move(index));
   }
 
   void copy_sequence(ColumnPosition original_position) {
@@ -76,6 +81,7 @@ class Likeness {
         own.minimum = model->minimum;
         own.maximum = model->maximum;
         own.cycle = model->cycle;
+        own.cache = model->cache;
       });
     }
   }
@@ -92,11 +98,12 @@ std::string create_table(Draft& draft, const PgQuery__CreateStmt& statement) {
   if (statement.partspec || statement.partbound) throw not_supported("declarative partitioning");
   if (statement.n_inh_relations > 0) throw not_supported("table inheritance");
   if (statement.of_typename) throw not_supported("a typed table");
-  check_on_commit(*statement.relation, statement.oncommit);
+
   const std::optional<ObjectId> schema = draft.place_relation(*statement.relation, statement.if_not_exists);
   if (!schema) return "CREATE TABLE";
 
   TableEdit edit(draft, *schema, statement.relation->relname);
+  edit.table().on_commit = read_on_commit(draft, *schema, statement.oncommit);
   std::vector<ConstraintSpec> constraints;
   std::vector<Likeness> likenesses;
   for (const Node* element : FIRN_NODES(statement, table_elts)) {
@@ -117,12 +124,12 @@ std::string create_table(Draft& draft, const PgQuery__CreateStmt& statement) {
 }
 
 std::string create_table_as(Draft& draft, const PgQuery__IntoClause& into, const Node& query, bool if_not_exists) {
-  check_on_commit(*into.rel, into.on_commit);
   const std::optional<ObjectId> schema = draft.place_relation(*into.rel, if_not_exists);
   if (!schema) return "CREATE TABLE AS";
   draft.follow_up([&](Binder& binder) {
     Query rows = binder.bind_query(query);
     TableEdit edit(draft, *schema, into.rel->relname);
+    edit.table().on_commit = read_on_commit(draft, *schema, into.on_commit);
     for (ColumnDef& column : columns_from_query(rows, FIRN_NODES(into, col_names))) {
       add_plain_column(edit, std::move(column));
     }

@@ -6,6 +6,7 @@
 #include "sql/catalog/identifier.hpp"
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/sequences.hpp"
+#include "sql/ddl/table/indexes.hpp"
 #include "sql/ddl/text/stored_sql.hpp"
 
 namespace firn::sql::ddl {
@@ -16,6 +17,11 @@ std::vector<ColumnId> add_columns(Binder& binder, const TableDef& table) {
   std::vector<ColumnId> columns;
   for (const ColumnDef& column : table.columns) columns.push_back(binder.columns().add(column.type, column.name));
   return columns;
+}
+
+// DateStyle, TimeZone or IntervalStyle may decide how it is written and read.
+bool has_varying_text(Type type) {
+  return std::string_view("ADT").find(type_info(type.id).category) != std::string_view::npos;
 }
 
 void qualify_sequence(Draft& draft, StoredSql& sql, const Node* argument) {
@@ -67,7 +73,11 @@ void require_boolean(Binder& binder, ExprPtr value, std::string_view construct) 
 bool is_immutable(const Expr& expression) {
   const Function* function = nullptr;
   if (const auto* call = expression.as<FunctionCall>()) function = call->function;
-  if (const auto* cast = expression.as<Cast>()) function = cast->function;
+  if (const auto* cast = expression.as<Cast>()) {
+    function = cast->function;
+    const bool varies = has_varying_text(expression.type) || has_varying_text(expression.arguments[0]->type);
+    if (cast->method == Cast::Method::ViaText && varies) return false;
+  }
   if (function && function->volatility != Volatility::Immutable) return false;
   const auto* call = expression.as<RoutineCall>();
   if (call && call->routine->volatility != Volatility::Immutable) return false;
@@ -82,6 +92,18 @@ std::string stored_form(Draft& draft, std::string_view text) {
   }
   for (const Node* node : sql.find(PG_QUERY__NODE__NODE_FUNC_CALL)) qualify_call(draft, sql, *node->func_call);
   return sql.edited();
+}
+
+std::vector<std::string*> expressions_of(TableDef& table) {
+  std::vector<std::string*> expressions;
+  for (ColumnDef& column : table.columns) {
+    if (!column.default_sql.empty()) expressions.push_back(&column.default_sql);
+  }
+  for (CheckDef& check : table.checks) expressions.push_back(&check.sql);
+  for (auto* indexes : {&table.indexes, &table.unbuilt_indexes}) {
+    for (IndexDef& index : *indexes) std::ranges::copy(expressions_of(index), std::back_inserter(expressions));
+  }
+  return expressions;
 }
 
 bool calls_routine(Draft& draft, const TableDef& table, std::string_view sql, const RoutineDef& routine) {

@@ -16,6 +16,8 @@ bool is_immutable(const Expr& expression);
 // are unqualified, and sequences and routines qualified.
 std::string stored_form(Draft& draft, std::string_view sql);
 
+// The defaults, generation expressions, checks, and the expressions and predicates of indexes.
+std::vector<std::string*> expressions_of(TableDef& table);
 bool calls_routine(Draft& draft, const TableDef& table, std::string_view sql, const RoutineDef& routine);
 
 }  // namespace firn::sql::ddl

@@ -4,6 +4,7 @@
 
 #include "sql/ddl/foreign_keys.hpp"
 #include "sql/ddl/table/columns.hpp"
+#include "sql/ddl/table/hidden_columns.hpp"
 
 namespace firn::sql::ddl {
 
@@ -63,10 +64,16 @@ void TableEdit::column_was_retyped(ColumnPosition position, const Node* conversi
 }
 
 TableRef TableEdit::finish() {
-  if (!original_) return publish();
+  if (!original_) {
+    place_hidden_columns(draft_, table_);
+    return publish();
+  }
   const bool rewrites = columns_changed_ || table_.partition_key != original_->partition_key ||
                         table_.column_groups != original_->column_groups;
-  if (rewrites) renew_storage(draft_, table_);
+  if (rewrites) {
+    place_hidden_columns(draft_, table_);
+    renew_storage(draft_, table_);
+  }
   const TableRef table = publish();
   if (rewrites) {
     draft_.follow_up([&](Binder& binder) { return copy_rows(binder, table); });
@@ -103,7 +110,13 @@ Query TableEdit::copy_rows(Binder& binder, const TableRef& target) const {
     values.push_back({column.name, binder.coerce_to_column(std::move(value), column)});
   }
   project(binder, rows, values);
-  return binder.insert(target, positions, std::move(rows));
+  Query copy = binder.insert(target, positions, std::move(rows));
+  Insert& insert = *copy.root->as<Insert>();
+  insert.is_internal = true;
+  std::erase_if(insert.checks, [&](const Modification::Check& check) {
+    return !std::ranges::find(target->checks, check.name, &CheckDef::name)->validated;
+  });
+  return copy;
 }
 
 void TableEdit::validate_rows() {

@@ -27,6 +27,7 @@ class TableEdit {
   void column_was_dropped(ColumnPosition position);
   // `conversion` is over the original columns. Without one, values are cast.
   void column_was_retyped(ColumnPosition position, const Node* conversion);
+  void hidden_columns_changed() { columns_changed_ = true; }
   // Has existing rows checked against the CHECK or foreign key of this name.
   void validate(std::string constraint) { validate_reference(table_.id, std::move(constraint)); }
   // The same for another table's foreign key to this one.

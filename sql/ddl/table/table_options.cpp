@@ -29,7 +29,7 @@ void set_table_options(TableDef& table, Nodes options) {
   for (const Option& option : options_of(options)) {
     if (option.name == "partition_key") {
       table.partition_key = column_position(table, option.text());
-      require_ordered(table.columns[*table.partition_key]);
+      require_ordered(table.columns[*table.partition_key].type);
     } else if (option.name == "layout") {
       set_layout(table, to_lower(option.text()));
     } else if (!is_postgres_option(option)) {

@@ -43,8 +43,37 @@ std::string SourceText::item_after(std::initializer_list<std::string_view> opene
   return between(first, end);
 }
 
+std::vector<std::string> SourceText::leading_expressions(int32_t offset) const {
+  std::vector<std::string> items;
+  size_t first = index_after({"("}, offset);
+  size_t closer = 0;
+  int depth = 0;
+  for (size_t i = first; depth >= 0 && i + 1 < lexemes_.size(); ++i) {
+    depth += lexemes_[i].nesting();
+    if (depth == 0 && closer < first && lexemes_[i].is(")")) closer = i;
+    if (depth > 0 || (depth == 0 && !lexemes_[i].is(","))) continue;
+    items.push_back(lexemes_[first].is("(") ? between(first + 1, closer)
+                                            : between(first, closer < first ? i : closer + 1));
+    first = i + 1;
+  }
+  return items;
+}
+
 std::string SourceText::rest_after(std::string_view opener, int32_t offset) const {
   return between(index_after({opener}, offset), lexemes_.size() - 1);
+}
+
+std::vector<std::string> SourceText::inner_statements() const {
+  std::vector<size_t> starts;
+  for (size_t i = 1; i + 1 < lexemes_.size(); ++i) {
+    const Lexeme& before = lexemes_[i - 1];
+    const bool is_part = before.is("as") || before.is(".") || before.is(",") || before.is("grant") || before.is("with");
+    if ((lexemes_[i].is("create") || lexemes_[i].is("grant")) && !is_part) starts.push_back(i);
+  }
+  starts.push_back(lexemes_.size() - 1);
+  std::vector<std::string> statements;
+  for (size_t i = 1; i < starts.size(); ++i) statements.push_back(between(starts[i - 1], starts[i]));
+  return statements;
 }
 
 int32_t SourceText::offset_of_last(std::string_view word, int32_t offset) const {

@@ -20,8 +20,14 @@ class SourceText {
   // up to `limit`.
   std::string item_after(std::initializer_list<std::string_view> openers, int32_t offset,
                          int32_t limit = INT32_MAX) const;
+  // For each item of the first list in parentheses from `offset` on: the call or the contents of the parentheses that
+  // it starts with. An item without parentheses is returned whole.
+  std::vector<std::string> leading_expressions(int32_t offset) const;
+
   // All that follows the first `opener` outside parentheses, at or past `offset`.
   std::string rest_after(std::string_view opener, int32_t offset) const;
+  // The CREATE and GRANT statements that stand inside this one without a separator.
+  std::vector<std::string> inner_statements() const;
   // Where the last `word` before `offset` is.
   int32_t offset_of_last(std::string_view word, int32_t offset) const;
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sql/catalog/indexes.hpp"
+
 namespace firn::sql {
 namespace {
 
@@ -47,7 +49,7 @@ Estimate Estimator::scan(const Scan& scan) {
   }
   Estimate estimate = Estimate::of_rows(source.rows);
   for (const IndexDef& index : scan.table->indexes) {
-    if (!index.unique) continue;
+    if (!is_unique_key(index)) continue;
     ColumnSet key;
     for (ColumnPosition position : index.columns) key.add(scan.columns[position]);
     if (index.columns.size() == 1) define(*key.begin(), {source.rows, source.rows, &source});
@@ -88,7 +90,9 @@ double Estimator::correct_for_correlation(double rows, const Estimate& input, co
   const Source* source = source_of(terms);
   if (!source || !source->statistics || input.rows != source->rows || input.rows < min_rows_to_measure_jointly)
     return rows;
-  const auto starts_index = [&](const IndexDef& index) { return equated.contains(source->columns[index.columns[0]]); };
+  const auto starts_index = [&](const IndexDef& index) {
+    return !needs_hidden_columns(index) && equated.contains(source->columns[index.columns[0]]);
+  };
   if (std::ranges::any_of(source->table->indexes, starts_index)) return rows;
   const std::optional<size_t> matches = sampler_.count(*source, terms);
   if (!matches) return rows;

@@ -88,7 +88,7 @@ Plan Planner::plan(OperatorPtr op, const Demand& demand) {
 }
 
 std::optional<TableRead> Planner::as_table_read(const Operator& op) {
-  if (const auto* scan = op.as<Scan>()) return TableRead{TableAccess(*scan, used_, estimator_)};
+  if (const auto* scan = op.as<Scan>()) return TableRead{TableAccess(*scan, used_, estimator_, environment())};
   if (!op.as<Filter>() && !op.as<Map>()) return std::nullopt;
   if (op.as<Filter>() && op.inputs[0]->as<Map>()) return std::nullopt;
   std::optional<TableRead> read = as_table_read(*op.inputs[0]);

@@ -18,7 +18,8 @@ constexpr double other_guess = 0.5;
 bool is_key_part(const Source& source, ColumnId column) {
   return std::ranges::any_of(source.table->indexes, [&](const IndexDef& index) {
     const auto parts = std::span(index.columns).subspan(index.unique ? 0 : 1);
-    return std::ranges::any_of(parts, [&](ColumnPosition at) { return source.columns[at] == column; });
+    return std::ranges::any_of(
+        parts, [&](ColumnPosition at) { return at < source.columns.size() && source.columns[at] == column; });
   });
 }
 

@@ -3,8 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sql/catalog/indexes.hpp"
+#include "sql/optimizer/expressions/simplify.hpp"
 #include "sql/optimizer/planning/costs.hpp"
 #include "sql/optimizer/planning/value_list.hpp"
+#include "sql/plan/implication.hpp"
+#include "sql/plan/rewrite.hpp"
 
 namespace firn::sql {
 namespace {
@@ -18,10 +22,24 @@ double sort_cost(double rows) {
 
 bool is_bounded(const IndexAccess& index) { return !index.prefix.empty() || index.lower || index.upper; }
 
+// In the form that the query's own terms have by now.
+std::vector<IndexExpressions::OfIndex> expressions_over(const Scan& scan, Environment& environment) {
+  if (!scan.index_expressions) return {};
+  Renaming renaming;
+  for (size_t i = 0; i < scan.columns.size(); ++i) renaming[scan.index_expressions->row[i]] = scan.columns[i];
+  std::vector<IndexExpressions::OfIndex> indexes = scan.index_expressions->indexes;
+  for (auto& [keys, predicate] : indexes) {
+    for (ExprPtr& key : keys) key = simplify(rename(key, renaming), environment);
+    if (predicate) predicate = simplify(rename(predicate, renaming), environment);
+  }
+  return indexes;
+}
+
 }  // namespace
 
-TableAccess::TableAccess(Scan scan, const ColumnSet& used, Estimator& estimator)
+TableAccess::TableAccess(Scan scan, const ColumnSet& used, Estimator& estimator, Environment& environment)
     : scan_(std::move(scan)),
+      computed_(expressions_over(scan_, environment)),
       columns_(scan_.columns),
       columns_read_(static_cast<double>((columns_ & used).size())),
       estimator_(estimator),
@@ -32,9 +50,28 @@ TableAccess::TableAccess(Scan scan, const ColumnSet& used, Estimator& estimator)
 std::vector<TableAccess::Bound> TableAccess::bounds_of(const Terms& terms) const {
   std::vector<Bound> bounds;
   for (const ExprPtr& term : terms) {
-    if (std::optional<ColumnTest> test = column_test(*term, columns_)) bounds.push_back({std::move(*test), term});
+    const auto* compare = term->as<Compare>();
+    for (size_t side = 0; compare && !compare->nulls_equal && side < 2; ++side) {
+      const ExprPtr& subject = term->arguments[side];
+      const ExprPtr& operand = term->arguments[1 - side];
+      if (computed_.empty() && !subject->as<ColumnRef>()) continue;
+      if (used_columns(*operand).intersects(columns_) || !is_movable(*operand)) continue;
+      bounds.push_back({subject, side == 0 ? compare->comparison : mirrored(compare->comparison), operand, term});
+    }
   }
   return bounds;
+}
+
+// Whether every row that satisfies the terms is in the index.
+bool TableAccess::has_all_rows(uint32_t index, const Terms& terms) const {
+  const ExprPtr predicate = predicate_of(index);
+  return !predicate || implies(terms, predicate);
+}
+
+bool TableAccess::is_key_part(uint32_t index, size_t part, const ExprPtr& subject) const {
+  const ColumnPosition position = scan_.table->indexes[index].columns[part];
+  if (position < scan_.columns.size()) return column_of(*subject) == scan_.columns[position];
+  return equivalent(computed_[index].keys[part], subject);
 }
 
 AccessPath TableAccess::cheapest(const Terms& terms, double result_rows, const Demand& demand) const {
@@ -49,9 +86,10 @@ AccessPath TableAccess::cheapest(const Terms& terms, double result_rows, const D
   AccessPath best = by_scan(terms, result_rows);
   double best_cost = finish(best);
   for (uint32_t index = 0; index < scan_.table->indexes.size(); ++index) {
+    if (!has_all_rows(index, terms)) continue;
     AccessPath path = by_index(index, terms, bounds);
     path.ordered = !demand.order.empty() && arrange(path, demand.order);
-    if (!is_bounded(*path.index) && !(path.ordered && demand.rows < result_rows)) continue;
+    if (!is_bounded(*path.index) && !predicate_of(index) && !(path.ordered && demand.rows < result_rows)) continue;
     const double total = finish(path);
     const bool is_safer = !best.index && !path.index->prefix.empty() && unfiltered_.rows < small_table_rows;
     if (total >= best_cost && !is_safer) continue;
@@ -65,6 +103,7 @@ std::optional<AccessPath> TableAccess::cheapest_probe(const Terms& terms) const 
   const std::vector<Bound> bounds = bounds_of(terms);
   std::optional<AccessPath> best;
   for (uint32_t index = 0; index < scan_.table->indexes.size(); ++index) {
+    if (!has_all_rows(index, terms)) continue;
     AccessPath path = by_index(index, terms, bounds);
     if (is_bounded(*path.index) && (!best || path.cost < best->cost)) best = std::move(path);
   }
@@ -82,7 +121,7 @@ AccessPath TableAccess::by_scan(const Terms& terms, double result_rows) const {
 
 AccessPath TableAccess::by_index(uint32_t index, const Terms& terms, const std::vector<Bound>& bounds) const {
   AccessPath path{.index = IndexAccess{index}};
-  const Terms bound = bind_key(path, terms, bounds);
+  Terms bound = bind_key(path, terms, bounds);
   double per_row = cost::index_row + columns_read_ * cost::index_value;
   for (const ExprPtr& term : terms) {
     if (std::ranges::find(bound, term) != bound.end()) continue;
@@ -95,6 +134,7 @@ AccessPath TableAccess::by_index(uint32_t index, const Terms& terms, const std::
   if (!definition.unique || path.index->prefix.size() < definition.columns.size()) {
     // A little more than a unique key finds, and the more so the less is bound, whatever the statistics say today.
     const double doubt = 1 / (1 + static_cast<double>(bound.size()));
+    append(bound, terms_of(predicate_of(index)));
     path.rows_read = std::max(probes, unfiltered_.rows * estimator_.selectivity(bound, columns_)) + doubt;
   }
   path.cost = probes * cost::index_probe + path.rows_read * per_row + (path.list ? cost::hash_table_setup : 0);
@@ -106,11 +146,11 @@ Terms TableAccess::bind_key(AccessPath& path, const Terms& terms, const std::vec
   using enum Comparison;
   IndexAccess& access = *path.index;
   Terms bound;
-  for (ColumnPosition position : scan_.table->indexes[access.index].columns) {
-    const ColumnId column = scan_.columns[position];
+  for (size_t part = 0; part < scan_.table->indexes[access.index].columns.size(); ++part) {
+    const auto is_key = [&](const ExprPtr& subject) { return is_key_part(access.index, part, subject); };
     const auto take = [&](Comparison one, Comparison other) -> const Bound* {
       for (const Bound& candidate : bounds) {
-        if (candidate.column != column || (candidate.comparison != one && candidate.comparison != other)) continue;
+        if ((candidate.comparison != one && candidate.comparison != other) || !is_key(candidate.subject)) continue;
         bound.push_back(candidate.term);
         return &candidate;
       }
@@ -120,8 +160,9 @@ Terms TableAccess::bind_key(AccessPath& path, const Terms& terms, const std::vec
       access.prefix.push_back(equality->operand);
       continue;
     }
-    const auto list =
-        std::ranges::find_if(terms, [&](const ExprPtr& term) { return is_list_for(*term, column, columns_); });
+    const auto list = std::ranges::find_if(terms, [&](const ExprPtr& term) {
+      return is_list(*term) && is_key(term->arguments[0]) && can_probe_with(*term, columns_);
+    });
     if (!path.list && list != terms.end()) {
       bound.push_back(path.list = *list);
       access.prefix.emplace_back();
@@ -148,7 +189,9 @@ bool TableAccess::arrange(AccessPath& path, std::span<const SortKey> order) cons
   size_t next = path.index->prefix.size();
   std::optional<bool> backward;
   for (const SortKey& key : order) {
-    const auto is_key = [&](ColumnPosition position) { return scan_.columns[position] == key.column; };
+    const auto is_key = [&](ColumnPosition position) {
+      return position < scan_.columns.size() && scan_.columns[position] == key.column;
+    };
     if (std::ranges::any_of(std::span(index.columns).first(next), is_key)) continue;
     if (next == index.columns.size() || !is_key(index.columns[next]) || backward == !key.descending) return false;
     const bool has_nulls = !scan_.table->columns[index.columns[next]].not_null && !not_null.contains(key.column);

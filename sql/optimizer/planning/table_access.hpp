@@ -20,7 +20,7 @@ struct AccessPath {
 class TableAccess {
  public:
   // Of the table's columns, only those in `used` are read.
-  TableAccess(Scan scan, const ColumnSet& used, Estimator& estimator);
+  TableAccess(Scan scan, const ColumnSet& used, Estimator& estimator, Environment& environment);
 
   const ColumnSet& columns() const { return columns_; }
   const Estimate& unfiltered() const { return unfiltered_; }
@@ -32,12 +32,18 @@ class TableAccess {
   Plan build(AccessPath path, Estimate result, ColumnTable& columns) const;
 
  private:
-  // A term that compares a column of the table with an operand.
-  struct Bound : ColumnTest {
+  // A term that compares a column of the table, or an expression over them, with an operand.
+  struct Bound {
+    ExprPtr subject;
+    Comparison comparison;
+    ExprPtr operand;
     ExprPtr term;
   };
 
   std::vector<Bound> bounds_of(const Terms& terms) const;
+  ExprPtr predicate_of(uint32_t index) const { return computed_.empty() ? nullptr : computed_[index].predicate; }
+  bool has_all_rows(uint32_t index, const Terms& terms) const;
+  bool is_key_part(uint32_t index, size_t part, const ExprPtr& subject) const;
   AccessPath by_scan(const Terms& terms, double result_rows) const;
   AccessPath by_index(uint32_t index, const Terms& terms, const std::vector<Bound>& bounds) const;
   Terms bind_key(AccessPath& path, const Terms& terms, const std::vector<Bound>& bounds) const;
@@ -46,6 +52,7 @@ class TableAccess {
   ColumnPosition position_of(ColumnId column) const;
 
   Scan scan_;
+  std::vector<IndexExpressions::OfIndex> computed_;  // Over the scan's columns; empty if it has none.
   ColumnSet columns_;
   double columns_read_;
   Estimator& estimator_;

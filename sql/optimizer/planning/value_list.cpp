@@ -28,8 +28,8 @@ double list_length(const Expr& list) {
   return list.as<InList>() ? static_cast<double>(operands_of(list).size()) : assumed_array_length;
 }
 
-bool is_list_for(const Expr& term, ColumnId column, const ColumnSet& table_columns) {
-  if (!is_list(term) || column_of(*term.arguments[0]) != column || !is_movable(term)) return false;
+bool can_probe_with(const Expr& term, const ColumnSet& table_columns) {
+  if (!is_list(term) || !is_movable(term)) return false;
   return std::ranges::all_of(operands_of(term), [&](const ExprPtr& operand) {
     return operand->type.id == term.arguments[1]->type.id && !used_columns(*operand).intersects(table_columns);
   });

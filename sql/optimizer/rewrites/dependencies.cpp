@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sql/catalog/indexes.hpp"
+
 namespace firn::sql {
 namespace {
 
@@ -69,7 +71,7 @@ ColumnSet Dependencies::add_scan(const Scan& scan, Rules& rules, const ColumnSet
     const auto has_value = [&](ColumnPosition position) {
       return scan.table->columns[position].not_null || not_null.contains(scan.columns[position]);
     };
-    if (!index.unique || !std::ranges::all_of(index.columns, has_value)) continue;
+    if (!is_unique_key(index) || !std::ranges::all_of(index.columns, has_value)) continue;
     ColumnSet key;
     for (ColumnPosition position : index.columns) key.add(scan.columns[position]);
     rules.push_back({std::move(key), identity});

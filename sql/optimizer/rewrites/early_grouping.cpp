@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sql/catalog/indexes.hpp"
 #include "sql/optimizer/rewrites/dependencies.hpp"
 #include "sql/plan/rewrite.hpp"
 
@@ -51,11 +52,12 @@ std::vector<std::vector<ColumnId>> integer_keys_of(const Operator& input) {
     const auto* scan = op.as<Scan>();
     if (!scan) return;
     for (const IndexDef& index : scan->table->indexes) {
+      if (!is_unique_key(index)) continue;
       std::vector<ColumnId> key;
       for (ColumnPosition position : index.columns) {
         if (is_integer(scan->table->columns[position].type.id)) key.push_back(scan->columns[position]);
       }
-      if (index.unique && key.size() == index.columns.size() && visible.contains(ColumnSet(key))) keys.push_back(key);
+      if (key.size() == index.columns.size() && visible.contains(ColumnSet(key))) keys.push_back(key);
     }
   });
   return keys;
