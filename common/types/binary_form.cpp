@@ -85,6 +85,13 @@ Datum read(TypeId id, BigEndianReader& in, const FormatSettings& format, Arena& 
     case TypeId::Int8:
       return {in.get<int64_t>()};
     case TypeId::Oid:
+    case TypeId::RegProc:
+    case TypeId::RegProcedure:
+    case TypeId::RegClass:
+    case TypeId::RegType:
+    case TypeId::RegNamespace:
+    case TypeId::RegRole:
+    case TypeId::Xid:
       return {in.get<uint32_t>()};
     case TypeId::Float4:
       return Datum::of_double(std::bit_cast<float>(in.get<uint32_t>()));
@@ -148,6 +155,13 @@ void append_binary(TypeId id, Datum datum, const FormatSettings& format, std::st
       return append_big_endian(static_cast<int16_t>(datum.low), out);
     case TypeId::Int4:
     case TypeId::Oid:
+    case TypeId::RegProc:
+    case TypeId::RegProcedure:
+    case TypeId::RegClass:
+    case TypeId::RegType:
+    case TypeId::RegNamespace:
+    case TypeId::RegRole:
+    case TypeId::Xid:
     case TypeId::Date:
       return append_big_endian(static_cast<int32_t>(datum.low), out);
     case TypeId::Int8:

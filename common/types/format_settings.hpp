@@ -6,6 +6,7 @@
 
 namespace firn {
 
+class ObjectNames;
 // Immutable, and alive as long as the process.
 class TimeZone;
 class UserTypes;
@@ -20,6 +21,7 @@ enum class IntervalStyle : uint8_t { Postgres, PostgresVerbose, SqlStandard, Iso
 
 struct FormatSettings {
   const TimeZone* time_zone = nullptr;  // Null is UTC.
+  const ObjectNames* names = nullptr;   // Without them, a regclass is read and printed as a number.
   DateStyle date_style = DateStyle::Iso;
   DateOrder date_order = DateOrder::Mdy;
   IntervalStyle interval_style = IntervalStyle::Postgres;

@@ -1,6 +1,7 @@
 #include "common/ids.hpp"
 #include "common/types/array.hpp"
 #include "common/types/bit_string.hpp"
+#include "common/types/catalog_types.hpp"
 #include "common/types/datetime/datetime_text.hpp"
 #include "common/types/datetime/time_with_zone.hpp"
 #include "common/types/json/json_text.hpp"
@@ -16,6 +17,7 @@
 namespace firn {
 
 Datum parse_text(TypeId id, std::string_view text, const FormatSettings& format, Arena& arena) {
+  if (is_catalog_type(id)) return parse_catalog_text(id, text, format, arena);
   switch (id) {
     case TypeId::Bool:
       return {parse_bool(text)};
@@ -82,6 +84,7 @@ Datum parse_literal(Type type, std::string_view text, const FormatSettings& form
 }
 
 void append_text(TypeId id, Datum datum, const FormatSettings& format, std::string& out) {
+  if (is_catalog_type(id)) return append_catalog_text(id, datum, format, out);
   switch (id) {
     case TypeId::Bool:
       return out.push_back(datum.low != 0 ? 't' : 'f');

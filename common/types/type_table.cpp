@@ -21,6 +21,7 @@ struct BaseType {
   uint32_t array_oid = 0;
   std::string_view array_name = {};
   std::string_view array_sql_name = {};
+  TypeId element = TypeId::Invalid;  // Of a vector, which is an array with a name and a text form of its own.
 };
 
 #define WITH_ARRAY(id, name, sql_name, ...) BaseType{id, name, sql_name, __VA_ARGS__, "_" name, sql_name "[]"}
@@ -36,6 +37,17 @@ constexpr BaseType base_types[] = {
     WITH_ARRAY(TypeId::Int4, "int4", "integer", Int32, 4, 'N', Ordered, 1007),
     WITH_ARRAY(TypeId::Text, "text", "text", Varlen, -1, 'S', Preferred | Ordered | Bytewise, 1009),
     WITH_ARRAY(TypeId::Oid, "oid", "oid", Int64, 4, 'N', Preferred | Ordered, 1028),
+    WITH_ARRAY(TypeId::RegProc, "regproc", "regproc", Int64, 4, 'N', Ordered, 1008),
+    WITH_ARRAY(TypeId::RegProcedure, "regprocedure", "regprocedure", Int64, 4, 'N', Ordered, 2207),
+    WITH_ARRAY(TypeId::RegClass, "regclass", "regclass", Int64, 4, 'N', Ordered, 2210),
+    WITH_ARRAY(TypeId::RegType, "regtype", "regtype", Int64, 4, 'N', Ordered, 2211),
+    WITH_ARRAY(TypeId::RegNamespace, "regnamespace", "regnamespace", Int64, 4, 'N', Ordered, 4090),
+    WITH_ARRAY(TypeId::RegRole, "regrole", "regrole", Int64, 4, 'N', Ordered, 4097),
+    WITH_ARRAY(TypeId::Xid, "xid", "xid", Int64, 4, 'U', Ordered, 1011),
+    WITH_ARRAY(TypeId::AclItem, "aclitem", "aclitem", Varlen, 12, 'U', Ordered | Bytewise, 1034),
+    {TypeId::NodeTree, "pg_node_tree", "pg_node_tree", Varlen, -1, 'Z', Ordered | Bytewise},
+    {TypeId::Int2Vector, "int2vector", "int2vector", Varlen, -1, 'A', Ordered, 0, {}, {}, TypeId::Int2},
+    {TypeId::OidVector, "oidvector", "oidvector", Varlen, -1, 'A', Ordered, 0, {}, {}, TypeId::Oid},
     WITH_ARRAY(TypeId::Json, "json", "json", Varlen, -1, 'U', 0, 199),
     WITH_ARRAY(TypeId::Float4, "float4", "real", Float32, 4, 'N', Ordered, 1021),
     WITH_ARRAY(TypeId::Float8, "float8", "double precision", Float64, 8, 'N', Preferred | Ordered, 1022),
@@ -82,7 +94,7 @@ constexpr auto types = [] {
                      base.wire_size,
                      base.category,
                      (base.traits & Preferred) != 0,
-                     TypeId::Invalid,
+                     base.element,
                      array,
                      ordered,
                      (base.traits & Bytewise) != 0};
@@ -95,7 +107,7 @@ constexpr auto types = [] {
 
 // From an oid to one more than its place in `types`.
 constexpr auto places = [] {
-  std::array<uint8_t, 4096> table{};
+  std::array<uint8_t, 4100> table{};
   for (size_t i = 0; i < types.size(); ++i) table[raw(types[i].id)] = static_cast<uint8_t>(i + 1);
   return table;
 }();

@@ -3,6 +3,7 @@
 #include "common/error.hpp"
 #include "engine/catalog/catalog_change.hpp"
 #include "engine/catalog/temporary_schema.hpp"
+#include "sql/inspect/parts.hpp"
 #include "storage/store.hpp"
 #include "storage/transaction/transaction.hpp"
 
@@ -22,6 +23,15 @@ uint64_t next_catalog_id() {
 }  // namespace
 
 CatalogVersion::CatalogVersion(sql::Catalog catalog) : id(next_catalog_id()), catalog(std::move(catalog)) {}
+
+CatalogVersion::~CatalogVersion() { delete parts_.load(); }
+
+const sql::Parts& CatalogVersion::parts() const {
+  const sql::Parts* known = parts_.load();
+  if (known != nullptr) return *known;
+  auto listed = std::make_unique<const sql::Parts>(catalog);
+  return parts_.compare_exchange_strong(known, listed.get()) ? *listed.release() : *known;
+}
 
 Database::Database(StorageId id, std::string name, sql::Catalog catalog)
     : id_(id),
@@ -72,6 +82,13 @@ const std::shared_ptr<Database>& Databases::find(const std::string& name) const 
   const auto found = databases_.find(name);
   if (found == databases_.end()) throw SqlError(SqlState::InvalidCatalogName, "database \"{}\" does not exist", name);
   return found->second;
+}
+
+std::vector<std::shared_ptr<Database>> Databases::list() {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::shared_ptr<Database>> all;
+  for (const auto& [name, database] : databases_) all.push_back(database);
+  return all;
 }
 
 std::shared_ptr<Database> Databases::connect(const std::string& name) {

@@ -10,6 +10,10 @@
 #include "sql/catalog/catalog.hpp"
 #include "storage/transaction/retry.hpp"
 
+namespace firn::sql {
+class Parts;
+}
+
 namespace firn::storage {
 class Store;
 class Transaction;
@@ -20,10 +24,16 @@ namespace firn::engine {
 // A catalog with the plans that were made for it. DDL makes a new version, so no plan has to be invalidated.
 struct CatalogVersion {
   explicit CatalogVersion(sql::Catalog catalog);
+  ~CatalogVersion();
+  // Listed when they are first asked for.
+  const sql::Parts& parts() const;
 
   const uint64_t id;  // Unique in the server.
   const sql::Catalog catalog;
   mutable PlanCache plans;
+
+ private:
+  mutable std::atomic<const sql::Parts*> parts_ = nullptr;
 };
 using CatalogPtr = std::shared_ptr<const CatalogVersion>;
 
@@ -59,6 +69,7 @@ class Databases {
   // Reads them from the store, or makes the first.
   explicit Databases(storage::Store& store);
 
+  std::vector<std::shared_ptr<Database>> list();
   // Counts one more session of it.
   std::shared_ptr<Database> connect(const std::string& name);
   // These commit on their own, and return what has to be durable.

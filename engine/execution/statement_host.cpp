@@ -1,9 +1,9 @@
 #include "engine/execution/statement_host.hpp"
 
-#include "engine/catalog/system_views.hpp"
 #include "engine/plans/key_action.hpp"
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
+#include "engine/system/system_views.hpp"
 
 namespace firn::engine {
 namespace {
@@ -24,6 +24,8 @@ StatementHost::StatementHost(SessionState& session) : session_(session), planner
 
 void StatementHost::prepare(storage::Reader::Mode mode) {
   reader.mode = mode;
+  // Brings the path up to date, so that workers only read it.
+  if (mode != storage::Reader::Mode::Holding) session_.search_path();
   backend = backend_for(session_.settings.values().execution);
   worker_count = mode == storage::Reader::Mode::Holding ? 1 : session_.services.workers->worker_count();
 }
@@ -117,6 +119,7 @@ const FormatSettings& StatementHost::format() const { return session_.settings.f
 int64_t StatementHost::statement_start() const { return session_.statement_start; }
 std::string StatementHost::database_name() const { return session_.database->name(); }
 std::string StatementHost::user_name() const { return session_.user; }
+const sql::Inspector& StatementHost::inspector() const { return session_.inspector; }
 int32_t StatementHost::backend_pid() const { return session_.pid; }
 std::optional<std::string> StatementHost::setting(std::string_view name) const { return session_.settings.show(name); }
 
@@ -139,16 +142,14 @@ void StatementHost::set_setting(std::string_view name, std::string_view value, b
   session_.settings.set(name, value, local);
 }
 
-const sql::SequenceDef& StatementHost::find_sequence(std::string_view name) const {
-  const sql::CatalogObject* object =
-      session_.catalog->catalog.find_relation(sql::parse_qualified_name(name), session_.search_path());
-  if (object == nullptr) throw SqlError(SqlState::UndefinedTable, "relation \"{}\" does not exist", name);
-  const auto* sequence = std::get_if<std::shared_ptr<const sql::SequenceDef>>(object);
-  if (sequence == nullptr) throw SqlError(SqlState::WrongObjectType, "\"{}\" is not a sequence", name);
-  return **sequence;
+const sql::SequenceDef& StatementHost::find_sequence(ObjectId id) const {
+  if (const auto* sequence = std::get_if<sql::SequenceRef>(session_.catalog->catalog.find(id))) return **sequence;
+  const std::string name = session_.inspector.name_of(TypeId::RegClass, raw(id));
+  if (name.empty()) throw SqlError(SqlState::UndefinedTable, "relation with OID {} does not exist", raw(id));
+  throw SqlError(SqlState::WrongObjectType, "\"{}\" is not a sequence", name);
 }
 
-int64_t StatementHost::next_value(std::string_view sequence) {
+int64_t StatementHost::next_value(ObjectId sequence) {
   check_writable("nextval()");
   return session_.sequences.next(find_sequence(sequence));
 }
@@ -160,11 +161,11 @@ std::pair<int64_t, bool> StatementHost::sequence_state(ObjectId id) const {
   return last ? std::pair(last->value, last->called) : std::pair((*sequence)->start, false);
 }
 
-int64_t StatementHost::current_value(std::optional<std::string_view> sequence) {
+int64_t StatementHost::current_value(std::optional<ObjectId> sequence) {
   return session_.sequences.current(sequence ? &find_sequence(*sequence) : nullptr);
 }
 
-void StatementHost::set_value(std::string_view sequence, int64_t value, bool called) {
+void StatementHost::set_value(ObjectId sequence, int64_t value, bool called) {
   check_writable("setval()");
   session_.sequences.set(find_sequence(sequence), value, called);
 }

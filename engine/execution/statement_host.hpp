@@ -50,11 +50,12 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   int32_t backend_pid() const override;
   std::optional<std::string> setting(std::string_view name) const override;
   std::pair<int64_t, bool> sequence_state(ObjectId sequence) const override;
+  const sql::Inspector& inspector() const override;
   void check_interrupts() const override;
   void set_setting(std::string_view name, std::string_view value, bool local) override;
-  int64_t next_value(std::string_view sequence) override;
-  int64_t current_value(std::optional<std::string_view> sequence) override;
-  void set_value(std::string_view sequence, int64_t value, bool called) override;
+  int64_t next_value(ObjectId sequence) override;
+  int64_t current_value(std::optional<ObjectId> sequence) override;
+  void set_value(ObjectId sequence, int64_t value, bool called) override;
 
  private:
   struct QueuedAction {
@@ -62,7 +63,7 @@ class StatementHost final : public codegen::Host, public sql::Environment {
     const Value* keys;
   };
 
-  const sql::SequenceDef& find_sequence(std::string_view name) const;
+  const sql::SequenceDef& find_sequence(ObjectId id) const;
   void run_action(const QueuedAction& queued);
 
   SessionState& session_;

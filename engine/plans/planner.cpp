@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "codegen/translate.hpp"
-#include "engine/catalog/system_views.hpp"
 #include "engine/plans/description.hpp"
 #include "engine/plans/key_action.hpp"
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
+#include "engine/system/system_views.hpp"
 #include "sql/ddl/foreign_keys.hpp"
 #include "sql/optimizer/lift_literals.hpp"
 #include "sql/plan/traverse.hpp"

@@ -29,6 +29,7 @@ SessionState::SessionState(Services& services, const Session::Login& login)
       sequences(services.store),
       locks(services.advisory_locks) {
   settings.transaction_values().format.user_types = &user_types_;
+  settings.transaction_values().format.names = &inspector;
 }
 
 SessionState::~SessionState() {

@@ -8,6 +8,7 @@
 #include "engine/session/session.hpp"
 #include "engine/session/session_types.hpp"
 #include "engine/settings/settings.hpp"
+#include "engine/system/session_inspector.hpp"
 #include "engine/transaction/advisory_locks.hpp"
 #include "engine/transaction/sequences.hpp"
 #include "storage/transaction/transaction.hpp"
@@ -49,6 +50,7 @@ struct SessionState {
 
   int64_t statement_start = 0;  // As a timestamptz.
   Interrupts interrupts;
+  const SessionInspector inspector{*this};
   Sequences sequences;
   SessionLocks locks;
   std::vector<Diagnostic> notices;

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "common/types/format_settings.hpp"
-#include "sql/catalog/catalog.hpp"
+#include "sql/catalog/system_view.hpp"
 
 namespace firn::sql {
 

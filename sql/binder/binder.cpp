@@ -74,6 +74,8 @@ std::vector<Type> Binder::parameter_types() const {
 
 void Binder::set_variables(VariableResolver* variables) { state_->origin.variables = variables; }
 
+void Binder::set_trace(BindTrace* trace) { state_->trace = trace; }
+
 void Binder::track_literals(std::string_view source) { state_->origin.tracked_source = source; }
 
 bool Binder::is_query(const Node& node) {

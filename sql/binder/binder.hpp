@@ -49,6 +49,8 @@ struct TableRow {
   std::span<const ColumnId> columns;  // By position.
 };
 
+struct BindTrace;
+
 namespace binding {
 struct State;
 }
@@ -67,6 +69,8 @@ class Binder {
   std::vector<Type> parameter_types() const;
   // Null for none. The resolver has to outlive its use.
   void set_variables(VariableResolver* variables);
+  // Records what each node is bound to. The trace has to outlive the binding.
+  void set_trace(BindTrace* trace);
   // Makes constants record their offsets in `source`, from which the nodes to be bound were parsed.
   void track_literals(std::string_view source);
 

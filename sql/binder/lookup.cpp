@@ -32,11 +32,7 @@ void check_schema(const State& state, const QualifiedName& name) {
 }
 
 const SystemViewDef* find_system_view(const State& state, const QualifiedName& name) {
-  if (!may_be_built_in(name)) return nullptr;
-  for (const SystemViewDef& view : state.context.system_views) {
-    if (view.name == name.name) return &view;
-  }
-  return nullptr;
+  return sql::find_system_view(state.context.system_views, state.context.catalog, name, state.origin.search_path);
 }
 
 const CatalogObject& find_relation(State& state, const QualifiedName& name, int32_t location) {

@@ -27,6 +27,7 @@ struct Range {
   std::string name;
   std::string schema;  // Set if the name is a relation's own.
   std::vector<Field> fields;
+  std::vector<Field> hidden_fields;  // Known by name, but no part of `*`.
   bool shows_name = true;
   bool shows_fields = true;  // To unqualified names and to `*`.
   bool forbidden = false;    // Its name is known, but referring to it from here is an error.

@@ -49,6 +49,7 @@ struct State {
   BindContext context;
   ColumnTable& columns;
   TextOrigin origin;
+  BindTrace* trace = nullptr;
 
   std::vector<Type> parameters;
   std::unordered_set<ExprPtr> untyped_parameters;  // References that no context has given a type yet.

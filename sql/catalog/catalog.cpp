@@ -56,6 +56,11 @@ std::vector<TypeId> input_types(const RoutineDef& routine) {
   return types;
 }
 
+Catalog::Catalog() {
+  static const auto standard = std::make_shared<const SchemaDef>(SchemaDef{information_schema, "information_schema"});
+  put(standard);
+}
+
 Catalog Catalog::initial() {
   Catalog catalog;
   catalog.put(std::make_shared<const SchemaDef>(SchemaDef{system_schema, "pg_catalog"}));

@@ -27,6 +27,8 @@ ObjectId schema_of(const CatalogObject& object);
 // The schemas pg_catalog and public, with PostgreSQL's oids.
 inline constexpr ObjectId system_schema{11};
 inline constexpr ObjectId public_schema{2200};
+// Every catalog has it from its construction, so it is not stored.
+inline constexpr ObjectId information_schema{13000};
 
 struct QualifiedName {
   std::string schema;  // Empty: look along the search path.
@@ -35,6 +37,7 @@ struct QualifiedName {
 
 class Catalog {
  public:
+  Catalog();
   // What a new database holds.
   static Catalog initial();
 

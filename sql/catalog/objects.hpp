@@ -220,11 +220,7 @@ struct TypeDef {
   Access access;
 };
 
-// A relation in pg_catalog whose rows the engine supplies when it is read.
-struct SystemViewDef {
-  std::string name;
-  std::vector<ColumnDef> columns;
-};
+struct SystemViewDef;
 
 using TableRef = std::shared_ptr<const TableDef>;
 using ViewRef = std::shared_ptr<const ViewDef>;

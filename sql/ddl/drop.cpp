@@ -27,7 +27,7 @@ std::optional<ObjectId> find_schema_to_drop(Draft& draft, std::string_view name,
     draft.skip_or_throw(if_exists, SqlError(SqlState::InvalidSchemaName, "schema \"{}\" does not exist", name));
     return std::nullopt;
   }
-  if (schema->id == system_schema) {
+  if (schema->id == system_schema || schema->id == information_schema) {
     throw SqlError(SqlState::DependentObjectsStillExist, "cannot drop schema {} because the system requires it", name);
   }
   return schema->id;

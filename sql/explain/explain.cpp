@@ -4,6 +4,7 @@
 
 #include "common/overloaded.hpp"
 #include "sql/catalog/indexes.hpp"
+#include "sql/catalog/system_view.hpp"
 #include "sql/explain/expr_printer.hpp"
 
 namespace firn::sql {

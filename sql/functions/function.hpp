@@ -18,6 +18,8 @@ namespace firn::sql {
 
 class Concurrency;
 
+class Inspector;
+
 // The session on whose behalf a function runs. Workers of a parallel query call the const members at the same time; a
 // function that calls any other has to be Volatile.
 class Environment {
@@ -31,13 +33,14 @@ class Environment {
   virtual std::optional<std::string> setting(std::string_view name) const = 0;
   // A sequence's last value, and whether that has been given out.
   virtual std::pair<int64_t, bool> sequence_state(ObjectId sequence) const = 0;
+  virtual const Inspector& inspector() const = 0;
   // Throws if the statement has to stop. Call it every few milliseconds in a long loop.
   virtual void check_interrupts() const = 0;
 
   virtual void set_setting(std::string_view name, std::string_view value, bool local) = 0;
-  virtual int64_t next_value(std::string_view sequence) = 0;
-  virtual int64_t current_value(std::optional<std::string_view> sequence) = 0;  // Without a name: lastval().
-  virtual void set_value(std::string_view sequence, int64_t value, bool called) = 0;
+  virtual int64_t next_value(ObjectId sequence) = 0;
+  virtual int64_t current_value(std::optional<ObjectId> sequence) = 0;  // Without one: lastval().
+  virtual void set_value(ObjectId sequence, int64_t value, bool called) = 0;
   // The state of random(); zero until it is seeded.
   uint64_t& random_state() { return random_state_; }
 
@@ -152,6 +155,9 @@ struct Function {
 // All overloads of a name or operator symbol. The six comparisons are not among them: they exist for every ordered
 // type.
 std::span<const Function* const> find_functions(std::string_view name);
+
+// Casts too, under the name of their result.
+std::vector<const Function*> all_functions();
 
 struct CastRule {
   enum class Context : uint8_t { Implicit, Assignment, Explicit };

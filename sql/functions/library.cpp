@@ -31,6 +31,7 @@ void add_integer_functions(Registry& registry);
 void add_numeric_functions(Registry& registry);
 void add_numeric_powers(Registry& registry);
 void add_random_functions(Registry& registry);
+void add_inspecting_functions(Registry& registry);
 void add_like_functions(Registry& registry);
 void add_regex_functions(Registry& registry);
 void add_session_functions(Registry& registry);
@@ -44,15 +45,15 @@ void add_text_functions(Registry& registry);
 namespace {
 
 constexpr void (*topics[])(Registry&) = {
-    add_general_aggregates,   add_ordered_set_aggregates, add_record_functions,      add_slice_assignment,
-    add_window_functions,     add_statistical_aggregates, add_array_contents,        add_array_subscripts,
-    add_splitting_functions,  add_datetime_arithmetic,    add_datetime_construction, add_datetime_fields,
-    add_date_reading,         add_date_writing,           add_number_formatting,     add_json_access,
-    add_json_building,        add_json_editing,           add_number_casts,          add_float_functions,
-    add_integer_functions,    add_numeric_functions,      add_numeric_powers,        add_random_functions,
-    add_like_functions,       add_regex_functions,        add_session_functions,     add_bytea_functions,
-    add_string_casts,         add_composing_functions,    add_encoding_functions,    add_text_functions,
-    add_concurrency_functions};
+    add_general_aggregates,    add_ordered_set_aggregates, add_record_functions,      add_slice_assignment,
+    add_window_functions,      add_statistical_aggregates, add_array_contents,        add_array_subscripts,
+    add_splitting_functions,   add_datetime_arithmetic,    add_datetime_construction, add_datetime_fields,
+    add_date_reading,          add_date_writing,           add_number_formatting,     add_json_access,
+    add_json_building,         add_json_editing,           add_number_casts,          add_float_functions,
+    add_integer_functions,     add_numeric_functions,      add_numeric_powers,        add_random_functions,
+    add_like_functions,        add_regex_functions,        add_session_functions,     add_bytea_functions,
+    add_string_casts,          add_composing_functions,    add_encoding_functions,    add_text_functions,
+    add_concurrency_functions, add_inspecting_functions};
 
 struct Library {
   Library() {
@@ -82,6 +83,12 @@ std::span<const Function* const> find_functions(std::string_view name) {
   const auto found = library().by_name.find(name);
   if (found == library().by_name.end()) return {};
   return found->second;
+}
+
+std::vector<const Function*> all_functions() {
+  std::vector<const Function*> functions;
+  for (const Function& function : library().registry.functions()) functions.push_back(&function);
+  return functions;
 }
 
 const CastRule* find_cast(TypeId from, TypeId to) {

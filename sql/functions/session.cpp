@@ -46,16 +46,18 @@ std::string set_config(Environment& environment, string_view name, string_view v
   return current_setting(environment, name);
 }
 
-int64_t next_value(Environment& environment, string_view sequence) { return environment.next_value(sequence); }
-int64_t current_value(Environment& environment, string_view sequence) { return environment.current_value(sequence); }
+int64_t next_value(Environment& environment, Oid sequence) { return environment.next_value(ObjectId{raw(sequence)}); }
+int64_t current_value(Environment& environment, Oid sequence) {
+  return environment.current_value(ObjectId{raw(sequence)});
+}
 int64_t last_value(Environment& environment) { return environment.current_value(std::nullopt); }
 
-int64_t set_sequence(Environment& environment, string_view sequence, int64_t value, bool called) {
-  environment.set_value(sequence, value, called);
+int64_t set_sequence(Environment& environment, Oid sequence, int64_t value, bool called) {
+  environment.set_value(ObjectId{raw(sequence)}, value, called);
   return value;
 }
 
-int64_t set_value(Environment& environment, string_view sequence, int64_t value) {
+int64_t set_value(Environment& environment, Oid sequence, int64_t value) {
   return set_sequence(environment, sequence, value, true);
 }
 
@@ -79,13 +81,6 @@ bool raise_error(string_view state, string_view message) {
   throw SqlError(static_cast<SqlState>(pack_sql_state(state)), "{}", message);
 }
 
-string_view type_of(Argument value) { return type_info(value.type).sql_name; }
-
-std::string format_type(Oid type, std::optional<int32_t> modifier) {
-  const auto id = static_cast<TypeId>(type);
-  return find_type(id) == nullptr ? "???" : type_name({id, modifier.value_or(-1)});
-}
-
 int32_t count_nulls(AnyArguments values) {
   return static_cast<int32_t>(std::ranges::count_if(values, &Argument::is_null));
 }
@@ -104,16 +99,14 @@ void add_session_functions(Registry& registry) {
   registry.add<current_setting>("current_setting");
   registry.add<find_setting>("current_setting");
   registry.add<set_config>("set_config");
-  registry.add<next_value>("nextval");
-  registry.add<current_value>("currval");
+  registry.add<next_value>("nextval").taking({TypeId::RegClass});
+  registry.add<current_value>("currval").taking({TypeId::RegClass});
   registry.add<last_value>("lastval");
-  registry.add<set_value>("setval");
-  registry.add<set_sequence>("setval");
+  registry.add<set_value>("setval").taking({TypeId::RegClass, TypeId::Int8});
+  registry.add<set_sequence>("setval").taking({TypeId::RegClass, TypeId::Int8, TypeId::Bool});
   registry.add<sleep>("pg_sleep");
   registry.add<sleep_for>("pg_sleep_for");
   registry.add<raise_error>("raise_error").volatility(Volatility::Volatile);
-  registry.add<type_of>("pg_typeof").taking({TypeId::Any});
-  registry.add<format_type>("format_type");
   registry.add<count_nulls>("num_nulls");
   registry.add<count_non_nulls>("num_nonnulls");
 }

@@ -2,6 +2,7 @@
 
 #include "storage/index/index.hpp"
 #include "storage/table/fragment.hpp"
+#include "storage/transaction/read_access.hpp"
 
 namespace firn::storage {
 
@@ -32,10 +33,10 @@ uint64_t Table::approximate_rows() const {
   return rows;
 }
 
-MemoryUse Table::memory_use() const {
+MemoryUse Table::memory_use(const Reader& reader, StorageId only_index) const {
   MemoryUse use;
   for (const auto& fragment : fragments_) {
-    const TokenHold hold = TokenHold::wait_for(fragment->domain().token, Token::Mode::Shared);
+    const ReadAccess access(reader, *this, *fragment);
     fragment->for_each_chunk([&use](const Chunk& chunk) {
       use.hot_bytes += chunk.hot_bytes();
       use.hot_chunks += chunk.has_hot_columns() ? 1 : 0;
@@ -43,7 +44,10 @@ MemoryUse Table::memory_use() const {
       use.frozen_bytes += chunk.block()->size_bytes();
       ++use.frozen_chunks;
     });
-    for (const Index* index : fragment->indexes()) use.index_bytes += index->part(*fragment).tree.memory_bytes();
+    for (const Index* index : fragment->indexes()) {
+      if (only_index != StorageId::None && index->id() != only_index) continue;
+      use.index_bytes += index->part(*fragment).tree.memory_bytes();
+    }
   }
   return use;
 }

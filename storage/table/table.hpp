@@ -48,9 +48,10 @@ class Table : public std::enable_shared_from_this<Table> {
   // Cached, and redone when about a fifth of the rows have changed. A reader that holds tokens never waits for others,
   // and falls back on what it has.
   std::shared_ptr<const TableStatistics> statistics(const Reader& reader, bool refresh = false);
-  // The caller holds no token.
-  MemoryUse memory_use() const;
   TableLocks& locks() const { return locks_; }
+  // Without a reader, the caller holds no token. With `only_index`, the other indexes are not counted.
+  MemoryUse memory_use(const Reader& reader = {nullptr, Reader::Mode::Borrowing},
+                       StorageId only_index = StorageId::None) const;
 
   // The rest is for storage itself.
   const Layout& layout() const { return layout_; }

@@ -46,17 +46,6 @@ const ValueFunction& value_function(const PgQuery__SQLValueFunction& call) {
   return value_functions[call.op - PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_DATE];
 }
 
-// Functions take the name of a sequence as text, so a cast to regclass only checks that it exists.
-ExprPtr bind_argument(Scope& scope, const Node* node) {
-  if (!FIRN_NODE_IS(node, TYPE_CAST) ||
-      string_of(FIRN_NODES(*node->type_cast->type_name, names).back()) != "regclass") {
-    return bind_expression(scope, node);
-  }
-  const Node* name = node->type_cast->arg;
-  if (!string_of(name).empty()) find_relation(scope.state, parse_qualified_name(string_of(name)), location_of(name));
-  return coerce(scope.state, bind_expression(scope, name), text_type, Coercion::Explicit);
-}
-
 void add_argument_name(CallSite& site, const PgQuery__NamedArgExpr& named) {
   if (std::ranges::count(site.argument_names, std::string_view(named.name)) > 0) {
     throw SqlError(SqlState::SyntaxError, "argument name \"{}\" used more than once", named.name).at(named.location);
@@ -122,7 +111,7 @@ CallSite bind_call_site(Scope& scope, const PgQuery__FuncCall& call) {
     } else if (!site.argument_names.empty()) {
       throw SqlError(SqlState::SyntaxError, "positional argument cannot follow named argument").at(start_of(node));
     }
-    site.arguments.push_back(bind_argument(scope, node));
+    site.arguments.push_back(bind_expression(scope, node));
   }
   if (call.func_variadic) spread_variadic(site);
   return site;

@@ -10,6 +10,7 @@
 #include "sql/binder/expr/operators.hpp"
 #include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/subqueries.hpp"
+#include "sql/binder/trace.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/literals.hpp"
 #include "sql/binder/types/type_names.hpp"
@@ -93,7 +94,9 @@ ExprPtr dispatch(Scope& scope, const Node& node) {
 ExprPtr bind_expression(Scope& scope, const Node* node) {
   Override deeper(scope.state.depth, scope.state.next_depth());
   try {
-    return dispatch(scope, *node);
+    ExprPtr expr = dispatch(scope, *node);
+    if (scope.state.trace != nullptr) scope.state.trace->expressions.emplace(node, expr);
+    return expr;
   } catch (SqlError& error) {
     if (error.diagnostic().offset < 0) error.diagnostic().offset = location_of(node);
     throw;

@@ -23,11 +23,14 @@ struct Match {
 };
 
 void match_field(const Range& range, std::string_view name, Match& match) {
-  for (const Field& field : range.fields) {
-    if (field.name != name) continue;
-    if (match.field != nullptr) throw SqlError(SqlState::AmbiguousColumn, "column reference \"{}\" is ambiguous", name);
-    match.range = &range;
-    match.field = &field;
+  for (const auto* fields : {&range.fields, &range.hidden_fields}) {
+    for (const Field& field : *fields) {
+      if (field.name != name) continue;
+      if (match.field != nullptr)
+        throw SqlError(SqlState::AmbiguousColumn, "column reference \"{}\" is ambiguous", name);
+      match.range = &range;
+      match.field = &field;
+    }
   }
 }
 

@@ -7,8 +7,10 @@
 #include "sql/binder/query/joins.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/query/select.hpp"
+#include "sql/binder/query/system_views.hpp"
 #include "sql/binder/query/table_functions.hpp"
 #include "sql/binder/query/with.hpp"
+#include "sql/binder/trace.hpp"
 #include "sql/binder/types/coercion.hpp"
 
 namespace firn::sql::binding {
@@ -69,10 +71,7 @@ OperatorPtr bind_named(Scope& scope, const PgQuery__RangeVar& node) {
     return add_range(scope, std::move(range), node.alias, std::move(plan));
   }
   if (const SystemViewDef* view = find_system_view(state, name)) {
-    range.schema = system_schema_name;
-    range.fields = make_fields(state, view->columns);
-    OperatorPtr plan = make_operator(FunctionScan{.source = view, .columns = columns_of(range.fields)});
-    return add_range(scope, std::move(range), node.alias, std::move(plan));
+    return bind_system_view(scope, *view, node.alias);
   }
   const CatalogObject& object = find_relation(state, name, node.location);
   if (const auto* table = std::get_if<TableRef>(&object)) {
@@ -82,7 +81,7 @@ OperatorPtr bind_named(Scope& scope, const PgQuery__RangeVar& node) {
   }
   if (const auto* view = std::get_if<std::shared_ptr<const ViewDef>>(&object))
     return bind_view(scope, **view, node.alias);
-  throw not_supported("reading a sequence as a table");
+  return bind_sequence(scope, *std::get<SequenceRef>(object), node.alias);
 }
 
 OperatorPtr bind_derived(Scope& scope, const PgQuery__RangeSubselect& node) {
@@ -90,6 +89,22 @@ OperatorPtr bind_derived(Scope& scope, const PgQuery__RangeSubselect& node) {
   Relation relation = bind_select(scope.state, &scope, *node.subquery->select_stmt);
   Range range{.fields = settle_fields(scope.state, relation), .lockable = relation.lockable};
   return add_range(scope, std::move(range), node.alias, std::move(relation.plan));
+}
+
+OperatorPtr dispatch_item(Scope& scope, const Node& item) {
+  Override deeper(scope.state.depth, scope.state.next_depth());
+  if (FIRN_NODE_IS(&item, JOIN_EXPR)) return bind_join(scope, *item.join_expr);
+  scope.state.count_relation();
+  switch (item.node_case) {
+    case PG_QUERY__NODE__NODE_RANGE_VAR:
+      return located(item.range_var->location, [&] { return bind_named(scope, *item.range_var); });
+    case PG_QUERY__NODE__NODE_RANGE_SUBSELECT:
+      return bind_derived(scope, *item.range_subselect);
+    case PG_QUERY__NODE__NODE_RANGE_FUNCTION:
+      return bind_table_functions(scope, *item.range_function);
+    default:
+      throw not_supported(FIRN_NODE_IS(&item, RANGE_TABLE_SAMPLE) ? "TABLESAMPLE" : "XMLTABLE").at(location_of(&item));
+  }
 }
 
 }  // namespace
@@ -106,19 +121,13 @@ OperatorPtr bind_from(Scope& scope, Nodes items, OperatorPtr plan) {
 }
 
 OperatorPtr bind_from_item(Scope& scope, const Node& item) {
-  Override deeper(scope.state.depth, scope.state.next_depth());
-  if (FIRN_NODE_IS(&item, JOIN_EXPR)) return bind_join(scope, *item.join_expr);
-  scope.state.count_relation();
-  switch (item.node_case) {
-    case PG_QUERY__NODE__NODE_RANGE_VAR:
-      return located(item.range_var->location, [&] { return bind_named(scope, *item.range_var); });
-    case PG_QUERY__NODE__NODE_RANGE_SUBSELECT:
-      return bind_derived(scope, *item.range_subselect);
-    case PG_QUERY__NODE__NODE_RANGE_FUNCTION:
-      return bind_table_functions(scope, *item.range_function);
-    default:
-      throw not_supported(FIRN_NODE_IS(&item, RANGE_TABLE_SAMPLE) ? "TABLESAMPLE" : "XMLTABLE").at(location_of(&item));
+  OperatorPtr plan = dispatch_item(scope, item);
+  if (scope.state.trace != nullptr) {
+    BindTrace::Range range{scope.ranges.back().name};
+    for (const Field& field : scope.ranges.back().fields) range.fields.emplace_back(field.name, field.column);
+    scope.state.trace->ranges.emplace(&item, std::move(range));
   }
+  return plan;
 }
 
 Range make_table_range(State& state, const TableRef& table, const PgQuery__Alias* alias) {

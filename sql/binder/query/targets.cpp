@@ -5,6 +5,7 @@
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/names.hpp"
 #include "sql/binder/expr/rewrite.hpp"
+#include "sql/binder/trace.hpp"
 #include "sql/binder/types/coercion.hpp"
 
 namespace firn::sql::binding {
@@ -18,6 +19,12 @@ constexpr std::string_view clause_names[] = {"ORDER BY", "GROUP BY", "DISTINCT O
 void check_size(const SelectList& list) {
   if (list.targets.size() <= max_targets) return;
   throw SqlError(SqlState::TooManyColumns, "target lists can have at most {} entries", max_targets);
+}
+
+void record(BindTrace& trace, const Node* item, std::span<const Target> targets) {
+  std::vector<NamedExpr> named;
+  for (const Target& target : targets) named.push_back({target.name, target.expr});
+  trace.targets.emplace(item, std::move(named));
 }
 
 std::optional<size_t> find_by_name(SelectList& list, std::string_view name, Reference reference) {
@@ -74,6 +81,7 @@ SelectList bind_targets(Scope& scope, const Clause& clause, Nodes items) {
   SelectList list;
   for (const Node* item : items) {
     const PgQuery__ResTarget& target = *item->res_target;
+    const size_t first = list.targets.size();
     if (is_star(target.val)) {
       std::ranges::move(expand_star(scope, target.val), std::back_inserter(list.targets));
     } else {
@@ -81,6 +89,7 @@ SelectList bind_targets(Scope& scope, const Clause& clause, Nodes items) {
       list.targets.push_back({*target.name != '\0' ? target.name : label_of(scope, target.val), expr, target.location});
     }
     check_size(list);
+    if (scope.state.trace != nullptr) record(*scope.state.trace, item, std::span(list.targets).subspan(first));
   }
   list.visible = list.targets.size();
   return list;

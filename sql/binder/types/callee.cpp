@@ -34,8 +34,9 @@ std::optional<Candidate> match_function(const Function& function, const CallSite
 }
 
 void add_functions(const CallSite& site, std::vector<Candidate>& candidates) {
-  if (!may_be_built_in(site.name)) return;
-  for (const Function* function : find_functions(site.name.name)) {
+  // The few that are in another schema have it in their name.
+  const std::string name = may_be_built_in(site.name) ? site.name.name : site.name.schema + '.' + site.name.name;
+  for (const Function* function : find_functions(name)) {
     if (std::optional<Candidate> candidate = match_function(*function, site))
       candidates.push_back(std::move(*candidate));
   }

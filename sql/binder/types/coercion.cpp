@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/types/type_info.hpp"
+#include "sql/binder/trace.hpp"
 #include "sql/binder/types/literals.hpp"
 
 namespace firn::sql::binding {
@@ -59,6 +60,23 @@ ExprPtr type_parameter(State& state, const ExprPtr& expr, TypeId wanted, Coercio
   return make_expr(Parameter{index}, type);
 }
 
+ExprPtr convert(State& state, ExprPtr expr, Type type, Coercion coercion) {
+  if (type.id == TypeId::Unknown) return expr;
+  if (is_untyped(expr) && expr->as<Parameter>() && state.origin.allows_parameters) {
+    expr = type_parameter(state, expr, type.id, coercion);
+  } else if (ExprPtr constant = convert_literal(state, *expr, type)) {
+    expr = std::move(constant);
+  }
+  // Only an explicit cast drops a modifier, which clients and CREATE TABLE AS can see.
+  if (expr->type == type || (expr->type.id == type.id && !type.has_modifier() && coercion != Coercion::Explicit)) {
+    return expr;
+  }
+  std::optional<Cast> path = find_path(expr->type.id, type.id, coercion);
+  if (!path) return nullptr;
+  path->is_explicit = coercion == Coercion::Explicit;
+  return make_expr(*path, type, {std::move(expr)});
+}
+
 }  // namespace
 
 char category_of(TypeId type) {
@@ -89,20 +107,10 @@ std::string name_of(TypeId type) { return std::string(type_info(type).sql_name);
 bool can_coerce(TypeId from, TypeId to, Coercion coercion) { return find_path(from, to, coercion).has_value(); }
 
 ExprPtr try_coerce(State& state, ExprPtr expr, Type type, Coercion coercion) {
-  if (type.id == TypeId::Unknown) return expr;
-  if (is_untyped(expr) && expr->as<Parameter>() && state.origin.allows_parameters) {
-    expr = type_parameter(state, expr, type.id, coercion);
-  } else if (ExprPtr constant = convert_literal(state, *expr, type)) {
-    expr = std::move(constant);
-  }
-  // Only an explicit cast drops a modifier, which clients and CREATE TABLE AS can see.
-  if (expr->type == type || (expr->type.id == type.id && !type.has_modifier() && coercion != Coercion::Explicit)) {
-    return expr;
-  }
-  std::optional<Cast> path = find_path(expr->type.id, type.id, coercion);
-  if (!path) return nullptr;
-  path->is_explicit = coercion == Coercion::Explicit;
-  return make_expr(*path, type, {std::move(expr)});
+  if (state.trace == nullptr) return convert(state, std::move(expr), type, coercion);
+  ExprPtr result = convert(state, expr, type, coercion);
+  if (result) state.trace->coercions.emplace(std::move(expr), result);
+  return result;
 }
 
 ExprPtr coerce(State& state, ExprPtr expr, Type type, Coercion coercion) {

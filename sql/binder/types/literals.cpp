@@ -4,8 +4,10 @@
 #include <cctype>
 #include <charconv>
 
+#include "common/types/catalog_types.hpp"
 #include "common/types/type_info.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/inspect/names.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -54,6 +56,13 @@ ExprPtr parse_untyped(State& state, const Constant& constant, Type type) {
     // The modifier gives a bare number its unit, so the value is not that of the literal alone.
     Arena arena;
     return make_constant({type.id}, {parse_literal(type, text, state.context.format, arena)});
+  }
+  if (is_object_name(type.id) && !is_plain_oid(text)) {
+    BindContext context = state.context;
+    context.search_path = state.origin.search_path;
+    const ObjectId id = located(constant.literal_offset, [&] { return find_named_object(context, type.id, text); });
+    if (type.id == TypeId::RegClass && context.catalog.find(id)) state.note_use(id);
+    return make_constant({type.id}, {{raw(id)}}, constant.literal_offset);
   }
   state.reads_clock |= names_current_time(type.id, text);
   return parse_constant(state, type.id, text, constant.literal_offset);

@@ -12,10 +12,9 @@ namespace {
 
 // PostgreSQL's types that firn lacks, to tell a missing feature from a misspelling.
 constexpr std::string_view missing_types[] = {
-    "bit",      "box",       "cidr",     "circle",  "daterange", "inet",     "int4range", "int8range",
-    "jsonpath", "line",      "lseg",     "macaddr", "money",     "numrange", "path",      "point",
-    "polygon",  "refcursor", "regclass", "regproc", "regtype",   "timetz",   "trigger",   "tsquery",
-    "tsrange",  "tstzrange", "tsvector", "varbit",  "xml",
+    "bit",    "box",     "cidr",    "circle",  "daterange", "inet",     "int4range", "int8range", "jsonpath",
+    "line",   "lseg",    "macaddr", "money",   "numrange",  "path",     "point",     "polygon",   "refcursor",
+    "timetz", "trigger", "tsquery", "tsrange", "tstzrange", "tsvector", "varbit",    "xml",
 };
 
 Type type_of_reference(State& state, std::span<const std::string_view> names) {

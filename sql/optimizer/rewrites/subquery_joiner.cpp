@@ -37,7 +37,9 @@ bool may_fail(const Expr& root) {
 bool may_fail(const Operator& tree) {
   bool found = false;
   for_each_operator(tree, [&](const Operator& op) {
-    found |= op.as<FunctionScan>() || (op.as<Join>() && op.as<Join>()->kind == Join::Kind::Single);
+    const auto* scan = op.as<FunctionScan>();
+    found |= (scan && !std::holds_alternative<const SystemViewDef*>(scan->source)) ||
+             (op.as<Join>() && op.as<Join>()->kind == Join::Kind::Single);
     for_each_expr(op, [&](const ExprPtr& expr) { found |= may_fail(*expr); });
   });
   return found;

@@ -27,7 +27,7 @@ TEST_CASE("a body's signature makes its catalog entry") {
   CHECK_FALSE(concat.strict);
   CHECK(concat.volatility == Volatility::Stable);
 
-  CHECK(overload("nextval", {TypeId::Text}).volatility == Volatility::Volatile);
+  CHECK(overload("nextval", {TypeId::RegClass}).volatility == Volatility::Volatile);
   CHECK(overload("array_length", {TypeId::AnyArray, TypeId::Int4}).may_return_null);
   CHECK(overload("unnest", {TypeId::AnyArray}).kind == Function::Kind::SetReturning);
   CHECK(overload("count", {}).kind == Function::Kind::Aggregate);

@@ -33,11 +33,12 @@ class NoSession final : public Environment {
   int32_t backend_pid() const override { FIRN_UNREACHABLE(); }
   std::optional<std::string> setting(std::string_view) const override { FIRN_UNREACHABLE(); }
   std::pair<int64_t, bool> sequence_state(ObjectId) const override { FIRN_UNREACHABLE(); }
+  const Inspector& inspector() const override { FIRN_UNREACHABLE(); }
   void check_interrupts() const override {}
   void set_setting(std::string_view, std::string_view, bool) override { FIRN_UNREACHABLE(); }
-  int64_t next_value(std::string_view) override { FIRN_UNREACHABLE(); }
-  int64_t current_value(std::optional<std::string_view>) override { FIRN_UNREACHABLE(); }
-  void set_value(std::string_view, int64_t, bool) override { FIRN_UNREACHABLE(); }
+  int64_t next_value(ObjectId) override { FIRN_UNREACHABLE(); }
+  int64_t current_value(std::optional<ObjectId>) override { FIRN_UNREACHABLE(); }
+  void set_value(ObjectId, int64_t, bool) override { FIRN_UNREACHABLE(); }
 };
 
 class Database : private OptimizerContext {

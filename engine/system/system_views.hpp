@@ -1,10 +1,10 @@
-// The views that show the server's own state.
+// All the relations of pg_catalog and information_schema.
 #pragma once
 
 #include <span>
 
 #include "common/types/row_buffer.hpp"
-#include "sql/catalog/objects.hpp"
+#include "sql/catalog/system_view.hpp"
 
 namespace firn::engine {
 

@@ -1,0 +1,57 @@
+// The views of firn's own, which show what PostgreSQL has no name for.
+#include "engine/services.hpp"
+#include "engine/session/session_state.hpp"
+#include "engine/system/definition.hpp"
+#include "storage/table/table.hpp"
+
+namespace firn::engine {
+namespace {
+
+double milliseconds(Clock::duration time) { return std::chrono::duration<double, std::milli>(time).count(); }
+
+void read_snapshots(SessionState& session, SystemRows& rows) {
+  for (const SnapshotInfo& snapshot : session.services.snapshots.list()) {
+    rows.add({snapshot.pid, snapshot.is_shared ? "shared" : "session", snapshot.database,
+              milliseconds(snapshot.fork_time), milliseconds(Clock::now() - snapshot.forked_at), snapshot.queries});
+  }
+}
+
+void read_stored_tables(SessionState& session, SystemRows& rows) {
+  const sql::Catalog& catalog = session.catalog->catalog;
+  for (const auto& [id, object] : catalog.objects()) {
+    const auto* definition = std::get_if<sql::TableRef>(&object);
+    const auto table = definition != nullptr ? session.services.store.find_table((*definition)->storage) : nullptr;
+    if (!table) continue;
+    const sql::TableDef& def = **definition;
+    const storage::MemoryUse use = session.inspector.memory_use(*table);
+    rows.add({sql::name_of(*catalog.find(def.schema)), def.name,
+              def.partition_key ? Cell(def.columns[*def.partition_key].name) : std::nullopt, table->approximate_rows(),
+              use.hot_chunks, use.frozen_chunks, use.hot_bytes, use.frozen_bytes, use.index_bytes});
+  }
+}
+
+void read_waits(SessionState& session, SystemRows& rows) {
+  if (session.in_snapshot_process) throw not_supported("reading firn_lock_waits in a snapshot");
+  for (const LockWaits::Waiter& waiter : session.services.waits.list()) {
+    rows.add({waiter.pid, waiter.transaction, waiter.cause.blocker});
+  }
+}
+
+void read_shown_settings(SessionState& session, SystemRows& rows) {
+  for (const Settings::Row& row : session.settings.show_all()) rows.add({row.name, row.value, row.description});
+}
+
+}  // namespace
+
+void add_firn_views(SystemViews& views) {
+  views.view("firn_snapshots", "pid int4, kind text, database text, fork_ms float8, age_ms float8, queries int8",
+             read_snapshots);
+  views.view("firn_tables", R"(
+      schema text, name text, partition_key text, rows int8, hot_chunks int8, frozen_chunks int8, hot_bytes int8,
+      frozen_bytes int8, index_bytes int8)",
+             read_stored_tables);
+  views.view("firn_lock_waits", "pid int4, transaction int8, blocker int8", read_waits);
+  views.view("firn_settings", "name text, setting text, description text", read_shown_settings);
+}
+
+}  // namespace firn::engine
