@@ -12,6 +12,7 @@
 #include "sql/binder/query/select.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/comparison.hpp"
+#include "sql/binder/types/domains.hpp"
 #include "sql/binder/types/type_names.hpp"
 
 namespace firn::sql {
@@ -189,7 +190,12 @@ Query Binder::scan(const TableRef& table) {
 
 Query Binder::insert(const TableRef& table, std::span<const ColumnPosition> positions, Query source) {
   Relation rows{std::move(source.root)};
-  for (ColumnId column : source.columns) rows.targets.push_back({.expr = columns().ref(column)});
+  for (ColumnId column : source.columns) {
+    // COPY has read a composite's fields as their base types.
+    const ExprPtr value = enforce_field_domains(*state_, columns().ref(column));
+    if (!value->as<ColumnRef>()) column = define(*state_, rows.plan, value, "");
+    rows.targets.push_back({.expr = columns().ref(column)});
+  }
   Scope scope(*state_);
   return make_query(*state_, Query::Command::Insert,
                     make_insert(scope, binding::ChangeTarget(table), positions, std::move(rows)), {});

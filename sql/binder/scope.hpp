@@ -35,7 +35,8 @@ struct Range {
   Lockable lockable;
   bool is_scalar = false;  // Of a function with one result, which the range's name then stands for.
   OperatorPtr* nullable_input =
-      nullptr;  // The nearest input of an outer join that has it and whose rows may be missing.
+      nullptr;                         // The nearest input of an outer join that has it and whose rows may be missing.
+  ObjectId relation = ObjectId::None;  // The table or view whose row type its whole rows have.
 };
 
 struct RowMarker {

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <set>
+#include <unordered_map>
 #include <unordered_set>
 #include <utility>
 #include <vector>
@@ -56,6 +57,8 @@ struct State {
   std::set<ObjectId> used_objects;
   bool reads_clock = false;
 
+  // The fields of the columns that hold anonymous records, where they are known.
+  std::unordered_map<ColumnId, std::vector<ColumnDef>> record_shapes;
   std::vector<Source> sources;  // By ColumnId; may be shorter than `columns`.
   // Columns that an enclosing query defines, although they were added while one of its subqueries was bound.
   std::unordered_set<ColumnId> hoisted_columns;

@@ -1,6 +1,7 @@
 #include "sql/ddl/ddl.hpp"
 
 #include "sql/ddl/statements.hpp"
+#include "sql/ddl/types/type_statements.hpp"
 
 namespace firn::sql {
 
@@ -32,7 +33,18 @@ std::string create_from_query(Draft& draft, const PgQuery__CreateTableAsStmt& cr
 }
 
 Handler handler_for(const Node& node) {
+  if (ddl::is_about_type(node)) return ddl::change_type;
   switch (node.node_case) {
+    case PG_QUERY__NODE__NODE_CREATE_ENUM_STMT:
+      return handle<&Node::create_enum_stmt, ddl::create_enum>;
+    case PG_QUERY__NODE__NODE_ALTER_ENUM_STMT:
+      return handle<&Node::alter_enum_stmt, ddl::alter_enum>;
+    case PG_QUERY__NODE__NODE_CREATE_DOMAIN_STMT:
+      return handle<&Node::create_domain_stmt, ddl::create_domain>;
+    case PG_QUERY__NODE__NODE_ALTER_DOMAIN_STMT:
+      return handle<&Node::alter_domain_stmt, ddl::alter_domain>;
+    case PG_QUERY__NODE__NODE_COMPOSITE_TYPE_STMT:
+      return handle<&Node::composite_type_stmt, ddl::create_composite>;
     case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT:
       return handle<&Node::create_schema_stmt, ddl::create_schema>;
     case PG_QUERY__NODE__NODE_CREATE_STMT:

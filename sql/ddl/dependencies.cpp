@@ -6,6 +6,7 @@
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/table/expressions.hpp"
 #include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/types/type_users.hpp"
 
 namespace firn::sql::ddl {
 
@@ -13,7 +14,7 @@ namespace {
 
 // Whether `object` has to go as a whole when `target` does.
 bool needs(const CatalogObject& object, ObjectId target) {
-  if (schema_of(object) == target) return true;
+  if (schema_of(object) == target || needs_type(object, target)) return true;
   if (const auto* view = std::get_if<ViewRef>(&object)) return std::ranges::count((*view)->dependencies, target) > 0;
   if (const auto* table = std::get_if<TableRef>(&object)) return (*table)->source_view == target;
   const auto* routine = std::get_if<RoutineRef>(&object);
@@ -40,6 +41,7 @@ class Dropper {
   void run() {
     for (size_t next = 0; next < order_.size(); ++next) add_dependents(*catalog_.find(order_[next]));
     for (ObjectId id : doomed_) detach_tables(*catalog_.find(id));
+    detach_from_types(draft_, doomed_, cascade_);
     for (ObjectId id : doomed_) catalog_.erase(id);
   }
 

@@ -40,6 +40,11 @@ void Draft::follow_up_sql(std::string_view sql) {
   follow_up([&](Binder& binder) { return binder.bind_query(*parsed.node); });
 }
 
+void Draft::note_rewrite(const TableDef& table) {
+  if (rewritten_.insert(table.id).second) return;
+  throw not_supported(fmt::format("a statement that changes the values of table \"{}\" for two reasons", table.name));
+}
+
 QualifiedName Draft::qualified_name(Nodes parts) const {
   const Names names = names_of(parts);
   if (names.size() > 3) throw SqlError(SqlState::SyntaxError, "too many dotted names before \"{}\"", names.back());
@@ -93,7 +98,10 @@ std::optional<ObjectId> Draft::place_relation(const PgQuery__RangeVar& name, boo
 }
 
 bool Draft::name_is_free(ObjectId schema, std::string_view name, bool if_not_exists) {
-  if (!catalog_.has_relation_named(schema, name)) return true;
+  const auto* type = std::get_if<TypeRef>(catalog_.find_type(schema, name));
+  if (type && (*type)->kind != TypeDef::Kind::Composite)
+    throw SqlError(SqlState::DuplicateObject, "type \"{}\" already exists", name);
+  if (!type && !catalog_.has_relation_named(schema, name)) return true;
   skip_or_throw(if_not_exists, SqlError(SqlState::DuplicateTable, "relation \"{}\" already exists", name));
   return false;
 }

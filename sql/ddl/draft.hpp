@@ -51,6 +51,8 @@ class Draft {
 
   void follow_up(const std::function<Query(Binder&)>& bind);
   void follow_up_sql(std::string_view sql);
+  // Throws 0A000 the second time for a table, since only its last storage is ever made.
+  void note_rewrite(const TableDef& table);
 
   QualifiedName qualified_name(Nodes parts) const;
   // Nothing if there is none and IF EXISTS was given.
@@ -70,6 +72,7 @@ class Draft {
   ColumnTable columns_;
   Binder binder_;
   DdlOutcome outcome_;
+  std::set<ObjectId> rewritten_;
 };
 
 inline bool cascades(PgQuery__DropBehavior behavior) { return behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE; }

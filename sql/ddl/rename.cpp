@@ -8,6 +8,7 @@
 #include "sql/ddl/table/constraints.hpp"
 #include "sql/ddl/table/expressions.hpp"
 #include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/types/stored_texts.hpp"
 #include "sql/ddl/views.hpp"
 
 namespace firn::sql::ddl {
@@ -53,6 +54,7 @@ void move_belongings(Draft& draft, const TableDef& table, ObjectId schema) {
 void move_relation(Draft& draft, const CatalogObject& relation, ObjectId schema, const std::string& name) {
   if (const auto* sequence = std::get_if<SequenceRef>(&relation)) return move_sequence(draft, *sequence, schema, name);
   draft.name_is_free(schema, name);
+  const Catalog before = draft.catalog();
   DependentViews views(draft, id_of(relation));
   const auto move = [&](auto& def) {
     def.schema = schema;
@@ -65,6 +67,7 @@ void move_relation(Draft& draft, const CatalogObject& relation, ObjectId schema,
     draft.change<ViewDef>(id_of(relation), move);
   }
   views.relation_was_renamed();
+  follow_renamed_type(draft, before, CatalogObject(*draft.catalog().find(id_of(relation))));
 }
 
 void rename_column(Draft& draft, const CatalogObject& relation, const std::string& old_name, const std::string& name) {

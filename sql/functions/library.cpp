@@ -10,6 +10,7 @@ namespace firn::sql {
 void add_general_aggregates(Registry& registry);
 void add_ordered_set_aggregates(Registry& registry);
 void add_record_functions(Registry& registry);
+void add_user_type_functions(Registry& registry);
 void add_slice_assignment(Registry& registry);
 void add_window_functions(Registry& registry);
 void add_statistical_aggregates(Registry& registry);
@@ -53,7 +54,7 @@ constexpr void (*topics[])(Registry&) = {
     add_integer_functions,     add_numeric_functions,      add_numeric_powers,        add_random_functions,
     add_like_functions,        add_regex_functions,        add_session_functions,     add_bytea_functions,
     add_string_casts,          add_composing_functions,    add_encoding_functions,    add_text_functions,
-    add_concurrency_functions, add_inspecting_functions};
+    add_concurrency_functions, add_inspecting_functions,   add_user_type_functions};
 
 struct Library {
   Library() {

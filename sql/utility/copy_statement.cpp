@@ -153,7 +153,7 @@ statement::CopyFrom bind_copy_from(const PgQuery__CopyStmt& copy, Binder& binder
   std::vector<ColumnId> row(table->columns.size());
   for (ColumnPosition position : positions) {
     const ColumnDef& column = table->columns[position];
-    rows.columns.push_back(binder.columns().add(column.type, column.name));
+    rows.columns.push_back(binder.columns().add(column.type.without_domain(), column.name));
     rows.outputs.push_back({column.name, column.type});
     row[position] = rows.columns.back();
   }

@@ -12,6 +12,7 @@
 #include "sql/binder/query/ordering.hpp"
 #include "sql/binder/query/with.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/binder/types/domains.hpp"
 #include "sql/binder/types/literals.hpp"
 
 namespace firn::sql::binding {
@@ -40,9 +41,11 @@ Relation bind_modification(State& state, Scope* parent, const Node& node) {
 }
 
 ExprPtr bind_default(State& state, const ColumnDef& column) {
-  if (column.default_sql.empty() || column.generation == ColumnDef::Generation::Stored) return make_null(column.type);
+  if (column.generation == ColumnDef::Generation::Stored) return make_null(column.type);
+  const std::string_view sql = column.default_sql.empty() ? domain_default(state, column.type) : column.default_sql;
+  if (sql.empty()) return coerce_to_column(state, make_null(column.type.without_domain()), column);
   Scope scope(state);
-  return coerce_to_column(state, bind_stored_expression(scope, clause::column_default, column.default_sql), column);
+  return coerce_to_column(state, bind_stored_expression(scope, clause::column_default, sql), column);
 }
 
 void add_row_range(Scope& scope, const TableDef& table, std::span<const ColumnId> row) {

@@ -13,6 +13,7 @@
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/comparison.hpp"
 #include "sql/binder/types/literals.hpp"
+#include "sql/catalog/defined_types.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -27,11 +28,6 @@ bool has_slice(Nodes subscripts) {
 }
 
 void check_subscripts(Type type, Nodes subscripts) {
-  for (const Node* node : subscripts) {
-    if (FIRN_NODE_IS(node, A_INDICES)) continue;
-    throw SqlError(SqlState::WrongObjectType, "column notation .{} applied to type {}, which is not a composite type",
-                   FIRN_NODE_IS(node, A_STAR) ? "*" : string_of(node), name_of(type.id));
-  }
   if (element_of(type.id) == TypeId::Invalid) {
     throw SqlError(SqlState::DatatypeMismatch, "cannot subscript type {} because it does not support subscripting",
                    name_of(type.id));
@@ -77,6 +73,41 @@ ExprPtr call_with_subscripts(Scope& scope, std::string_view name, std::vector<Ex
   return call_built_in(scope.state, name, std::move(arguments));
 }
 
+// A field's name, or all the subscripts that follow each other.
+Nodes first_step(Nodes steps) {
+  if (FIRN_NODE_IS(steps[0], A_STAR)) throw not_supported("row expansion via \"*\" in this place");
+  const auto end = std::ranges::find_if(steps, [](const Node* node) { return !FIRN_NODE_IS(node, A_INDICES); });
+  return steps.first(std::max<size_t>(end - steps.begin(), 1));
+}
+
+ExprPtr read_part(Scope& scope, ExprPtr value, Nodes step) {
+  if (FIRN_NODE_IS(step[0], STRING)) return select_field(scope.state, value, string_of(step[0]));
+  if (value->type.id == TypeId::Jsonb) return read_json_subscripts(scope, std::move(value), step);
+  check_subscripts(value->type, step);
+  if (has_slice(step)) return call_with_bounds(scope, "array_slice", {std::move(value)}, step, make_bool(true));
+  return call_with_subscripts(scope, "array_subscript", {std::move(value)}, step);
+}
+
+ExprPtr assign_field(Scope& scope, const ColumnDef& column, ExprPtr row, Nodes steps, ExprPtr value) {
+  State& state = scope.state;
+  const std::string_view name = string_of(steps[0]);
+  if (!is_composite(column.type.id)) {
+    throw SqlError(SqlState::DatatypeMismatch,
+                   "cannot assign to field \"{}\" of \"{}\" because type {} is not composite", name, column.name,
+                   name_of(state, column.type));
+  }
+  SharedOperands shared(state.columns);
+  row = shared.share(std::move(row));
+  const ExprPtr old_value = select_field(state, row, name);
+  std::vector<ExprPtr> values;
+  for (const NamedExpr& field : fields_of(state, row)) {
+    values.push_back(field.name != name
+                         ? field.expr
+                         : assign_element(scope, {field.name, old_value->type}, old_value, steps.subspan(1), value));
+  }
+  return shared.wrap(make_composite(state, column.type.id, std::move(values)));
+}
+
 // For operators such as LIKE: a subquery over the elements.
 ExprPtr test_each_element(Scope& scope, std::string_view symbol, ExprPtr operand, ExprPtr array, bool all,
                           size_t first_use) {
@@ -102,6 +133,7 @@ ExprPtr bind_array(Scope& scope, const PgQuery__AArrayExpr& array, std::optional
                                                         : bind_expression(scope, node));
   }
   if (cast) {
+    cast = cast->without_domain();
     Type type{std::ranges::any_of(elements, is_array) ? cast->id : element_of(cast->id), cast->modifier};
     for (ExprPtr& element : elements) element = coerce(scope.state, element, type, Coercion::Explicit);
     return make_expr(MakeArray{}, *cast, std::move(elements));
@@ -111,39 +143,46 @@ ExprPtr bind_array(Scope& scope, const PgQuery__AArrayExpr& array, std::optional
         .hint("Cast it to the desired type, as in ARRAY[]::integer[].");
   }
   Type type = unify(scope.state, elements, "ARRAY");
-  if (!is_array(elements[0])) type.id = array_of(type.id);
+  type = is_array(elements[0]) ? type.without_domain() : array_of(type);
   return make_expr(MakeArray{}, type, std::move(elements));
 }
 
 ExprPtr bind_indirection(Scope& scope, const PgQuery__AIndirection& expr) {
-  Nodes subscripts = FIRN_NODES(expr, indirection);
+  Nodes steps = FIRN_NODES(expr, indirection);
   ExprPtr value;
-  if (FIRN_NODE_IS(expr.arg, COLUMN_REF) && FIRN_NODE_IS(subscripts[0], STRING)) {
-    value = bind_field_of(scope, *expr.arg->column_ref, string_of(subscripts[0]));
+  if (FIRN_NODE_IS(expr.arg, COLUMN_REF) && !steps.empty() && FIRN_NODE_IS(steps[0], STRING)) {
+    value = bind_field_of(scope, *expr.arg->column_ref, string_of(steps[0]));
   }
-  if (value) subscripts = subscripts.subspan(1);
+  if (value) steps = steps.subspan(1);
   if (!value) value = bind_expression(scope, expr.arg);
-  for (; !subscripts.empty() && FIRN_NODE_IS(subscripts[0], STRING); subscripts = subscripts.subspan(1)) {
-    value = select_field(value, string_of(subscripts[0]));
+  Override deeper(scope.state.depth, scope.state.depth);
+  while (!steps.empty()) {
+    scope.state.depth = scope.state.next_depth();
+    const Nodes step = first_step(steps);
+    value = read_part(scope, std::move(value), step);
+    steps = steps.subspan(step.size());
   }
-  if (subscripts.empty()) return value;
-  if (value->type.id == TypeId::Jsonb) return read_json_subscripts(scope, std::move(value), subscripts);
-  check_subscripts(value->type, subscripts);
-  if (has_slice(subscripts))
-    return call_with_bounds(scope, "array_slice", {std::move(value)}, subscripts, make_bool(true));
-  return call_with_subscripts(scope, "array_subscript", {std::move(value)}, subscripts);
+  return value;
 }
 
-ExprPtr assign_element(Scope& scope, const ColumnDef& column, ExprPtr array, Nodes subscripts, ExprPtr value) {
-  if (column.type.id == TypeId::Jsonb) return assign_json_subscripts(scope, column, array, subscripts, value);
-  check_subscripts(column.type, subscripts);
-  if (has_slice(subscripts)) {
-    return call_with_bounds(
-        scope, "array_assign_slice", {std::move(array), coerce_to_column(scope.state, value, column)}, subscripts,
-        make_failure(scope.state, SqlState::NullValueNotAllowed, "array subscript in assignment must not be null"));
-  }
-  value = coerce_to_column(scope.state, value, {column.name, {element_of(column.type.id), column.type.modifier}});
-  return call_with_subscripts(scope, "array_assign", {std::move(array), std::move(value)}, subscripts);
+ExprPtr assign_element(Scope& scope, const ColumnDef& column, ExprPtr whole, Nodes steps, ExprPtr value) {
+  if (steps.empty()) return coerce_to_column(scope.state, std::move(value), column);
+  Override deeper(scope.state.depth, scope.state.next_depth());
+  const Nodes step = first_step(steps);
+  const Nodes rest = steps.subspan(step.size());
+  if (!FIRN_NODE_IS(step[0], A_INDICES)) return assign_field(scope, column, std::move(whole), steps, std::move(value));
+  if (column.type.id == TypeId::Jsonb && rest.empty()) return assign_json_subscripts(scope, column, whole, step, value);
+  check_subscripts(column.type, step);
+  const Type type =
+      has_slice(step) ? column.type.without_domain() : element_type_of(scope.state.context.catalog, column.type);
+  SharedOperands shared(scope.state.columns);
+  if (!rest.empty()) whole = shared.share(std::move(whole));
+  value =
+      assign_element(scope, {column.name, type}, rest.empty() ? nullptr : read_part(scope, whole, step), rest, value);
+  if (!has_slice(step)) return shared.wrap(call_with_subscripts(scope, "array_assign", {whole, value}, step));
+  return call_with_bounds(
+      scope, "array_assign_slice", {std::move(whole), std::move(value)}, step,
+      make_failure(scope.state, SqlState::NullValueNotAllowed, "array subscript in assignment must not be null"));
 }
 
 ExprPtr bind_array_comparison(Scope& scope, const PgQuery__AExpr& expr, std::string_view symbol) {

@@ -11,7 +11,7 @@ namespace firn::sql::binding {
 ExprPtr bind_array(Scope& scope, const PgQuery__AArrayExpr& array, std::optional<Type> cast);
 ExprPtr bind_indirection(Scope& scope, const PgQuery__AIndirection& expr);
 ExprPtr bind_array_comparison(Scope& scope, const PgQuery__AExpr& expr, std::string_view symbol);
-// What `column[subscripts] = value` stores, given the array that the column holds.
-ExprPtr assign_element(Scope& scope, const ColumnDef& column, ExprPtr array, Nodes subscripts, ExprPtr value);
+// What `column[1].field = value` and its like store, given what the column holds.
+ExprPtr assign_element(Scope& scope, const ColumnDef& column, ExprPtr whole, Nodes steps, ExprPtr value);
 
 }  // namespace firn::sql::binding

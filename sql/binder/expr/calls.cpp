@@ -12,6 +12,7 @@
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/catalog/defined_types.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -26,8 +27,8 @@ struct ValueFunction {
 // In the order of SQLValueFunctionOp. Those that take a precision are listed twice.
 constexpr ValueFunction value_functions[] = {
     {"current_date", "current_date"},
-    {"current_time", ""},
-    {"current_time", ""},
+    {"current_time", "current_time"},
+    {"current_time", "current_time"},
     {"current_timestamp", "current_timestamp"},
     {"current_timestamp", "current_timestamp"},
     {"localtime", "localtime"},
@@ -138,10 +139,17 @@ void refuse_aggregate_syntax(const PgQuery__FuncCall& call) {
 }
 
 ExprPtr try_function_style_cast(State& state, const CallSite& site) {
-  if (site.arguments.size() != 1 || !site.argument_names.empty() || !may_be_built_in(site.name)) return nullptr;
-  const TypeInfo* type = find_type(site.name.name);
-  if (type == nullptr || type->category == 'P') return nullptr;
-  return try_coerce(state, site.arguments[0], {type->id}, Coercion::Explicit);
+  if (site.arguments.size() != 1 || !site.argument_names.empty()) return nullptr;
+  const ExprPtr& value = site.arguments[0];
+  // name(row) is another way to write row.name.
+  if (ExprPtr field = site.name.schema.empty() ? try_select_field(state, value, site.name.name) : nullptr) return field;
+  const TypeInfo* built_in = may_be_built_in(site.name) ? find_type(site.name.name) : nullptr;
+  const std::optional<Type> type = built_in != nullptr
+                                       ? Type{built_in->id}
+                                       : find_user_type(state.context.catalog, site.name, state.origin.search_path);
+  if (!type || category_of(type->id) == 'P' || is_composite(type->id) || is_row_type(value->type.id)) return nullptr;
+  if (built_in == nullptr) state.note_use(definition_of(type->declared_id()));
+  return try_coerce(state, value, *type, Coercion::Explicit);
 }
 
 ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
@@ -168,7 +176,6 @@ ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
 
 ExprPtr bind_value_function(State& state, const PgQuery__SQLValueFunction& call) {
   const ValueFunction& entry = value_function(call);
-  if (entry.function.empty()) throw not_supported("the type timetz");
   ExprPtr value = call_built_in(state, entry.function, {});
   if (call.typmod < 0) return value;
   TypeId type = value->type.id;

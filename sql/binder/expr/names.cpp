@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "sql/binder/expr/arrays.hpp"
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/types/literals.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -109,7 +111,7 @@ ExprPtr whole_row(Scope& scope, NameParts names, int32_t location) {
   if (match.range->is_scalar) return use(match.range->fields[0]);
   std::vector<NamedExpr> fields;
   for (const Field& field : match.range->fields) fields.push_back({field.name, use(field)});
-  ExprPtr row = make_record(scope.state, fields);
+  ExprPtr row = make_whole_row(scope.state, match.range->relation, fields);
   if (match.range->nullable_input == nullptr) return row;
   return make_if(make_is_null(use({.column = row_marker(*match.owner, *match.range)})), make_null(row->type), row);
 }
@@ -173,16 +175,29 @@ std::vector<Target> expand(Scope& scope, NameParts names, int32_t location) {
   return targets;
 }
 
+// Whether the reference is to a whole range or record variable. A column of the same name comes first.
+bool names_row(Scope& scope, const PgQuery__ColumnRef& reference) {
+  Names names = names_of(FIRN_NODES(reference, fields));
+  if (names.size() > 1 && names.back() == "*") {
+    names.pop_back();
+  } else if (names.size() > 2 || (names.size() == 1 && find_unqualified(scope, names[0]).field != nullptr)) {
+    return false;
+  }
+  VariableResolver* variables = scope.state.origin.variables;
+  return find_range(scope, names).range != nullptr || (variables != nullptr && variables->fields(names));
+}
+
 // As in PostgreSQL, the row is computed anew for each field.
-std::vector<Target> expand_row_value(Scope& scope, const Node* row) {
+std::vector<Target> expand_row_value(Scope& scope, PgQuery__AIndirection row) {
+  --row.n_indirection;
   std::vector<Target> targets;
-  std::vector<NamedExpr> fields = fields_of(bind_expression(scope, row));
+  std::vector<NamedExpr> fields = fields_of(scope.state, bind_indirection(scope, row));
   for (size_t i = 0; i < fields.size(); ++i) {
-    if (i > 0 && fields[i].expr->as<Subquery>()) {
+    if (i > 0 && has_subquery(*fields[i].expr)) {
       scope.state.count_relation();
-      fields = fields_of(bind_expression(scope, row));
+      fields = fields_of(scope.state, bind_indirection(scope, row));
     }
-    targets.push_back({fields[i].name, fields[i].expr, start_of(row)});
+    targets.push_back({fields[i].name, fields[i].expr, start_of(row.arg)});
   }
   return targets;
 }
@@ -194,10 +209,9 @@ ExprPtr bind_name(Scope& scope, const PgQuery__ColumnRef& reference) {
 }
 
 ExprPtr bind_field_of(Scope& scope, const PgQuery__ColumnRef& row, std::string_view field) {
+  if (!names_row(scope, row)) return nullptr;
   Names names = names_of(FIRN_NODES(row, fields));
   if (names.size() > 1 && names.back() == "*") names.pop_back();
-  VariableResolver* variables = scope.state.origin.variables;
-  if (find_range(scope, names).range == nullptr && !(variables != nullptr && variables->fields(names))) return nullptr;
   names.push_back(field);
   return resolve(scope, names, row.location);
 }
@@ -218,13 +232,15 @@ ExprPtr bind_parameter(State& state, int32_t number) {
 
 bool is_star(const Node* node) {
   if (FIRN_NODE_IS(node, COLUMN_REF)) return FIRN_NODE_IS(FIRN_NODES(*node->column_ref, fields).back(), A_STAR);
-  return FIRN_NODE_IS(node, A_INDIRECTION) && node->a_indirection->n_indirection == 1 &&
-         FIRN_NODE_IS(node->a_indirection->indirection[0], A_STAR);
+  return FIRN_NODE_IS(node, A_INDIRECTION) &&
+         FIRN_NODE_IS(FIRN_NODES(*node->a_indirection, indirection).back(), A_STAR);
 }
 
 std::vector<Target> expand_star(Scope& scope, const Node* node) {
-  if (FIRN_NODE_IS(node, A_INDIRECTION) && !FIRN_NODE_IS(node->a_indirection->arg, COLUMN_REF)) {
-    return expand_row_value(scope, node->a_indirection->arg);
+  if (FIRN_NODE_IS(node, A_INDIRECTION)) {
+    const PgQuery__AIndirection& row = *node->a_indirection;
+    const bool is_plain = row.n_indirection == 1 && FIRN_NODE_IS(row.arg, COLUMN_REF);
+    if (!is_plain || !names_row(scope, *row.arg->column_ref)) return expand_row_value(scope, row);
   }
   const PgQuery__ColumnRef& reference = *(FIRN_NODE_IS(node, COLUMN_REF) ? node : node->a_indirection->arg)->column_ref;
   Names names = names_of(FIRN_NODES(reference, fields));

@@ -17,7 +17,7 @@ void check_sizes(const Row& left, const Row& right) {
     throw SqlError(SqlState::SyntaxError, "unequal number of entries in row expressions");
 }
 
-bool is_row_value(const Row& row) { return row.size() == 1 && row[0]->type.id == TypeId::Record; }
+bool is_row_value(const Row& row) { return row.size() == 1 && is_row_type(row[0]->type.id); }
 
 // A constructor that meets a row value has to become one itself.
 Row like(State& state, const Row& other, const Row& row) {

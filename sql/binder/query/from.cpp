@@ -60,6 +60,7 @@ OperatorPtr bind_view(Scope& scope, const ViewDef& view, const PgQuery__Alias* a
     range.fields[i].name = view.columns[i].name;
   }
   record_sources(state, view.id, range.fields);
+  range.relation = view.id;
   return add_range(scope, std::move(range), alias, std::move(relation.plan));
 }
 
@@ -135,6 +136,7 @@ Range make_table_range(State& state, const TableRef& table, const PgQuery__Alias
               .schema = schema_name(state, table->schema),
               .fields = make_fields(state, table->columns),
               .table = table};
+  range.relation = table->id;
   record_sources(state, table->id, range.fields);
   apply_alias(range, alias);
   return range;

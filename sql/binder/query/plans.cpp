@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/types/coercion.hpp"
 
 namespace firn::sql::binding {
@@ -38,6 +39,7 @@ void define(OperatorPtr& plan, ColumnId column, ExprPtr expr) {
 
 ColumnId define(State& state, OperatorPtr& plan, ExprPtr expr, std::string_view name) {
   ColumnId column = state.columns.add(expr->type, std::string(name));
+  note_record_shape(state, column, *expr);
   define(plan, column, std::move(expr));
   return column;
 }

@@ -4,6 +4,7 @@
 
 #include "sql/binder/expr/calls.hpp"
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
@@ -80,6 +81,16 @@ void bind_function(Scope& scope, const Node* node, std::string_view alias, std::
   }
 }
 
+// A function that returns a composite type yields a column for each attribute.
+void spread_composite(State& state, OperatorPtr& plan, ColumnId row, std::vector<Field>& fields) {
+  std::vector<Field> parts;
+  for (const auto& [name, value] : fields_of(state, state.columns.ref(row))) {
+    parts.push_back({name, define(state, plan, value, name)});
+  }
+  const auto place = fields.erase(std::ranges::find(fields, row, &Field::column));
+  fields.insert(place, parts.begin(), parts.end());
+}
+
 bool reads_any(const FunctionScan& call, std::span<const FunctionScan> others) {
   return std::ranges::any_of(others, [&](const FunctionScan& other) {
     return std::ranges::any_of(call.arguments, [&](const ExprPtr& expr) { return reads_result(expr, other); });
@@ -100,14 +111,18 @@ OperatorPtr bind_table_functions(Scope& scope, const PgQuery__RangeFunction& nod
     located(location_of(parts[0]), [&] { bind_function(scope, parts[0], alias, inputs); });
   }
   Range range{.name = label_of(scope, list_items(node.functions[0])[0])};
+  std::vector<ColumnId> composites;
   for (const OperatorPtr& input : inputs) {
-    for (ColumnId column : input->as<Values>() ? input->as<Values>()->columns : input->as<FunctionScan>()->columns) {
-      range.fields.push_back({state.columns.name(column), column});
-    }
+    const auto& columns = input->as<Values>() ? input->as<Values>()->columns : input->as<FunctionScan>()->columns;
+    for (ColumnId column : columns) range.fields.push_back({state.columns.name(column), column});
+    const auto* routine = input->as<Values>() ? nullptr : std::get_if<RoutineRef>(&input->as<FunctionScan>()->source);
+    const bool is_spread = columns.size() != 1 || (routine && (*routine)->returned_relation != ObjectId::None);
+    if (!is_spread && is_composite(state.columns.type(columns[0]).id)) composites.push_back(columns[0]);
   }
   Zipped zipped = zip(state, std::move(inputs), node.ordinality);
+  for (ColumnId row : composites) spread_composite(state, zipped.plan, row, range.fields);
   if (node.ordinality) range.fields.push_back({"ordinality", zipped.number});
-  range.is_scalar = range.fields.size() == 1;
+  range.is_scalar = range.fields.size() == 1 && composites.empty();
   apply_alias(range, node.alias);
   scope.ranges.push_back(std::move(range));
   return std::move(zipped.plan);

@@ -103,6 +103,7 @@ Callee prepare_function(State& state, const Candidate& candidate, const CallSite
   bool is_extremum = function.intrinsic == Intrinsic::Minimum || function.intrinsic == Intrinsic::Maximum;
   if (is_extremum && (element == TypeId::Varchar || element == TypeId::Name)) element = TypeId::Text;
   auto actual = [&](TypeId type) -> Type {
+    if (type == TypeId::AnyEnum) return {element};
     if (type != TypeId::AnyElement && type != TypeId::AnyArray) return {type};
     if (element == TypeId::Unknown && std::ranges::count(candidate.parameters, TypeId::AnyElement) == 0) {
       throw SqlError(SqlState::DatatypeMismatch, "could not determine polymorphic type because input has type unknown");

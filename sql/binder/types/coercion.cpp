@@ -3,8 +3,11 @@
 #include <algorithm>
 
 #include "common/types/type_info.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/trace.hpp"
+#include "sql/binder/types/domains.hpp"
 #include "sql/binder/types/literals.hpp"
+#include "sql/catalog/defined_types.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -24,7 +27,8 @@ bool allows(Coercion coercion, CastRule::Context context) {
 }
 
 std::optional<Cast> find_regular_path(TypeId from, TypeId to, Coercion coercion) {
-  if (from == to) return Cast{};
+  if (from == to || (is_composite(from) && to == TypeId::Record)) return Cast{};
+  if (from == TypeId::Record && is_composite(to)) return Cast{Cast::Method::ViaText};
   if (const CastRule* rule = find_cast(from, to)) {
     if (!allows(coercion, rule->context)) return std::nullopt;
     return Cast{rule->function ? Cast::Method::Function : Cast::Method::Relabel, rule->function};
@@ -60,39 +64,44 @@ ExprPtr type_parameter(State& state, const ExprPtr& expr, TypeId wanted, Coercio
   return make_expr(Parameter{index}, type);
 }
 
-ExprPtr convert(State& state, ExprPtr expr, Type type, Coercion coercion) {
-  if (type.id == TypeId::Unknown) return expr;
-  if (is_untyped(expr) && expr->as<Parameter>() && state.origin.allows_parameters) {
-    expr = type_parameter(state, expr, type.id, coercion);
-  } else if (ExprPtr constant = convert_literal(state, *expr, type)) {
-    expr = std::move(constant);
-  }
-  // Only an explicit cast drops a modifier, which clients and CREATE TABLE AS can see.
-  if (expr->type == type || (expr->type.id == type.id && !type.has_modifier() && coercion != Coercion::Explicit)) {
-    return expr;
-  }
+ExprPtr apply_cast(State& state, ExprPtr expr, Type type, Coercion coercion) {
+  // Only an explicit cast drops a modifier or a domain, which clients and CREATE TABLE AS can see.
+  const bool fits = expr->type.id == type.id && (!type.has_modifier() || expr->type.modifier == type.modifier);
+  if (expr->type == type || (fits && coercion != Coercion::Explicit)) return expr;
+  if (ExprPtr row = is_composite(type.id) ? cast_constructor(state, *expr, type.id, coercion) : nullptr) return row;
   std::optional<Cast> path = find_path(expr->type.id, type.id, coercion);
   if (!path) return nullptr;
   path->is_explicit = coercion == Coercion::Explicit;
-  return make_expr(*path, type, {std::move(expr)});
+  expr = make_expr(*path, type, {std::move(expr)});
+  return path->method == Cast::Method::ViaText ? enforce_field_domains(state, std::move(expr)) : expr;
+}
+
+ExprPtr convert(State& state, ExprPtr expr, Type type, Coercion coercion) {
+  if (type.id == TypeId::Unknown) return expr;
+  if (type.domain != TypeId::Invalid) {
+    if (expr->type == type) return expr;
+    expr = convert(state, std::move(expr), type.without_domain(), coercion);
+    return expr ? enforce_domain(state, std::move(expr), type) : nullptr;
+  }
+  if (is_untyped(expr) && expr->as<Parameter>() && state.origin.allows_parameters) {
+    expr = enforce_field_domains(state, type_parameter(state, expr, type.id, coercion));
+  } else if (ExprPtr constant = convert_literal(state, *expr, type)) {
+    const bool has_value = !constant->as<Constant>()->value.is_null;
+    expr = has_value ? enforce_field_domains(state, std::move(constant)) : std::move(constant);
+  }
+  return apply_cast(state, std::move(expr), type, coercion);
 }
 
 }  // namespace
 
-char category_of(TypeId type) {
-  const TypeInfo* info = find_type(type);
-  return info != nullptr ? info->category : 'P';
-}
+char category_of(TypeId type) { return type == TypeId::Invalid ? 'P' : type_info(type).category; }
 
 bool is_preferred(TypeId type) {
   const TypeInfo* info = find_type(type);
   return info != nullptr && info->preferred;
 }
 
-TypeId element_of(TypeId type) {
-  const TypeInfo* info = find_type(type);
-  return info != nullptr ? info->element : TypeId::Invalid;
-}
+TypeId element_of(TypeId type) { return type == TypeId::Invalid ? type : type_info(type).element; }
 
 TypeId array_of(TypeId element) {
   TypeId array = type_info(element).array;
@@ -100,6 +109,16 @@ TypeId array_of(TypeId element) {
     throw SqlError(SqlState::UndefinedObject, "could not find array type for data type {}", name_of(element));
   }
   return array;
+}
+
+Type array_of(Type element) {
+  if (std::optional<Type> array = array_type_of(element)) return *array;
+  throw SqlError(SqlState::UndefinedObject, "could not find array type for data type {}", name_of(element.id));
+}
+
+std::string name_of(const State& state, Type type) {
+  const CatalogTypes types(state.context.catalog, state.origin.search_path);
+  return type_name({type.declared_id()}, &types);
 }
 
 std::string name_of(TypeId type) { return std::string(type_info(type).sql_name); }
@@ -114,9 +133,9 @@ ExprPtr try_coerce(State& state, ExprPtr expr, Type type, Coercion coercion) {
 }
 
 ExprPtr coerce(State& state, ExprPtr expr, Type type, Coercion coercion) {
-  TypeId from = expr->type.id;
+  Type from = expr->type;
   if (ExprPtr result = try_coerce(state, std::move(expr), type, coercion)) return result;
-  throw SqlError(SqlState::CannotCoerce, "cannot cast type {} to {}", name_of(from), name_of(type.id));
+  throw SqlError(SqlState::CannotCoerce, "cannot cast type {} to {}", name_of(state, from), name_of(state, type));
 }
 
 ExprPtr coerce_argument(State& state, ExprPtr expr, Type type, std::string_view construct, int32_t location) {
@@ -129,7 +148,7 @@ ExprPtr coerce_argument(State& state, ExprPtr expr, Type type, std::string_view 
 ExprPtr coerce_to_column(State& state, ExprPtr expr, const ColumnDef& column, int32_t location) {
   if (ExprPtr result = try_coerce(state, expr, column.type, Coercion::Assignment)) return result;
   throw SqlError(SqlState::DatatypeMismatch, "column \"{}\" is of type {} but expression is of type {}", column.name,
-                 name_of(column.type.id), name_of(expr->type.id))
+                 name_of(state, column.type), name_of(state, expr->type))
       .hint("You will need to rewrite or cast the expression.")
       .at(location);
 }
@@ -163,9 +182,10 @@ Type unify(State& state, std::span<ExprPtr> exprs, std::string_view construct) {
     throw SqlError(SqlState::DatatypeMismatch, "{} types {} and {} cannot be matched", construct, name_of(types[0]),
                    name_of(other));
   }
-  Type result{*common, exprs.empty() ? -1 : exprs[0]->type.modifier};
+  Type result = exprs.empty() || exprs[0]->type.id != *common ? Type{*common} : exprs[0]->type;
   for (ExprPtr& expr : exprs) {
-    if (expr->type != result) result.modifier = -1;
+    if (expr->type != result)
+      result = expr->type.without_domain() == result.without_domain() ? result.without_domain() : Type{result.id};
     if (!can_coerce(expr->type.id, result.id, Coercion::Implicit)) {
       throw SqlError(SqlState::CannotCoerce, "{} could not convert type {} to {}", construct, name_of(expr->type.id),
                      name_of(result.id));

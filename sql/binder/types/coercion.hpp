@@ -16,6 +16,9 @@ bool is_preferred(TypeId type);
 TypeId element_of(TypeId type);
 // Throws 42704 if there is no such type.
 TypeId array_of(TypeId element);
+Type array_of(Type element);
+// Without the state, a user's type is named by its kind.
+std::string name_of(const State& state, Type type);
 std::string name_of(TypeId type);
 
 bool can_coerce(TypeId from, TypeId to, Coercion coercion);

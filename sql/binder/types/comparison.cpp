@@ -50,6 +50,10 @@ std::optional<std::pair<TypeId, TypeId>> find_types(TypeId left, TypeId right) {
   if (left == TypeId::Unknown) left = right == TypeId::Unknown ? TypeId::Text : right;
   if (right == TypeId::Unknown) right = left;
   if (left == right) return type_info(left).ordered ? std::optional(std::pair(left, right)) : std::nullopt;
+  if (is_row_type(left) && is_row_type(right)) {
+    const TypeId common = left == TypeId::Record ? right : right == TypeId::Record ? left : TypeId::Record;
+    return std::pair(common, common);
+  }
   if (family_of(left) != Family::None && family_of(left) == family_of(right)) return std::pair(left, right);
   if (std::optional<TypeId> adapted = adapt(left, right)) return find_types(*adapted, right);
   if (std::optional<TypeId> adapted = adapt(right, left)) return find_types(left, *adapted);

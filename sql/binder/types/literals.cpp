@@ -7,6 +7,7 @@
 #include "common/types/catalog_types.hpp"
 #include "common/types/type_info.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/catalog/defined_types.hpp"
 #include "sql/inspect/names.hpp"
 
 namespace firn::sql::binding {
@@ -24,7 +25,11 @@ int32_t tracked_offset(const State& state, int32_t location) {
 
 ExprPtr parse_constant(const State& state, TypeId type, std::string_view text, int32_t offset) {
   Arena arena;
-  Datum datum = located(offset, [&] { return parse_text(type, text, state.context.format, arena); });
+  // DDL binds against its draft, which the session does not see yet.
+  const CatalogTypes user_types(state.context.catalog, state.origin.search_path);
+  FormatSettings format = state.context.format;
+  format.user_types = &user_types;
+  Datum datum = located(offset, [&] { return parse_text(type, text, format, arena); });
   return make_constant({type}, {datum}, offset);
 }
 
@@ -87,7 +92,7 @@ ExprPtr bind_literal(State& state, const PgQuery__AConst& literal) {
     case PG_QUERY__A__CONST__VAL_SVAL:
       return make_constant({TypeId::Unknown}, {Text(literal.sval->sval).datum()}, offset);
     default:
-      throw not_supported("the type bit");
+      return parse_constant(state, TypeId::Bit, literal.bsval->bsval, -1);
   }
 }
 

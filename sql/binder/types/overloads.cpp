@@ -10,7 +10,7 @@ namespace {
 using Types = std::span<const TypeId>;
 
 bool is_polymorphic(TypeId type) {
-  return type == TypeId::Any || type == TypeId::AnyElement || type == TypeId::AnyArray;
+  return type == TypeId::Any || type == TypeId::AnyElement || type == TypeId::AnyArray || type == TypeId::AnyEnum;
 }
 
 bool accepts(const Candidate& candidate, Types arguments, bool is_operator) {
@@ -98,9 +98,10 @@ std::optional<TypeId> polymorphic_element(Types parameters, Types arguments) {
   std::vector<TypeId> elements;
   for (size_t i = 0; i < arguments.size(); ++i) {
     if (arguments[i] == TypeId::Unknown) continue;
-    if (parameters[i] == TypeId::AnyElement) elements.push_back(arguments[i]);
+    if (parameters[i] == TypeId::AnyElement || parameters[i] == TypeId::AnyEnum) elements.push_back(arguments[i]);
     if (parameters[i] == TypeId::AnyArray) elements.push_back(element_of(arguments[i]));
   }
+  if (std::ranges::count(parameters, TypeId::AnyEnum) > 0 && (elements.empty() || !is_enum(elements[0]))) return {};
   if (elements.empty()) return TypeId::Unknown;
   std::optional<TypeId> common = find_common_type(elements);
   // There are no arrays of arrays.

@@ -6,15 +6,16 @@
 #include "common/types/type_info.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/catalog/defined_types.hpp"
 
 namespace firn::sql::binding {
 namespace {
 
 // PostgreSQL's types that firn lacks, to tell a missing feature from a misspelling.
 constexpr std::string_view missing_types[] = {
-    "bit",    "box",     "cidr",    "circle",  "daterange", "inet",     "int4range", "int8range", "jsonpath",
-    "line",   "lseg",    "macaddr", "money",   "numrange",  "path",     "point",     "polygon",   "refcursor",
-    "timetz", "trigger", "tsquery", "tsrange", "tstzrange", "tsvector", "varbit",    "xml",
+    "box",       "circle",  "daterange", "int4range", "int8range", "jsonpath", "line",
+    "lseg",      "macaddr", "money",     "numrange",  "path",      "point",    "polygon",
+    "refcursor", "trigger", "tsquery",   "tsrange",   "tstzrange", "tsvector", "xml",
 };
 
 Type type_of_reference(State& state, std::span<const std::string_view> names) {
@@ -37,14 +38,18 @@ Type type_of_reference(State& state, std::span<const std::string_view> names) {
   return column->type;
 }
 
-TypeId find_named_type(const State& state, std::span<const std::string_view> names) {
+Type find_named_type(State& state, std::span<const std::string_view> names) {
   QualifiedName name = qualify(state, names);
   check_schema(state, name);
   if (may_be_built_in(name)) {
-    if (const TypeInfo* info = find_type(name.name)) return info->id;
-    if (std::ranges::count(missing_types, name.name) > 0) throw not_supported("the type " + name.name);
+    if (const TypeInfo* info = find_type(name.name)) return {info->id};
   }
-  if (state.context.catalog.find_relation(name, state.origin.search_path)) throw not_supported("a composite type");
+  if (std::optional<Type> type = find_user_type(state.context.catalog, name, state.origin.search_path)) {
+    state.note_use(definition_of(type->declared_id()));
+    return *type;
+  }
+  if (may_be_built_in(name) && std::ranges::count(missing_types, name.name) > 0)
+    throw not_supported("the type " + name.name);
   throw SqlError(SqlState::UndefinedObject, "type \"{}\" does not exist", dotted(names));
 }
 
@@ -62,14 +67,20 @@ int32_t modifier_argument(const Node* node) {
 Type resolve_type(State& state, const PgQuery__TypeName& name) {
   return located(name.location, [&] {
     Names names = names_of(FIRN_NODES(name, names));
-    Type type = name.pct_type ? type_of_reference(state, names) : Type{find_named_type(state, names)};
+    Type type = name.pct_type ? type_of_reference(state, names) : find_named_type(state, names);
     if (name.n_typmods > 0) {
+      if (is_user_type(type.declared_id())) {
+        throw SqlError(SqlState::SyntaxError, "type modifier is not allowed for type \"{}\"", names.back());
+      }
       std::vector<int32_t> arguments;
       for (const Node* node : FIRN_NODES(name, typmods)) arguments.push_back(modifier_argument(node));
       type.modifier = make_modifier(element_of(type.id) == TypeId::Invalid ? type.id : element_of(type.id), arguments);
     }
-    if (name.n_array_bounds > 0) type.id = array_of(type.id);
-    return type;
+    if (name.n_array_bounds == 0) return type;
+    if (type.domain != TypeId::Invalid && element_of(type.id) != TypeId::Invalid) {
+      throw not_supported("an array of a domain over an array");
+    }
+    return array_of(type);
   });
 }
 

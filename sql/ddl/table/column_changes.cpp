@@ -2,6 +2,8 @@
 #include <algorithm>
 
 #include "common/types/type_info.hpp"
+#include "sql/catalog/defined_types.hpp"
+#include "sql/catalog/identifier.hpp"
 #include "sql/ddl/dependencies.hpp"
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/sequences.hpp"
@@ -9,6 +11,7 @@
 #include "sql/ddl/table/expressions.hpp"
 #include "sql/ddl/table/hidden_columns.hpp"
 #include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/types/type_users.hpp"
 #include "sql/ddl/views.hpp"
 
 namespace firn::sql::ddl {
@@ -144,9 +147,13 @@ void retype_column(TableEdit& edit, ColumnPosition position, const PgQuery__Colu
   // An untyped literal as the default has the column's old type.
   if (!column.default_sql.empty() && column.generation == ColumnDef::Generation::None &&
       draft.binder().bind_expression(column.default_sql)->type.id == TypeId::Unknown) {
+    const CatalogTypes qualified(draft.catalog(), {});
     column.default_sql =
-        fmt::format("CAST({} AS pg_catalog.\"{}\")", column.default_sql, type_info(column.type.id).name);
+        fmt::format("CAST({} AS {})", column.default_sql,
+                    is_user_type(column.type.id) ? type_name({column.type.id}, &qualified)
+                                                 : "pg_catalog." + quoted_name(type_info(column.type.id).name));
   }
+  check_not_recursive(draft, edit.table().id, type);
   column.type = type;
   if (is_identity(column)) {
     for (const SequenceRef& owned : owned_sequences(draft, edit.table().id, position)) {

@@ -7,6 +7,7 @@
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/table/expressions.hpp"
 #include "sql/ddl/text/stored_sql.hpp"
+#include "sql/ddl/types/type_users.hpp"
 
 namespace firn::sql::ddl {
 
@@ -155,6 +156,10 @@ void add_plain_column(TableEdit& edit, ColumnDef column) {
   TableDef& table = edit.table();
   check_column_name(table.columns, column.name);
   check_storable(column);
+  if (!edit.original() && definition_of(column.type.id) == table.id && is_user_type(column.type.id)) {
+    throw SqlError(SqlState::UndefinedObject, "type \"{}\" does not exist", table.name);
+  }
+  check_not_recursive(edit.draft(), table.id, column.type);
   if (table.columns.size() == max_columns) {
     throw SqlError(SqlState::TooManyColumns, "tables can have at most {} columns", max_columns);
   }

@@ -49,6 +49,13 @@ void qualify_call(Draft& draft, StoredSql& sql, const PgQuery__FuncCall& call) {
   }
 }
 
+void qualify_type(Draft& draft, StoredSql& sql, const PgQuery__TypeName& written) {
+  const QualifiedName name = draft.qualified_name(FIRN_NODES(written, names));
+  const CatalogObject* type = draft.catalog().find_type(name, draft.context().search_path);
+  if (type && name.schema.empty() && !find_type(name.name))
+    sql.replace(written.location, sql_name(draft.catalog(), *type));
+}
+
 }  // namespace
 
 ExprPtr bind_over_table(Binder& binder, const TableDef& table, const Node& expression, const Clause& clause) {
@@ -91,6 +98,8 @@ std::string stored_form(Draft& draft, std::string_view text) {
     if (names.size() > 1) sql.replace(location_of(node), quoted_name(names.back()));
   }
   for (const Node* node : sql.find(PG_QUERY__NODE__NODE_FUNC_CALL)) qualify_call(draft, sql, *node->func_call);
+  for (const Node* node : sql.find(PG_QUERY__NODE__NODE_TYPE_CAST))
+    qualify_type(draft, sql, *node->type_cast->type_name);
   return sql.edited();
 }
 

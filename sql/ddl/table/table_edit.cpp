@@ -5,6 +5,7 @@
 #include "sql/ddl/foreign_keys.hpp"
 #include "sql/ddl/table/columns.hpp"
 #include "sql/ddl/table/hidden_columns.hpp"
+#include "sql/ddl/types/type_users.hpp"
 
 namespace firn::sql::ddl {
 
@@ -71,6 +72,7 @@ TableRef TableEdit::finish() {
   const bool rewrites = columns_changed_ || table_.partition_key != original_->partition_key ||
                         table_.column_groups != original_->column_groups;
   if (rewrites) {
+    draft_.note_rewrite(table_);
     place_hidden_columns(draft_, table_);
     renew_storage(draft_, table_);
   }
@@ -80,6 +82,7 @@ TableRef TableEdit::finish() {
   } else {
     validate_rows();
   }
+  if (columns_changed_) update_row_type();
   for (const auto& [id, name] : to_validate_) {
     const TableRef child = draft_.catalog().get<TableDef>(id);
     for (const ForeignKeyDef& key : child->foreign_keys) {
@@ -87,6 +90,19 @@ TableRef TableEdit::finish() {
     }
   }
   return table;
+}
+
+// Other tables may hold values of this one's row type.
+void TableEdit::update_row_type() {
+  FieldSources fields;
+  bool moved = sources_.size() != original_->columns.size();
+  for (const Source& source : sources_) {
+    const Type type = table_.columns[fields.size()].type;
+    if (source.original && original_->columns[*source.original].type != type) refuse_if_stored(draft_, table_.id);
+    moved |= source.original != fields.size();
+    fields.push_back(source.original);
+  }
+  if (moved) rearrange_stored_rows(draft_, table_.id, fields);
 }
 
 // The insert enforces NOT NULL, CHECK and unique keys by itself.

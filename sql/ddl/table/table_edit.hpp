@@ -44,6 +44,7 @@ class TableEdit {
   };
 
   Query copy_rows(Binder& binder, const TableRef& target) const;
+  void update_row_type();
   void validate_rows();
   void reject_rows(const std::function<ExprPtr(Binder&, const TableRow&)>& is_bad, const SqlError& error);
 

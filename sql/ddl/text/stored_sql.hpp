@@ -20,6 +20,8 @@ class StoredSql {
   static StoredSql expression(std::string_view sql) { return {"SELECT ", sql}; }
 
   const Node& root() const { return *parsed_.node; }
+  // The text that offsets count in.
+  std::string_view source() const { return parsed_.source; }
   std::vector<const Node*> find(PgQuery__Node__NodeCase kind) const;
   // Whether the text has this identifier or keyword.
   bool mentions(std::string_view name) const;

@@ -147,6 +147,8 @@ void add_composing_functions(Registry& registry) {
     registry.add<append_value>("||").taking({TypeId::Text, type.id}).volatility(volatility);
     registry.add<prepend_value>("||").taking({type.id, TypeId::Text}).volatility(volatility);
   }
+  registry.add<append_value>("||").taking({TypeId::Text, TypeId::AnyEnum});
+  registry.add<prepend_value>("||").taking({TypeId::AnyEnum, TypeId::Text});
   registry.add<concat>("concat");
   registry.add<concat_with>("concat_ws");
   registry.add<format_values>("format");
