@@ -54,8 +54,9 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Sh
   attempt.result.tag = "SHOW";
 }
 
-void Commands::run(const Attempt& attempt, const Plan&, const statement::Prepare& body) {
+void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Prepare& body) {
   auto prepared = std::make_shared<Statement>(body.statement, body.parameters);
+  prepared->prepare_command = plan.parsed.source;
   host_.planner().describe(*prepared);
   session_.name_statement(body.name, std::move(prepared));
   attempt.result.tag = "PREPARE";

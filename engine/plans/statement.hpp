@@ -32,6 +32,8 @@ class Statement {
   const std::optional<ScannedText> scanned;
   std::optional<sql::ParsedStatement> parsed;
   std::vector<Type> declared;
+  int64_t named_at = 0;         // A timestamptz.
+  std::string prepare_command;  // If PREPARE has made it.
 
   std::optional<Description> description;  // Once a client has been told, it may not change.
   Context described_for;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/plans/statement.hpp"
 #include "engine/services.hpp"
 
 namespace firn::engine {
@@ -72,6 +73,7 @@ void SessionState::name_statement(std::string name, StatementPtr statement) {
   if (!name.empty() && statements.contains(name)) {
     throw SqlError(SqlState::DuplicatePreparedStatement, "prepared statement \"{}\" already exists", name);
   }
+  if (statement) statement->named_at = statement_start;
   statements.insert_or_assign(std::move(name), std::move(statement));
 }
 

@@ -134,8 +134,8 @@ void add_attributes(SessionState& session, SystemRows& rows, ObjectId relation,
     rows.add({relation, column.name, type.declared_id(), layout.length, ++number,
               type_info(type.declared_id()).element != TypeId::Invalid,
               type.domain == TypeId::Invalid ? type.modifier : -1, layout.by_value, layout.alignment, layout.storage,
-              column.not_null, !column.default_sql.empty() && !sql::is_identity(column), identity,
-              column.generation == Stored ? 's' : '\0', sql::collation_of(type.id), acl_cell(session, column.grants)});
+              column.not_null, sql::has_shown_default(column), identity, column.generation == Stored ? 's' : '\0',
+              sql::collation_of(type.id), acl_cell(session, column.grants)});
   }
 }
 

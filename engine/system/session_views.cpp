@@ -51,12 +51,13 @@ void read_settings(SessionState& session, SystemRows& rows) {
 
 void read_prepared_statements(SessionState& session, SystemRows& rows) {
   for (const auto& [name, statement] : session.statements) {
-    if (name.empty()) continue;
+    if (name.empty() || !statement) continue;
     std::vector<TypeId> types;
-    if (statement && statement->description) {
+    if (statement->description) {
       for (const Type type : statement->description->parameters) types.push_back(type.id);
     }
-    rows.add({name, statement ? statement->text : "", types});
+    const bool from_sql = !statement->prepare_command.empty();
+    rows.add({name, from_sql ? statement->prepare_command : statement->text, statement->named_at, types, from_sql});
   }
 }
 
@@ -69,7 +70,7 @@ void add_session_views(SystemViews& views) {
       sourcefile text=NULL, sourceline int4=NULL, pending_restart bool=f)",
              read_settings);
   views.view("pg_prepared_statements", R"(
-      name text, statement text, prepare_time timestamptz=NULL, parameter_types _regtype, from_sql bool=NULL,
+      name text, statement text, prepare_time timestamptz, parameter_types _regtype, from_sql bool,
       generic_plans int8=NULL, custom_plans int8=NULL)",
              read_prepared_statements);
 }

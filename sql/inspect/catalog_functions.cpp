@@ -1,12 +1,14 @@
 // The remaining functions that clients' catalog queries call.
 #include "common/types/ascii.hpp"
 #include "common/types/type_info.hpp"
+#include "sql/binder/binder.hpp"
+#include "sql/catalog/identifier.hpp"
 #include "sql/functions/registry.hpp"
 #include "sql/inspect/inspector.hpp"
 #include "sql/inspect/names.hpp"
 #include "sql/inspect/parts.hpp"
 #include "sql/inspect/relations.hpp"
-#include "sql/inspect/system_oids.hpp"
+#include "sql/parser/parser.hpp"
 
 namespace firn::sql {
 namespace {
@@ -90,6 +92,41 @@ std::optional<bool> is_publishable(const Environment& environment, Oid relation)
   return table && table->source_view == ObjectId::None && !is_temporary_schema(inspector.catalog(), table->schema);
 }
 
+// Asks the binder, which alone knows what can be changed through a view. `statement` has a gap for the name.
+bool can_change(const Environment& environment, Oid relation, std::string_view statement) {
+  const BindContext context = environment.inspector().context();
+  if (const TableRef table = context.catalog.get<TableDef>(ObjectId{raw(relation)}))
+    return table->source_view == ObjectId::None;
+  const ViewRef view = context.catalog.get<ViewDef>(ObjectId{raw(relation)});
+  if (!view) return false;
+  try {
+    const std::string name = qualified_name(context.catalog, view->schema, view->name);
+    ColumnTable columns;
+    Binder(context, columns)
+        .bind_query(*parse(std::string(statement).replace(statement.find('*'), 1, name)).at(0).node);
+    return true;
+  } catch (const SqlError&) {
+    return false;
+  }
+}
+
+int32_t possible_changes(const Environment& environment, Oid relation, bool) {
+  constexpr int32_t update_insert_delete = 4 | 8 | 16;
+  return can_change(environment, relation, "DELETE FROM *") ? update_insert_delete : 0;
+}
+
+bool column_is_updatable(const Environment& environment, Oid relation, int16_t number, bool) {
+  const std::vector<ColumnDef>* columns = columns_of(environment.inspector().catalog().find(ObjectId{raw(relation)}));
+  return columns != nullptr && number > 0 && number <= std::ssize(*columns) &&
+         can_change(environment, relation, "UPDATE * SET " + quoted_name((*columns)[number - 1].name) + " = DEFAULT");
+}
+
+// Subscripts of a name count its bytes from 0, and it is padded with zeros.
+std::optional<int8_t> name_subscript(std::string_view name, int32_t index) {
+  if (index < 0 || index > static_cast<int32_t>(max_name_bytes)) return std::nullopt;
+  return index < std::ssize(name) ? name[index] : 0;
+}
+
 std::optional<bool> collation_is_visible(Oid collation) {
   return raw(collation) > 0 && raw(collation) < 1000 ? std::optional(true) : std::nullopt;
 }
@@ -120,6 +157,9 @@ void add_catalog_functions(Registry& registry) {
   registry.add<encoding_number>("pg_char_to_encoding").taking({TypeId::Name});
   registry.add<split_options>("pg_options_to_table").columns({"option_name", "option_value"});
   registry.add<is_publishable>("pg_relation_is_publishable").taking({TypeId::RegClass});
+  registry.add<possible_changes>("pg_relation_is_updatable").taking({TypeId::RegClass, TypeId::Bool});
+  registry.add<column_is_updatable>("pg_column_is_updatable").taking({TypeId::RegClass, TypeId::Int2, TypeId::Bool});
+  registry.add<name_subscript>("name_subscript").taking({TypeId::Name, TypeId::Int4});
   registry.add<collation_is_visible>("pg_collation_is_visible");
   registry.add<partition_ancestors>("pg_partition_ancestors").taking({TypeId::RegClass}).columns({"relid"});
   registry.add<tablespace_location>("pg_tablespace_location");

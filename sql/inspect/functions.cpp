@@ -7,6 +7,7 @@ namespace firn::sql {
 void add_acl_functions(Registry& registry);
 void add_catalog_functions(Registry& registry);
 void add_comment_functions(Registry& registry);
+void add_keyword_functions(Registry& registry);
 void add_object_name_functions(Registry& registry);
 void add_routine_definitions(Registry& registry);
 void add_size_functions(Registry& registry);
@@ -17,6 +18,7 @@ void add_inspecting_functions(Registry& registry) {
   add_acl_functions(registry);
   add_catalog_functions(registry);
   add_comment_functions(registry);
+  add_keyword_functions(registry);
   add_object_name_functions(registry);
   add_routine_definitions(registry);
   add_size_functions(registry);

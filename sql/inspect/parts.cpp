@@ -23,8 +23,7 @@ Parts::Parts(const Catalog& catalog) {
     }
     if (const std::vector<ColumnDef>* columns = columns_of(&object)) {
       for (const ColumnDef& column : *columns) {
-        if (!column.default_sql.empty() && !is_identity(column))
-          parts_.push_back({derive_id(object), &object, &column});
+        if (has_shown_default(column)) parts_.push_back({derive_id(object), &object, &column});
       }
     }
   }

@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "common/error.hpp"
+#include "common/types/ascii.hpp"
 #include "common/types/type_info.hpp"
 #include "sql/ddl/text/stored_sql.hpp"
 #include "sql/inspect/parts.hpp"
@@ -47,6 +48,12 @@ bool is_temporary_schema(const Catalog& catalog, ObjectId schema) {
 bool is_identity(const ColumnDef& column) {
   return column.generation == ColumnDef::Generation::IdentityAlways ||
          column.generation == ColumnDef::Generation::IdentityByDefault;
+}
+
+bool has_shown_default(const ColumnDef& column) {
+  if (!ascii::equal_ignoring_case(column.default_sql, "null"))
+    return !column.default_sql.empty() && !is_identity(column);
+  return column.type.has_modifier() || column.type.domain != TypeId::Invalid;
 }
 
 ObjectId collation_of(TypeId type) {

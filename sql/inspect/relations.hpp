@@ -17,6 +17,8 @@ std::span<const ColumnDef> attributes_of(const CatalogObject& object);
 const Access& access_of(const CatalogObject& object);
 bool is_temporary_schema(const Catalog& catalog, ObjectId schema);
 bool is_identity(const ColumnDef& column);
+// Whether pg_attrdef has a row for it. DEFAULT NULL counts only if it has to be cast.
+bool has_shown_default(const ColumnDef& column);
 // None if the type is no string.
 ObjectId collation_of(TypeId type);
 

@@ -110,8 +110,15 @@ Piece Printer::call(const Node* node) {
   if (call.func_variadic) arguments.back().insert(0, "VARIADIC ");
   std::string text = name + (call.agg_distinct ? "(DISTINCT " : "(") + (call.agg_star ? "*" : joined(arguments));
   if (call.n_agg_order > 0) {
-    text +=
-        (call.agg_within_group ? ") WITHIN GROUP (ORDER BY " : " ORDER BY ") + sort_keys(FIRN_NODES(call, agg_order));
+    // A key that is also an argument has been cast with it.
+    std::string keys = sort_keys(FIRN_NODES(call, agg_order));
+    const Node* first = call.agg_order[0]->sort_by->node;
+    if (call.n_args > 0 && FIRN_NODE_IS(first, COLUMN_REF) && uncast(first) == uncast(call.args[0]) &&
+        keys.starts_with(uncast(first))) {
+      const bool is_cast = arguments[0] != uncast(first);
+      keys.replace(0, uncast(first).size(), is_cast && source_.pretty ? '(' + arguments[0] + ')' : arguments[0]);
+    }
+    text += (call.agg_within_group ? ") WITHIN GROUP (ORDER BY " : " ORDER BY ") + keys;
   }
   text += ')';
   if (call.agg_filter != nullptr) text += " FILTER (WHERE " + uncast(call.agg_filter) + ')';

@@ -9,6 +9,15 @@
 
 namespace firn::sql::printing {
 
+namespace {
+
+std::vector<std::string> shared_names(std::vector<std::string> left, const std::vector<std::string>& right) {
+  std::erase_if(left, [&](const std::string& name) { return std::ranges::count(right, name) == 0; });
+  return left;
+}
+
+}  // namespace
+
 // Every column is printed with its table's name, so none may hide that of an enclosing query.
 void Printer::declare(const Node* item) {
   if (FIRN_NODE_IS(item, JOIN_EXPR) && item->join_expr->alias == nullptr) {
@@ -34,8 +43,7 @@ std::string Printer::table_name(std::string_view written) const {
 
 std::string Printer::alias(const Node* item, std::string_view own_name, bool lists_columns) const {
   const Table& table = *std::ranges::find(tables_, item, &Table::node);
-  std::vector<std::string> columns;
-  for (const auto& [name, id] : table.range->fields) columns.push_back(quote_identifier(name));
+  const std::vector<std::string> columns = column_names(item);
   if (lists_columns && !columns.empty()) return ' ' + quote_identifier(table.name) + '(' + joined(columns) + ')';
   return table.name == own_name ? "" : ' ' + quote_identifier(table.name);
 }
@@ -55,12 +63,33 @@ std::string Printer::relation(const PgQuery__RangeVar& name) const {
   return (name.inh ? "" : "ONLY ") + printed_name(stored.catalog, placed);
 }
 
+std::string Printer::column_definitions(Nodes columns) const {
+  std::vector<std::string> items;
+  for (const Node* column : columns) {
+    const Type type = source_.binder.resolve_type(*column->column_def->type_name);
+    items.push_back(quote_identifier(column->column_def->colname) + ' ' + printed_type(source_.shown, type));
+  }
+  return '(' + joined(items) + ')';
+}
+
+// Quoted, as a star would list them. A join that merges nothing adds no range of its own.
+std::vector<std::string> Printer::column_names(const Node* item) const {
+  std::vector<std::string> names;
+  const PgQuery__JoinExpr* join = FIRN_NODE_IS(item, JOIN_EXPR) ? item->join_expr : nullptr;
+  if (join != nullptr && !join->is_natural && join->n_using_clause == 0 && join->alias == nullptr) {
+    names = column_names(join->larg);
+    std::ranges::move(column_names(join->rarg), std::back_inserter(names));
+    return names;
+  }
+  for (const auto& [name, id] : trace_.ranges.at(item).fields) names.push_back(quote_identifier(name));
+  return names;
+}
+
 std::string Printer::table_function(const PgQuery__RangeFunction& item) {
-  if (item.n_coldeflist > 0) throw not_supported("printing a column definition list");
   std::vector<std::string> calls;
   for (const Node* pair : FIRN_NODES(item, functions)) {
-    if (!list_items(list_items(pair)[1]).empty()) throw not_supported("printing a column definition list");
-    calls.push_back(uncast(list_items(pair)[0]));
+    const Nodes columns = list_items(list_items(pair)[1]);
+    calls.push_back(uncast(list_items(pair)[0]) + (columns.empty() ? "" : " AS " + column_definitions(columns)));
   }
   return (item.lateral ? "LATERAL " : "") + (item.is_rowsfrom ? "ROWS FROM(" + joined(calls) + ')' : calls[0]) +
          (item.ordinality ? " WITH ORDINALITY" : "");
@@ -73,15 +102,19 @@ std::string Printer::join(const Node* item) {
     declare(node.larg);
     declare(node.rarg);
   }
-  const bool is_cross = node.quals == nullptr && node.n_using_clause == 0 && !node.is_natural;
-  std::string keyword = node.is_natural ? " NATURAL" : is_cross ? " CROSS" : "";
+  const std::string merged = node.is_natural ? joined(shared_names(column_names(node.larg), column_names(node.rarg)))
+                                             : quoted_names(FIRN_NODES(node, using_clause));
+  const bool is_unconditional = node.quals == nullptr && merged.empty();
+  const bool is_inner = node.jointype == PG_QUERY__JOIN_TYPE__JOIN_INNER;
+  std::string keyword = is_unconditional && is_inner ? " CROSS" : "";
   if (node.jointype == PG_QUERY__JOIN_TYPE__JOIN_LEFT) keyword += " LEFT";
   if (node.jointype == PG_QUERY__JOIN_TYPE__JOIN_RIGHT) keyword += " RIGHT";
   if (node.jointype == PG_QUERY__JOIN_TYPE__JOIN_FULL) keyword += " FULL";
   const bool nests = source_.pretty && FIRN_NODE_IS(node.rarg, JOIN_EXPR) && node.rarg->join_expr->alias == nullptr;
   std::string text = from_item(node.larg) + clause(keyword + " JOIN ", item_indent);
   text += nests ? '(' + from_item(node.rarg) + ')' : from_item(node.rarg);
-  if (node.n_using_clause > 0) text += " USING (" + quoted_names(FIRN_NODES(node, using_clause)) + ')';
+  if (!merged.empty()) text += " USING (" + merged + ')';
+  if (is_unconditional && !is_inner) text += " ON TRUE";
   if (node.quals != nullptr) text += source_.pretty ? " ON " + uncast(node.quals) : " ON (" + uncast(node.quals) + ')';
   tables_.resize(outer_tables);
   if (node.alias != nullptr) return '(' + text + ')' + alias(item, "", node.alias->n_colnames > 0);
@@ -100,7 +133,8 @@ std::string Printer::from_item(const Node* item) {
     }
     case PG_QUERY__NODE__NODE_RANGE_FUNCTION: {
       const std::string calls = table_function(*item->range_function);
-      return calls + alias(item, "", true);
+      const Nodes columns = FIRN_NODES(*item->range_function, coldeflist);
+      return calls + alias(item, "", columns.empty()) + (columns.empty() ? "" : column_definitions(columns));
     }
     case PG_QUERY__NODE__NODE_JOIN_EXPR:
       return join(item);

@@ -58,6 +58,14 @@ Piece Printer::binary(std::string_view symbol, const Node* left, const Node* rig
     }
     return connect(symbol == "=" ? Shape::And : Shape::Or, terms);
   }
+  if (are_rows) {
+    std::vector<std::string> fields[2];
+    for (const Node* row : {left, right}) {
+      for (const Node* field : FIRN_NODES(*row->row_expr, args))
+        fields[row == right].push_back(closed(compared(field, coercion_of(field))));
+    }
+    return {fmt::format("(ROW({}) {} ROW({}))", joined(fields[0]), symbol, joined(fields[1]))};
+  }
   if (binding::comparison_of(symbol)) return comparison(symbol, left, right);
   const Shape shape = shape_of_operator(symbol);
   const Piece first = compared(left, coercion_of(left));

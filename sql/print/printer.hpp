@@ -99,6 +99,7 @@ class Printer {
   // queries.cpp
   std::string line(std::string_view start) const;
   std::string clause(std::string_view keyword, int offset) const;
+  std::string search_and_cycle(const PgQuery__CommonTableExpr& table);
   std::string with(const PgQuery__WithClause& with);
   std::string set_operation(const PgQuery__SelectStmt& select, std::span<const ColumnDef> names, bool shows_names);
   std::string select_body(const PgQuery__SelectStmt& select, std::span<const Output> outputs, bool shows_names);
@@ -114,6 +115,8 @@ class Printer {
   std::string from_item(const Node* item);
   std::string join(const Node* item);
   std::string relation(const PgQuery__RangeVar& name) const;
+  std::string column_definitions(Nodes columns) const;
+  std::vector<std::string> column_names(const Node* item) const;
   std::string table_function(const PgQuery__RangeFunction& item);
   std::string alias(const Node* item, std::string_view own_name, bool lists_columns) const;
   std::string table_name(std::string_view written) const;

@@ -30,6 +30,23 @@ std::string Printer::clause(std::string_view keyword, int offset) const {
   return line_break + std::string(std::max(indent_ - clause_indent, 0) + offset, ' ').append(keyword);
 }
 
+std::string Printer::search_and_cycle(const PgQuery__CommonTableExpr& table) {
+  std::string text;
+  if (const PgQuery__CTESearchClause* search = table.search_clause) {
+    text +=
+        fmt::format(" SEARCH {} FIRST BY {} SET {}", search->search_breadth_first ? "BREADTH" : "DEPTH",
+                    quoted_names(FIRN_NODES(*search, search_col_list)), quote_identifier(search->search_seq_column));
+  }
+  if (const PgQuery__CTECycleClause* cycle = table.cycle_clause) {
+    const std::string marks =
+        " TO " + uncast(cycle->cycle_mark_value) + " DEFAULT " + uncast(cycle->cycle_mark_default);
+    text += fmt::format(" CYCLE {} SET {}{} USING {}", quoted_names(FIRN_NODES(*cycle, cycle_col_list)),
+                        quote_identifier(cycle->cycle_mark_column), marks == " TO true DEFAULT false" ? "" : marks,
+                        quote_identifier(cycle->cycle_path_column));
+  }
+  return text;
+}
+
 std::string Printer::with(const PgQuery__WithClause& with) {
   indent_ += clause_indent;
   if (with.recursive) {
@@ -38,14 +55,13 @@ std::string Printer::with(const PgQuery__WithClause& with) {
   std::vector<std::string> items;
   for (const Node* item : FIRN_NODES(with, ctes)) {
     const PgQuery__CommonTableExpr& table = *item->common_table_expr;
-    if (table.search_clause != nullptr || table.cycle_clause != nullptr)
-      throw not_supported("printing SEARCH or CYCLE");
     std::string text = quote_identifier(table.ctename);
     if (table.n_aliascolnames > 0) text += '(' + quoted_names(FIRN_NODES(table, aliascolnames)) + ')';
     text += " AS ";
     if (table.ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeNever) text += "NOT ";
     if (table.ctematerialized > PG_QUERY__CTEMATERIALIZE__CTEMaterializeDefault) text += "MATERIALIZED ";
-    items.push_back(text + '(' + line("") + query(*table.ctequery->select_stmt, {}) + line(")"));
+    items.push_back(text + '(' + line("") + query(*table.ctequery->select_stmt, {}) + line(")") +
+                    search_and_cycle(table));
     common_tables_.emplace_back(table.ctename);
   }
   indent_ -= clause_indent;
@@ -117,7 +133,11 @@ std::string Printer::key(const Node* node, std::span<const Output> outputs) {
     if (output->node == nullptr) return column_name(*output->column, quote_identifier(output->name));
     node = output->node;
   }
-  const Piece piece = outputs.empty() ? coerced(node) : bare(node);
+  Piece piece = outputs.empty() ? coerced(node) : bare(node);
+  if (const ExprPtr result = outputs.empty() ? coercion_of(node) : nullptr;
+      result && result->as<Cast>() && result->as<Cast>()->function) {
+    piece.shape = Shape::Call;
+  }
   if (bound(node) && bound(node)->as<Constant>() && piece.text.find("::") == std::string::npos) {
     return piece.text + "::" + printed_type(source_.shown, bound(node)->type);  // Or it would be a position.
   }

@@ -53,6 +53,8 @@ Piece Printer::literal(const Node* node, const ExprPtr& typed) const {
   const Expr* value = constant_in((is_open_literal(node) && typed ? typed : bound(node)).get());
   if (value != nullptr) return constant({value->type.id}, value->as<Constant>()->value);
   if (const std::optional<int32_t> number = integer_of(node)) return {std::to_string(*number)};
+  if (node->a_const->val_case == PG_QUERY__A__CONST__VAL_BOOLVAL)
+    return {node->a_const->boolval->boolval ? "true" : "false"};
   if (!is_open_literal(node)) throw not_supported("printing a literal that was not bound");
   return {node->a_const->isnull ? "NULL" : plain_literal(string_of(node))};
 }
