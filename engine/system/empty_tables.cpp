@@ -28,10 +28,6 @@ void add_extensibility_tables(SystemViews& views) {
   views.table("pg_opclass", 2616, R"(
       oid oid, opcmethod oid, opcname name, opcnamespace oid, opcowner oid, opcfamily oid, opcintype oid,
       opcdefault bool, opckeytype oid)");
-  views.table("pg_operator", 2617, R"(
-      oid oid, oprname name, oprnamespace oid, oprowner oid, oprkind char, oprcanmerge bool, oprcanhash bool,
-      oprleft oid, oprright oid, oprresult oid, oprcom oid, oprnegate oid, oprcode regproc, oprrest regproc,
-      oprjoin regproc)");
   views.table("pg_opfamily", 2753, "oid oid, opfmethod oid, opfname name, opfnamespace oid, opfowner oid");
   views.table("pg_range", 3541, R"(
       rngtypid oid, rngsubtype oid, rngmultitypid oid, rngcollation oid, rngsubopc oid, rngcanonical regproc,

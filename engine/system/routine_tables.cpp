@@ -1,4 +1,4 @@
-// The catalogs of routines and their languages.
+// The catalogs of routines, operators and languages.
 #include <algorithm>
 
 #include "common/types/type_info.hpp"
@@ -79,6 +79,23 @@ void read_routines(SessionState& session, SystemRows& rows) {
   }
 }
 
+// The comparisons exist for every ordered type. No operator has a function of its own in pg_proc.
+void read_operators(SessionState&, SystemRows& rows) {
+  uint32_t oid = 1000;
+  for (const TypeInfo& type : all_types()) {
+    if (!type.ordered || type.element != TypeId::Invalid || type.id == TypeId::Unknown) continue;
+    for (const std::string_view symbol : {"=", "<>", "<", "<=", ">", ">="}) {
+      rows.add({oid++, symbol, 'b', symbol == "=", symbol == "=", type.id, type.id, TypeId::Bool});
+    }
+  }
+  for (const sql::Function* function : sql::all_functions()) {
+    if (!sql::is_operator(*function)) continue;
+    const bool is_prefix = function->parameters.size() == 1;
+    rows.add({oid++, function->name, is_prefix ? 'l' : 'b', false, false,
+              is_prefix ? TypeId::Invalid : function->parameters[0], function->parameters.back(), function->result});
+  }
+}
+
 void read_languages(SessionState&, SystemRows& rows) {
   rows.add({sql::system_oid::internal_language, "internal", false, false});
   rows.add({sql::system_oid::sql_language, "sql", false, true});
@@ -96,6 +113,11 @@ void add_routine_tables(SystemViews& views) {
       protrftypes _oid=NULL, prosrc text, probin text=NULL, prosqlbody pg_node_tree=NULL, proconfig _text,
       proacl _aclitem)",
               read_routines);
+  views.table("pg_operator", 2617, R"(
+      oid oid, oprname name, oprnamespace oid=11, oprowner oid=10, oprkind char, oprcanmerge bool, oprcanhash bool,
+      oprleft oid, oprright oid, oprresult oid, oprcom oid=0, oprnegate oid=0, oprcode regproc=0, oprrest regproc=0,
+      oprjoin regproc=0)",
+              read_operators);
   views.table("pg_language", 2612, R"(
       oid oid, lanname name, lanowner oid=10, lanispl bool, lanpltrusted bool, lanplcallfoid oid=0, laninline oid=0,
       lanvalidator oid=0, lanacl _aclitem=NULL)",

@@ -21,8 +21,8 @@ struct BuiltInList {
     }
     add("array_subscript_handler", nullptr);
     for (const Function* function : all_functions()) {
-      // Operators have no name, and what has a schema in its name is not pg_catalog's.
-      if (function->name.find_first_of("+-*/<>=~!@#%^&|?.") == std::string_view::npos) {
+      // What has a schema in its name is not pg_catalog's.
+      if (!is_operator(*function) && function->name.find('.') == std::string_view::npos) {
         add(std::string(function->name), function);
       }
     }
@@ -44,6 +44,8 @@ const BuiltInList& built_in_list() {
 }
 
 }  // namespace
+
+bool is_operator(const Function& function) { return function.name.find_first_of("+-*/<>=~!@#%^&|?") == 0; }
 
 std::span<const BuiltIn> built_ins() { return built_in_list().all; }
 

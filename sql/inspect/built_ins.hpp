@@ -17,6 +17,9 @@ struct BuiltIn {
   const Function* function;
 };
 
+// Operators are not among the built-ins, since they have no name.
+bool is_operator(const Function& function);
+
 // In the order of their oids.
 std::span<const BuiltIn> built_ins();
 // Null if there is none.

@@ -127,8 +127,9 @@ std::optional<int8_t> name_subscript(std::string_view name, int32_t index) {
   return index < std::ssize(name) ? name[index] : 0;
 }
 
-std::optional<bool> collation_is_visible(Oid collation) {
-  return raw(collation) > 0 && raw(collation) < 1000 ? std::optional(true) : std::nullopt;
+// For kinds of objects that are all built in.
+std::optional<bool> built_in_is_visible(Oid id) {
+  return raw(id) > 0 && raw(id) < 16384 ? std::optional(true) : std::nullopt;
 }
 
 // For kinds of objects that firn has none of, PostgreSQL's answer about an oid that it does not know.
@@ -160,7 +161,7 @@ void add_catalog_functions(Registry& registry) {
   registry.add<possible_changes>("pg_relation_is_updatable").taking({TypeId::RegClass, TypeId::Bool});
   registry.add<column_is_updatable>("pg_column_is_updatable").taking({TypeId::RegClass, TypeId::Int2, TypeId::Bool});
   registry.add<name_subscript>("name_subscript").taking({TypeId::Name, TypeId::Int4});
-  registry.add<collation_is_visible>("pg_collation_is_visible");
+  registry.add<built_in_is_visible>("pg_collation_is_visible").alias("pg_operator_is_visible");
   registry.add<partition_ancestors>("pg_partition_ancestors").taking({TypeId::RegClass}).columns({"relid"});
   registry.add<tablespace_location>("pg_tablespace_location");
   registry.add<is_in_recovery>("pg_is_in_recovery").volatility(Volatility::Stable);
@@ -168,9 +169,9 @@ void add_catalog_functions(Registry& registry) {
                            "pg_get_statisticsobjdef_columns"}) {
     registry.add<of_absent_object<std::string>>(name);
   }
-  for (const char* name : {"pg_operator_is_visible", "pg_opclass_is_visible", "pg_opfamily_is_visible",
-                           "pg_conversion_is_visible", "pg_statistics_obj_is_visible", "pg_ts_config_is_visible",
-                           "pg_ts_dict_is_visible", "pg_ts_parser_is_visible", "pg_ts_template_is_visible"}) {
+  for (const char* name :
+       {"pg_opclass_is_visible", "pg_opfamily_is_visible", "pg_conversion_is_visible", "pg_statistics_obj_is_visible",
+        "pg_ts_config_is_visible", "pg_ts_dict_is_visible", "pg_ts_parser_is_visible", "pg_ts_template_is_visible"}) {
     registry.add<of_absent_object<bool>>(name);
   }
 }

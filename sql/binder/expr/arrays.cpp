@@ -83,6 +83,9 @@ Nodes first_step(Nodes steps) {
 ExprPtr read_part(Scope& scope, ExprPtr value, Nodes step) {
   if (FIRN_NODE_IS(step[0], STRING)) return select_field(scope.state, value, string_of(step[0]));
   if (value->type.id == TypeId::Jsonb) return read_json_subscripts(scope, std::move(value), step);
+  if (value->type.id == TypeId::Name && step.size() == 1 && !has_slice(step)) {
+    return call_with_subscripts(scope, "name_subscript", {std::move(value)}, step);
+  }
   check_subscripts(value->type, step);
   if (has_slice(step)) return call_with_bounds(scope, "array_slice", {std::move(value)}, step, make_bool(true));
   return call_with_subscripts(scope, "array_subscript", {std::move(value)}, step);
