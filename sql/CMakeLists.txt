@@ -1,4 +1,4 @@
-firn_library(sql firn_common pg_query mpfr re2 crypto ALONE functions/session.cpp)
+firn_library(sql firn_common pg_query mpfr re2 pcre2-8 crypto ALONE functions/session.cpp)
 set_source_files_properties(functions/session.cpp PROPERTIES COMPILE_DEFINITIONS FIRN_VERSION="${PROJECT_VERSION}")
 
 # The binder's many small files spend nearly all their compile time on the same headers, so each folder is one unit.

@@ -11,6 +11,11 @@ void add_general_aggregates(Registry& registry);
 void add_ordered_set_aggregates(Registry& registry);
 void add_record_functions(Registry& registry);
 void add_user_type_functions(Registry& registry);
+void add_network_functions(Registry& registry);
+void add_bit_string_functions(Registry& registry);
+void add_json_records(Registry& registry);
+void add_identifier_functions(Registry& registry);
+void add_operator_names(Registry& registry);
 void add_slice_assignment(Registry& registry);
 void add_window_functions(Registry& registry);
 void add_statistical_aggregates(Registry& registry);
@@ -46,6 +51,7 @@ void add_text_functions(Registry& registry);
 namespace {
 
 constexpr void (*topics[])(Registry&) = {
+    add_network_functions,     add_bit_string_functions,   add_json_records,          add_identifier_functions,
     add_general_aggregates,    add_ordered_set_aggregates, add_record_functions,      add_slice_assignment,
     add_window_functions,      add_statistical_aggregates, add_array_contents,        add_array_subscripts,
     add_splitting_functions,   add_datetime_arithmetic,    add_datetime_construction, add_datetime_fields,
@@ -59,6 +65,7 @@ constexpr void (*topics[])(Registry&) = {
 struct Library {
   Library() {
     for (const auto add_topic : topics) add_topic(registry);
+    add_operator_names(registry);
     for (const Function& function : registry.functions()) by_name[function.name].push_back(&function);
     for (const Registry::Cast& cast : registry.casts()) {
       casts.emplace(std::pair{cast.from, cast.to}, cast.rule);

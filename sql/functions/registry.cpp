@@ -94,7 +94,7 @@ Registry::Entry Registry::Entry::overload(std::initializer_list<TypeId> paramete
 }
 
 Registry::Entry Registry::Entry::cast(CastRule::Context context) const {
-  FIRN_ASSERT(function_.parameters.size() == 1);
+  FIRN_ASSERT(function_.parameters.size() == 1 || function_.parameters.size() == 2);
   function_.name = type_info(function_.result).name;
   registry_.casts_.push_back({function_.parameters[0], function_.result, {context, &function_}});
   return *this;

@@ -37,7 +37,8 @@ class Registry {
     // Each of these adds a copy, and returns the entry of that.
     Entry alias(std::string_view name) const;
     Entry overload(std::initializer_list<TypeId> parameters) const;
-    // Makes a function of one parameter the cast from that to its result, named after the result's type.
+    // Makes it the cast from its first parameter to its result, named after the result's type. A second parameter
+    // gets the modifier of that type.
     Entry cast(CastRule::Context context) const;
 
    private:
@@ -63,12 +64,16 @@ class Registry {
   // A cast that leaves the Datum as it is.
   void add_relabel(TypeId from, TypeId to, CastRule::Context context);
 
+  // For a name that is put together.
+  std::string_view keep_name(std::string name) { return names_.emplace_back(std::move(name)); }
+
   const std::deque<Function>& functions() const { return functions_; }
   const std::vector<Cast>& casts() const { return casts_; }
 
  private:
   std::deque<Function> functions_;
   std::vector<Cast> casts_;
+  std::deque<std::string> names_;
 };
 
 }  // namespace firn::sql

@@ -5,6 +5,7 @@
 
 #include "common/types/type_info.hpp"
 #include "sql/functions/registry.hpp"
+#include "sql/functions/variadic.hpp"
 
 namespace firn::sql {
 namespace {
@@ -107,8 +108,8 @@ void add_session_functions(Registry& registry) {
   registry.add<sleep>("pg_sleep");
   registry.add<sleep_for>("pg_sleep_for");
   registry.add<raise_error>("raise_error").volatility(Volatility::Volatile);
-  registry.add<count_nulls>("num_nulls");
-  registry.add<count_non_nulls>("num_nonnulls");
+  add_variadic<count_nulls>(registry, "num_nulls");
+  add_variadic<count_non_nulls>(registry, "num_nonnulls");
 }
 
 }  // namespace firn::sql

@@ -5,6 +5,7 @@
 #include "common/types/type_info.hpp"
 #include "sql/binder/expr/aggregates.hpp"
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/json_records.hpp"
 #include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/expr/subqueries.hpp"
@@ -13,6 +14,7 @@
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/catalog/defined_types.hpp"
+#include "sql/functions/variadic.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -61,7 +63,9 @@ void spread_variadic(CallSite& site) {
   }
   if (!array->as<MakeArray>() || array->arguments.empty() || array->arguments[0]->type.id == array->type.id ||
       !site.argument_names.empty()) {
-    throw not_supported("VARIADIC with anything but a list of elements");
+    const std::string twin = site.name.name + std::string(variadic_suffix);
+    if (!find_functions(twin).empty()) site.name.name = twin;
+    return;
   }
   site.arguments.pop_back();
   site.arguments.insert(site.arguments.end(), array->arguments.begin(), array->arguments.end());
@@ -88,6 +92,14 @@ ExprPtr add_set_call(Scope& scope, const Callee& callee, std::string_view name) 
   }
   scope.state.count_relation();
   return result_of(scope.state, scope.set_calls.emplace_back(std::move(scan)));
+}
+
+ExprPtr built_in_result(State& state, const Callee& callee) {
+  // At run time a value has only its base type.
+  if (callee.function->name == "pg_typeof" && callee.arguments[0]->type.domain != TypeId::Invalid) {
+    return make_integer(TypeId::RegType, raw(callee.arguments[0]->type.domain));
+  }
+  return check_filled_row(state, callee.function, callee.call());
 }
 
 // Whether it is an aggregate has to be known before the arguments are bound, which is before an overload is chosen.
@@ -166,7 +178,9 @@ ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
     throw SqlError(SqlState::WrongObjectType, "window function {} requires an OVER clause", site.name.name);
   }
   refuse_aggregate_syntax(call);
-  if (returns_set(*callee)) return add_set_call(scope, *callee, site.name.name);
+  if (returns_set(*callee))
+    return check_filled_row(scope.state, callee->function, add_set_call(scope, *callee, site.name.name));
+  if (callee->function != nullptr) return built_in_result(scope.state, *callee);
   if (callee->results.size() == 1 || !callee->routine) return callee->call();
   // Only a scan can yield several results.
   FunctionScan scan = make_function_scan(scope.state, *callee, site.name.name);

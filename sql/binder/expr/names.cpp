@@ -140,6 +140,9 @@ ExprPtr resolve(Scope& scope, NameParts names, int32_t location) {
   if (match.field == nullptr) {
     if (variable) return variable;
     if (ExprPtr row = match.range == nullptr ? whole_row(scope, names, location) : nullptr) return row;
+    const ExprPtr row = match.range != nullptr ? whole_row(scope, names.first(names.size() - 1), location) : nullptr;
+    if (ExprPtr call = row && is_row_type(row->type.id) ? try_call_as_field(scope.state, row, names.back()) : nullptr)
+      return call;
     throw undefined_name(scope, names, match);
   }
   if (variable && variables->conflict() == NameConflict::Error) {

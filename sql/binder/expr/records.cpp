@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sql/binder/expr/calls.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/callee.hpp"
@@ -150,8 +151,18 @@ ExprPtr try_select_field(State& state, const ExprPtr& row, std::string_view name
   return field != fields.end() ? field->expr : nullptr;
 }
 
+ExprPtr try_call_as_field(State& state, const ExprPtr& value, std::string_view name) {
+  const CallSite site{.name = {.name = std::string(name)}, .arguments = {value}};
+  const std::optional<Callee> callee = try_resolve_call(state, site);
+  if (!callee) return try_function_style_cast(state, site);
+  const bool is_scalar =
+      callee->routine ? !callee->routine->returns_set : callee->function->kind == Function::Kind::Scalar;
+  return is_scalar ? callee->call() : nullptr;
+}
+
 ExprPtr select_field(State& state, const ExprPtr& row, std::string_view name) {
   if (ExprPtr field = try_select_field(state, row, name)) return field;
+  if (ExprPtr call = try_call_as_field(state, row, name)) return call;
   if (is_row_type(row->type.id)) {
     throw SqlError(SqlState::UndefinedColumn, "column \"{}\" not found in data type {}", name,
                    name_of(state, row->type));

@@ -22,6 +22,8 @@ ExprPtr cast_constructor(State& state, const Expr& row, TypeId type, Coercion co
 std::vector<NamedExpr> fields_of(State& state, const ExprPtr& row);
 // Null if the value is no row or has no such field.
 ExprPtr try_select_field(State& state, const ExprPtr& row, std::string_view name);
+// value.name is another way to write name(value). Null if there is no such function.
+ExprPtr try_call_as_field(State& state, const ExprPtr& value, std::string_view name);
 ExprPtr select_field(State& state, const ExprPtr& row, std::string_view name);
 // Lets fields be selected from a column that is defined as `value`.
 void note_record_shape(State& state, ColumnId column, const Expr& value);

@@ -4,11 +4,13 @@
 
 #include "sql/binder/expr/calls.hpp"
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/json_records.hpp"
 #include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/binder/types/type_names.hpp"
 #include "sql/plan/traverse.hpp"
 
 namespace firn::sql::binding {
@@ -58,12 +60,14 @@ OperatorPtr scan_call(State& state, const CallSite& site, std::string_view name)
     throw undefined_call(site);
   }
   if (callee->routine || returns_set(*callee)) return make_operator(make_function_scan(state, *callee, name));
-  if (callee->function->kind == Function::Kind::Scalar) return single_value(state, callee->call(), std::string(name));
+  if (callee->function->kind == Function::Kind::Scalar)
+    return single_value(state, check_filled_row(state, callee->function, callee->call()), std::string(name));
   throw SqlError(SqlState::GroupingError, "aggregate and window functions are not allowed in functions in FROM");
 }
 
 // `alias` names the result of a function that yields a single unnamed column.
-void bind_function(Scope& scope, const Node* node, std::string_view alias, std::vector<OperatorPtr>& inputs) {
+void bind_function(Scope& scope, const Node* node, std::string_view alias, std::span<const ColumnDef> definitions,
+                   std::vector<OperatorPtr>& inputs) {
   State& state = scope.state;
   std::string name = alias.empty() ? label_of(scope, node) : std::string(alias);
   if (!FIRN_NODE_IS(node, FUNC_CALL)) {
@@ -72,6 +76,7 @@ void bind_function(Scope& scope, const Node* node, std::string_view alias, std::
   }
   refuse_aggregate_syntax(*node->func_call);
   CallSite site = bind_call_site(scope, *node->func_call);
+  if (!definitions.empty()) supply_row_to_fill(state, site, definitions);
   // The standard defines unnest(a, b) as ROWS FROM (unnest(a), unnest(b)).
   if (site.name.schema.empty() && site.name.name == "unnest" && site.arguments.size() > 1) {
     for (const ExprPtr& array : site.arguments)
@@ -81,15 +86,57 @@ void bind_function(Scope& scope, const Node* node, std::string_view alias, std::
   }
 }
 
-// A function that returns a composite type yields a column for each attribute.
-void spread_composite(State& state, OperatorPtr& plan, ColumnId row, std::vector<Field>& fields) {
-  std::vector<Field> parts;
-  for (const auto& [name, value] : fields_of(state, state.columns.ref(row))) {
-    parts.push_back({name, define(state, plan, value, name)});
+std::vector<ColumnDef> bind_definitions(State& state, Nodes list) {
+  std::vector<ColumnDef> columns;
+  for (const Node* node : list) {
+    const PgQuery__ColumnDef& column = *node->column_def;
+    if (std::ranges::count(columns, std::string_view(column.colname), &ColumnDef::name) > 0) {
+      throw SqlError(SqlState::DuplicateColumn, "column name \"{}\" specified more than once", column.colname);
+    }
+    columns.push_back({column.colname, resolve_type(state, *column.type_name)});
   }
-  const auto place = fields.erase(std::ranges::find(fields, row, &Field::column));
-  fields.insert(place, parts.begin(), parts.end());
+  return columns;
 }
+
+// What one function yields. A single row value stands for its fields.
+struct Yield {
+  Yield(State& state, const Operator& input, std::vector<ColumnDef> listed) : definitions(std::move(listed)) {
+    const auto* scan = input.as<FunctionScan>();
+    columns = scan != nullptr ? scan->columns : input.as<Values>()->columns;
+    const auto* routine = scan != nullptr ? std::get_if<RoutineRef>(&scan->source) : nullptr;
+    if (scan != nullptr && routine == nullptr) function = std::get<const Function*>(scan->source);
+    const bool is_spread = columns.size() != 1 || (routine && (*routine)->returned_relation != ObjectId::None);
+    const TypeId type = is_spread ? TypeId::Invalid : state.columns.type(columns[0]).id;
+    is_row = is_row_type(type);
+    if (definitions.empty() && type == TypeId::Record) {
+      throw SqlError(SqlState::SyntaxError, "a column definition list is required for functions returning \"record\"");
+    }
+    if (!definitions.empty() && type != TypeId::Record) {
+      throw SqlError(SqlState::SyntaxError,
+                     "a column definition list is only allowed for functions returning \"record\"");
+    }
+  }
+
+  void add_fields(State& state, OperatorPtr& plan, std::vector<Field>& fields) const {
+    if (!is_row) {
+      for (ColumnId column : columns) fields.push_back({state.columns.name(column), column});
+      return;
+    }
+    const ColumnId row = define(state, plan, check_filled_row(state, function, state.columns.ref(columns[0])), "row");
+    for (const ColumnDef& column : definitions) state.record_shapes[row].push_back({column.name, {column.type.id}});
+    const std::vector<NamedExpr> parts = fields_of(state, state.columns.ref(row));
+    for (size_t i = 0; i < parts.size(); ++i) {
+      const ExprPtr value =
+          definitions.empty() ? parts[i].expr : coerce_to_column(state, parts[i].expr, definitions[i]);
+      fields.push_back({parts[i].name, define(state, plan, value, parts[i].name)});
+    }
+  }
+
+  std::vector<ColumnId> columns;
+  std::vector<ColumnDef> definitions;
+  const Function* function = nullptr;
+  bool is_row = false;
+};
 
 bool reads_any(const FunctionScan& call, std::span<const FunctionScan> others) {
   return std::ranges::any_of(others, [&](const FunctionScan& other) {
@@ -103,26 +150,27 @@ OperatorPtr bind_table_functions(Scope& scope, const PgQuery__RangeFunction& nod
   State& state = scope.state;
   Override within(scope.clause, &clause::from_function);
   std::string_view alias = node.alias != nullptr && node.n_functions == 1 ? node.alias->aliasname : "";
+  if (node.n_coldeflist > 0 && (node.n_functions > 1 || node.ordinality)) {
+    throw SqlError(SqlState::SyntaxError,
+                   "the column definition list has to go inside ROWS FROM(), after its function");
+  }
   std::vector<OperatorPtr> inputs;
+  std::vector<Yield> yields;
   for (const Node* item : FIRN_NODES(node, functions)) {
     Nodes parts = list_items(item);
-    if (node.n_coldeflist > 0 || !list_items(parts[1]).empty()) throw not_supported("a column definition list");
+    const std::vector<ColumnDef> definitions =
+        bind_definitions(state, node.n_coldeflist > 0 ? FIRN_NODES(node, coldeflist) : list_items(parts[1]));
     state.count_relation();
-    located(location_of(parts[0]), [&] { bind_function(scope, parts[0], alias, inputs); });
+    located(location_of(parts[0]), [&] {
+      bind_function(scope, parts[0], alias, definitions, inputs);
+      while (yields.size() < inputs.size()) yields.emplace_back(state, *inputs[yields.size()], definitions);
+    });
   }
   Range range{.name = label_of(scope, list_items(node.functions[0])[0])};
-  std::vector<ColumnId> composites;
-  for (const OperatorPtr& input : inputs) {
-    const auto& columns = input->as<Values>() ? input->as<Values>()->columns : input->as<FunctionScan>()->columns;
-    for (ColumnId column : columns) range.fields.push_back({state.columns.name(column), column});
-    const auto* routine = input->as<Values>() ? nullptr : std::get_if<RoutineRef>(&input->as<FunctionScan>()->source);
-    const bool is_spread = columns.size() != 1 || (routine && (*routine)->returned_relation != ObjectId::None);
-    if (!is_spread && is_composite(state.columns.type(columns[0]).id)) composites.push_back(columns[0]);
-  }
   Zipped zipped = zip(state, std::move(inputs), node.ordinality);
-  for (ColumnId row : composites) spread_composite(state, zipped.plan, row, range.fields);
+  for (const Yield& yield : yields) yield.add_fields(state, zipped.plan, range.fields);
   if (node.ordinality) range.fields.push_back({"ordinality", zipped.number});
-  range.is_scalar = range.fields.size() == 1 && composites.empty();
+  range.is_scalar = range.fields.size() == 1 && !yields[0].is_row;
   apply_alias(range, node.alias);
   scope.ranges.push_back(std::move(range));
   return std::move(zipped.plan);

@@ -26,6 +26,9 @@ bool allows(Coercion coercion, CastRule::Context context) {
   return false;
 }
 
+// As in pg_cast, a second parameter is for the modifier of the result.
+bool takes_modifier(const Cast& cast) { return cast.function != nullptr && cast.function->parameters.size() == 2; }
+
 std::optional<Cast> find_regular_path(TypeId from, TypeId to, Coercion coercion) {
   if (from == to || (is_composite(from) && to == TypeId::Record)) return Cast{};
   if (from == TypeId::Record && is_composite(to)) return Cast{Cast::Method::ViaText};
@@ -35,6 +38,7 @@ std::optional<Cast> find_regular_path(TypeId from, TypeId to, Coercion coercion)
   }
   if (element_of(from) != TypeId::Invalid && element_of(to) != TypeId::Invalid) {
     std::optional<Cast> path = find_regular_path(element_of(from), element_of(to), coercion);
+    if (path && takes_modifier(*path)) return std::nullopt;
     if (path) path->per_element = true;
     return path;
   }
@@ -71,6 +75,8 @@ ExprPtr apply_cast(State& state, ExprPtr expr, Type type, Coercion coercion) {
   if (ExprPtr row = is_composite(type.id) ? cast_constructor(state, *expr, type.id, coercion) : nullptr) return row;
   std::optional<Cast> path = find_path(expr->type.id, type.id, coercion);
   if (!path) return nullptr;
+  if (takes_modifier(*path))
+    return make_expr(FunctionCall{path->function}, type, {std::move(expr), make_integer(TypeId::Int4, type.modifier)});
   path->is_explicit = coercion == Coercion::Explicit;
   expr = make_expr(*path, type, {std::move(expr)});
   return path->method == Cast::Method::ViaText ? enforce_field_domains(state, std::move(expr)) : expr;

@@ -14,31 +14,46 @@ enum class Measure : uint8_t { Variance, Deviation };
 Numeric exactly(int64_t value) { return Numeric::of(value); }
 Numeric exactly(Numeric value) { return value; }
 
+// The sums may have more digits than a numeric can.
 struct ExactSums {
+  using BigDecimal = numeric::BigDecimal;
+
   template <class T>
   explicit ExactSums(const Group<T>& group) {
-    group.for_each([&](T value) {
-      ++count;
-      sum = numeric::add(group.arena, sum, exactly(value));
-      squares = numeric::add(group.arena, squares, numeric::multiply(group.arena, exactly(value), exactly(value)));
-    });
+    group.for_each([&](T value) { add(exactly(value)); });
+  }
+
+  void add(Numeric number) {
+    ++count;
+    is_finite &= number.is_finite();
+    if (!is_finite) return;
+    BigDecimal value = BigDecimal::unpack(number);
+    if (value.scale < sum.scale) value = value.rescaled(sum.scale);
+    if (value.scale > sum.scale) {
+      sum = sum.rescaled(value.scale);
+      squares = squares.rescaled(2 * value.scale);
+    }
+    sum.coefficient += value.coefficient;
+    squares.coefficient += value.coefficient * value.coefficient;
   }
 
   std::optional<Numeric> spread(Arena& arena, Basis basis, Measure measure) const {
     if (count <= basis) return {};
-    if (!sum.is_finite()) return Numeric::nan();
-    const Numeric scatter = numeric::subtract(arena, numeric::multiply(arena, Numeric::of(count), squares),
-                                              numeric::multiply(arena, sum, sum));
-    if (scatter.sign() <= 0) return Numeric::of(0);
-    const Numeric variance =
-        numeric::divide(arena, scatter, Numeric::of_wide(arena, Int128{count} * (count - basis), 0));
-    if (measure == Measure::Variance) return variance;
-    return numeric::BigDecimal::unpack(variance).square_root(variance.scale()).pack(arena);
+    if (!is_finite) return Numeric::nan();
+    const BigDecimal scatter{squares.coefficient * count - sum.coefficient * sum.coefficient, squares.scale};
+    if (scatter.coefficient <= 0) return Numeric::of(0);
+    const BigDecimal divisor{mpz_class(count) * (count - basis)};
+    // Dividing the numerics shows which scale PostgreSQL gives the quotient.
+    const Numeric packed = scatter.rescaled(std::min(scatter.scale, Numeric::max_scale)).pack(arena);
+    const int32_t scale = numeric::divide(arena, packed, divisor.pack(arena)).scale();
+    const BigDecimal variance = scatter.divided_by(divisor, scale, numeric::Rounding::HalfAwayFromZero);
+    return (measure == Measure::Variance ? variance : variance.square_root(scale)).pack(arena);
   }
 
   int64_t count = 0;
-  Numeric sum = Numeric::of(0);
-  Numeric squares = Numeric::of(0);
+  bool is_finite = true;
+  BigDecimal sum;
+  BigDecimal squares;
 };
 
 // One variable: its sum, and the sum of its squared distances from the mean.

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "common/types/datetime/time_zone.hpp"
+#include "sql/functions/datetime/time_with_zone.hpp"
 #include "sql/functions/numbers/checks.hpp"
 #include "sql/functions/registry.hpp"
 
@@ -102,6 +103,12 @@ Time time_plus(Time time, Interval interval) {
 }
 Time time_minus(Time time, Interval interval) {
   return time_plus(time, {.micros = -(interval.micros % micros_per_day)});
+}
+TimeTz zoned_plus(TimeTz time, Interval interval) {
+  return make_time_tz(time_plus(firn::local_time(time), interval), seconds_east_of(time));
+}
+TimeTz zoned_minus(TimeTz time, Interval interval) {
+  return make_time_tz(time_minus(firn::local_time(time), interval), seconds_east_of(time));
 }
 Interval time_between(Time later, Time earlier) { return {.micros = raw(later) - raw(earlier)}; }
 
@@ -263,6 +270,9 @@ void add_datetime_arithmetic(Registry& registry) {
   registry.add<swapped<Timestamp, Date, Time, date_plus_time>>("+");
   registry.add<time_plus>("+");
   registry.add<swapped<Time, Time, Interval, time_plus>>("+");
+  registry.add<zoned_plus>("+");
+  registry.add<swapped<TimeTz, TimeTz, Interval, zoned_plus>>("+");
+  registry.add<zoned_minus>("-");
   registry.add<timestamp_plus>("+");
   registry.add<swapped<Timestamp, Timestamp, Interval, timestamp_plus>>("+");
   registry.add<instant_plus>("+");
@@ -281,6 +291,7 @@ void add_datetime_arithmetic(Registry& registry) {
   registry.add<instant_age_today>("age");
   registry.add<timestamp_series>("generate_series");
   registry.add<instant_series>("generate_series");
+  registry.add<overlaps>("overlaps").taking({TypeId::TimeTz, TypeId::TimeTz, TypeId::TimeTz, TypeId::TimeTz});
   add_overlaps<Time>(registry);
   add_overlaps<Timestamp>(registry);
   add_overlaps<TimestampTz>(registry);

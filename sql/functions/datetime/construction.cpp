@@ -5,6 +5,7 @@
 #include "common/types/datetime/datetime_text.hpp"
 #include "common/types/datetime/time_zone.hpp"
 #include "sql/functions/datetime/arithmetic.hpp"
+#include "sql/functions/datetime/time_with_zone.hpp"
 #include "sql/functions/registry.hpp"
 
 namespace firn::sql {
@@ -126,6 +127,55 @@ TimestampTz from_unix_time(double seconds) {
   return static_cast<TimestampTz>(checked_timestamp(seconds_to_micros(seconds - unix_seconds_of_epoch, "timestamp")));
 }
 
+std::optional<TimeTz> zoned_time_of(const FormatSettings& format, TimestampTz instant) {
+  const std::optional<Time> time = local_time(format, instant);
+  return time ? std::optional(make_time_tz(*time, offset_at(format.time_zone, instant).seconds)) : std::nullopt;
+}
+
+TimeTz current_time(const FormatSettings& format) { return zoned_time_of(format, now(format)).value_or(TimeTz()); }
+Time without_zone(TimeTz time) { return firn::local_time(time); }
+
+// A time of day has the offset that the zone has today.
+TimeTz with_session_zone(const FormatSettings& format, Time time) {
+  return make_time_tz(time, offset_of_local(format.time_zone, checked_timestamp(raw(current_date(format)), raw(time))));
+}
+
+TimeTz time_at_offset(TimeTz time, int32_t seconds_east) {
+  const int64_t micros = raw(without_zone(time)) + (seconds_east - seconds_east_of(time)) * micros_per_second;
+  return make_time_tz(Time{floor_modulo(micros, micros_per_day)}, seconds_east);
+}
+
+TimeTz time_to_zone(const FormatSettings& format, std::string_view zone, TimeTz time) {
+  return time_at_offset(time, offset_at(require_zone(zone), now(format)).seconds);
+}
+
+TimeTz time_to_offset(Interval offset, TimeTz time) {
+  return time_at_offset(time, offset_at(zone_at(offset), {}).seconds);
+}
+
+Timestamp on_date(Date date, Time time) {
+  return is_finite(date) ? checked_timestamp(raw(date), raw(time)) : midnight_of(date);
+}
+TimestampTz instant_on_date(const FormatSettings& format, Date date, Time time) {
+  return instant_of(format, on_date(date, time));
+}
+TimestampTz zoned_on_date(Date date, TimeTz time) {
+  return from_local(fixed_zone(seconds_east_of(time)), on_date(date, without_zone(time)));
+}
+TimestampTz zoned_plus_date(TimeTz time, Date date) { return zoned_on_date(date, time); }
+
+void add_times_with_zone(Registry& registry) {
+  using enum CastRule::Context;
+  registry.add_cast<with_session_zone>(Implicit);
+  registry.add_cast<without_zone>(Assignment);
+  registry.add_cast<zoned_time_of>(Assignment);
+  registry.add<current_time>("current_time");
+  registry.add<time_to_zone>("timezone");
+  registry.add<time_to_offset>("timezone");
+  registry.add<zoned_on_date>("+").alias("timestamptz");
+  registry.add<zoned_plus_date>("+");
+}
+
 bool interval_is_finite(Interval) { return true; }
 
 void add_casts(Registry& registry) {
@@ -146,6 +196,9 @@ void add_casts(Registry& registry) {
 
 void add_datetime_construction(Registry& registry) {
   add_casts(registry);
+  add_times_with_zone(registry);
+  registry.add<on_date>("timestamp");
+  registry.add<instant_on_date>("timestamptz");
   registry.add<now>("now").alias("current_timestamp").alias("transaction_timestamp");
   registry.add<current_date>("current_date");
   registry.add<current_local>("localtimestamp");

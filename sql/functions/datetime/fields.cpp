@@ -5,6 +5,7 @@
 #include "common/types/datetime/time_zone.hpp"
 #include "common/types/type_info.hpp"
 #include "sql/functions/datetime/arithmetic.hpp"
+#include "sql/functions/datetime/time_with_zone.hpp"
 #include "sql/functions/registry.hpp"
 
 namespace firn::sql {
@@ -116,6 +117,17 @@ std::optional<Numeric> extract_from_date(string_view unit, Date date) {
 
 Numeric extract_from_time(string_view unit, Time time) { return clock_field({unit, TypeId::Time}, raw(time)); }
 
+Numeric zone_field(const Field& field, int32_t seconds) {
+  return Numeric::of(field.unit == Zone ? seconds : field.unit == ZoneHour ? seconds / 3600 : seconds / 60 % 60);
+}
+
+Numeric extract_from_zoned(string_view unit, TimeTz time) {
+  const Field field(unit, TypeId::TimeTz);
+  if (field.unit >= Zone) return zone_field(field, seconds_east_of(time));
+  const int64_t offset = field.unit == Epoch ? seconds_east_of(time) * micros_per_second : 0;
+  return clock_field(field, raw(firn::local_time(time)) - offset);
+}
+
 std::optional<Numeric> extract_from_timestamp(Arena& arena, string_view unit, Timestamp timestamp) {
   return local_field(arena, {unit, TypeId::Timestamp}, timestamp);
 }
@@ -125,8 +137,7 @@ std::optional<Numeric> extract_from_instant(Arena& arena, const FormatSettings& 
   const Field field(unit, TypeId::TimestampTz);
   if (field.unit < Zone || !is_finite(instant))
     return local_field(arena, field, to_local(field.unit == Epoch ? nullptr : format.time_zone, instant));
-  const int32_t seconds = offset_at(format.time_zone, instant).seconds;
-  return Numeric::of(field.unit == Zone ? seconds : field.unit == ZoneHour ? seconds / 3600 : seconds / 60 % 60);
+  return zone_field(field, offset_at(format.time_zone, instant).seconds);
 }
 
 Numeric extract_from_interval(Arena& arena, string_view unit, Interval interval) {
@@ -158,6 +169,10 @@ std::optional<double> part_of_date(Arena& arena, string_view unit, Date date) {
 }
 
 double part_of_time(string_view unit, Time time) { return numeric::to_float<double>(extract_from_time(unit, time)); }
+
+double part_of_zoned(string_view unit, TimeTz time) {
+  return numeric::to_float<double>(extract_from_zoned(unit, time));
+}
 
 std::optional<double> part_of_timestamp(Arena& arena, string_view unit, Timestamp timestamp) {
   return to_float(extract_from_timestamp(arena, unit, timestamp));
@@ -236,6 +251,8 @@ void add_datetime_fields(Registry& registry) {
   registry.add<extract_from_timestamp>("extract");
   registry.add<extract_from_instant>("extract");
   registry.add<extract_from_interval>("extract");
+  registry.add<extract_from_zoned>("extract");
+  registry.add<part_of_zoned>("date_part");
   registry.add<part_of_date>("date_part");
   registry.add<part_of_time>("date_part");
   registry.add<part_of_timestamp>("date_part");

@@ -4,6 +4,7 @@
 #include "sql/functions/json/json_types.hpp"
 #include "sql/functions/numbers/checks.hpp"
 #include "sql/functions/registry.hpp"
+#include "sql/functions/variadic.hpp"
 
 namespace firn::sql {
 namespace {
@@ -85,9 +86,9 @@ struct Access {
     registry.add<as_text<string_view, field>>("->>");
     registry.add<as_text<int32_t, operator_element>>("->>");
     registry.add<as_text<TextArray, at_path>>("#>>");
-    registry.add<at_steps>(binary ? "jsonb_extract_path" : "json_extract_path");
-    registry.add<as_text<Variadic<string_view>, at_steps>>(binary ? "jsonb_extract_path_text"
-                                                                  : "json_extract_path_text");
+    add_variadic<at_steps>(registry, binary ? "jsonb_extract_path" : "json_extract_path");
+    add_variadic<as_text<Variadic<string_view>, at_steps>>(
+        registry, binary ? "jsonb_extract_path_text" : "json_extract_path_text");
     registry.add<type_of>(binary ? "jsonb_typeof" : "json_typeof");
     registry.add<length>(binary ? "jsonb_array_length" : "json_array_length");
     registry.add<elements>(binary ? "jsonb_array_elements" : "json_array_elements").columns({"value"});

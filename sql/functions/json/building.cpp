@@ -4,6 +4,7 @@
 #include "common/types/type_info.hpp"
 #include "sql/functions/json/json_types.hpp"
 #include "sql/functions/registry.hpp"
+#include "sql/functions/variadic.hpp"
 
 namespace firn::sql {
 namespace {
@@ -121,7 +122,10 @@ OwnedJson build_object(const FormatSettings& format, AnyArguments values) {
 OwnedJson empty_array(const FormatSettings& format) { return build_array(format, {}); }
 OwnedJson empty_object(const FormatSettings& format) { return build_object(format, {}); }
 
-Argument key_at(const TextArray& array, uint32_t index) { return {array[index].datum, false, TypeId::Text}; }
+Argument key_at(const TextArray& array, uint32_t index) {
+  if (array[index].is_null) throw SqlError(SqlState::NullValueNotAllowed, "null value not allowed for object key");
+  return {array[index].datum, false, TypeId::Text};
+}
 
 Argument text_at(const TextArray& array, uint32_t index) {
   return {array[index].datum, array[index].is_null, TypeId::Text};
@@ -180,13 +184,13 @@ void add_json_building(Registry& registry) {
   registry.add<parsed<any_to_json, AnyElement>>("to_jsonb");
   registry.add<array_to_json>("array_to_json").defaults({"false"});
   registry.add<row_to_json>("row_to_json").taking({TypeId::Record, TypeId::Bool}).defaults({"false"});
-  registry.add<build_array>("json_build_array");
+  add_variadic<build_array>(registry, "json_build_array");
   registry.add<empty_array>("json_build_array");
-  registry.add<parsed<build_array, AnyArguments>>("jsonb_build_array");
+  add_variadic<parsed<build_array, AnyArguments>>(registry, "jsonb_build_array");
   registry.add<parsed<empty_array>>("jsonb_build_array");
-  registry.add<build_object>("json_build_object");
+  add_variadic<build_object>(registry, "json_build_object");
   registry.add<empty_object>("json_build_object");
-  registry.add<parsed<build_object, AnyArguments>>("jsonb_build_object");
+  add_variadic<parsed<build_object, AnyArguments>>(registry, "jsonb_build_object");
   registry.add<parsed<empty_object>>("jsonb_build_object");
   registry.add<object_of_pairs>("json_object");
   registry.add<object_of_lists>("json_object");

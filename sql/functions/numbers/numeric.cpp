@@ -62,8 +62,11 @@ void series_by(Rows<Numeric> rows, Arena& arena, Numeric start, Numeric stop, Nu
   for (Numeric value = start; numeric::compare(value, stop) * step.sign() <= 0;
        value = numeric::add(arena, value, step)) {
     rows.emit(value);
+    if (numeric::compare(value, stop) == 0) return;  // One more step might overflow.
   }
 }
+
+Numeric increment(Arena& arena, Numeric value) { return numeric::add(arena, value, Numeric::of(1)); }
 
 void series(Rows<Numeric> rows, Arena& arena, Numeric start, Numeric stop) {
   series_by(rows, arena, start, stop, Numeric::of(1));
@@ -93,6 +96,7 @@ void add_numeric_functions(Registry& registry) {
   registry.add<numeric::trim_scale>("trim_scale");
   registry.add<combine_coefficients<mpz_gcd>>("gcd");
   registry.add<combine_coefficients<mpz_lcm>>("lcm");
+  registry.add<increment>("numeric_inc");
   registry.add<factorial>("factorial");
   registry.add<width_bucket>("width_bucket");
   registry.add<series>("generate_series");

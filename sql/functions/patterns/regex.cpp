@@ -6,6 +6,7 @@
 
 #include "common/types/ascii.hpp"
 #include "common/types/utf8.hpp"
+#include "sql/functions/patterns/backtracking.hpp"
 
 namespace firn::sql {
 namespace {
@@ -21,7 +22,8 @@ SqlError invalid(string_view reason) {
 
 // False if the letter is no option.
 bool apply_option(char letter, RegexFlags& flags) {
-  if (letter == 'b' || letter == 'e') throw not_supported("a basic or extended POSIX regular expression");
+  if (letter == 'b') throw not_supported("a basic POSIX regular expression");
+  if (letter == 'e') flags.plain_escapes = true;
   if (letter == 'i' || letter == 'c') flags.ignore_case = letter == 'i';
   if (letter == 'x' || letter == 't') flags.expanded = letter == 'x';
   if (letter == 'q') flags.literal = true;
@@ -29,10 +31,10 @@ bool apply_option(char letter, RegexFlags& flags) {
     flags.dot_matches_newline = letter == 's' || letter == 'w';
     flags.anchors_match_lines = letter != 's' && letter != 'p';
   }
-  return string_view("icxtqmnpsw").find(letter) != string_view::npos;
+  return string_view("eicxtqmnpsw").find(letter) != string_view::npos;
 }
 
-// Rewrites a pattern in RE2's syntax.
+// Rewrites a pattern in the syntax that RE2 and PCRE share.
 class Translator {
  public:
   Translator(string_view pattern, RegexFlags flags) : rest_(pattern), flags_(flags) {
@@ -41,11 +43,13 @@ class Translator {
                        flags_.anchors_match_lines ? "m" : "");
     if (flags_.literal) out_ += RE2::QuoteMeta(std::exchange(rest_, {}));
     while (!rest_.empty()) translate_next();
+    if (!open_groups_.empty()) throw invalid("parentheses () not balanced");
   }
 
   const std::string& result() const { return out_; }
   // POSIX wants the longest match, in which RE2 would ignore a quantifier's wish for the shortest.
   bool wants_longest() const { return !has_lazy_quantifier_; }
+  bool needs_backtracking() const { return needs_backtracking_; }
 
  private:
   bool take(string_view text) {
@@ -69,9 +73,10 @@ class Translator {
     if (flags_.expanded && !ascii::take_while(rest_, ascii::is_space).empty()) return;
     if (flags_.expanded && take("#")) return void(ascii::take_while(rest_, [](char c) { return c != '\n'; }));
     if (take("(?#")) return void(rest_.remove_prefix(std::min(rest_.find(')'), rest_.size() - 1) + 1));
-    if (take("(?=") || take("(?!") || take("(?<=") || take("(?<!"))
-      throw not_supported("look-around in a regular expression");
-    if (rest_.starts_with("(?") && !rest_.starts_with("(?:")) throw invalid("quantifier operand invalid");
+    if (take("(")) return open_group();
+    if (take(")")) return close_group();
+    if (rest_.starts_with("*+") || rest_.starts_with("++") || rest_.starts_with("?+"))
+      throw invalid("quantifier operand invalid");
     if (take("[[:<:]]")) return word_edge(true);
     if (take("[[:>:]]")) return word_edge(false);
     if (take("[")) return translate_bracket();
@@ -82,6 +87,44 @@ class Translator {
     has_lazy_quantifier_ |=
         rest_.starts_with("*?") || rest_.starts_with("+?") || rest_.starts_with("??") || rest_.starts_with("}?");
     out_ += utf8::take_character(rest_);
+  }
+
+  bool is_looking_around() const { return std::ranges::count(open_groups_, look_around) > 0; }
+
+  // Parentheses inside a look-around capture nothing.
+  void open_group() {
+    for (const string_view opener : {"?=", "?!", "?<=", "?<!"}) {
+      if (!take(opener)) continue;
+      needs_backtracking_ = true;
+      open_groups_.push_back(look_around);
+      out_.append("(").append(opener);
+      return;
+    }
+    const bool captures = !take("?:") && !is_looking_around();
+    if (rest_.substr(0, 1).find_first_of("*+?") == 0) throw invalid("quantifier operand invalid");
+    open_groups_.push_back(captures ? ++group_count_ : 0);
+    out_ += captures ? "(" : "(?:";
+  }
+
+  void close_group() {
+    if (open_groups_.empty()) throw invalid("parentheses () not balanced");
+    open_groups_.pop_back();
+    out_ += ')';
+  }
+
+  // Several digits are an octal number unless there is such a group.
+  bool take_back_reference(char first_digit) {
+    string_view rest = rest_;
+    const string_view more = ascii::take_while(rest, ascii::is_digit).substr(0, 4);
+    const int group = std::stoi(first_digit + std::string(more));
+    if (!more.empty() && group > group_count_) return false;
+    if (group > group_count_ || std::ranges::count(open_groups_, group) > 0 || is_looking_around()) {
+      throw invalid("invalid backreference number");
+    }
+    rest_ = rest;
+    needs_backtracking_ = true;
+    out_ += fmt::format("\\g{{{}}}", group);
+    return true;
   }
 
   void check_bound() const {
@@ -99,9 +142,9 @@ class Translator {
   void word_edge(bool start) {
     const bool word_follows = !rest_.empty() && (ascii::is_alphanumeric(rest_[0]) || rest_.starts_with("\\w"));
     const bool word_precedes = ascii::is_alphanumeric(out_.back()) || out_.ends_with("_]+");
-    if (!(start ? word_follows : word_precedes))
-      throw not_supported("this use of a word's start or end in a regular expression");
-    out_ += "\\b";
+    const bool is_plain_edge = start ? word_follows : word_precedes;
+    needs_backtracking_ |= !is_plain_edge;
+    out_ += is_plain_edge ? "\\b" : start ? "\\b(?=\\w)" : "\\b(?<=\\w)";
   }
 
   void translate_bracket() {
@@ -111,12 +154,13 @@ class Translator {
     if (take("]")) out_ += "\\]";
     while (!take("]")) {
       if (rest_.empty()) throw invalid("brackets [] not balanced");
-      if (rest_.starts_with("[.") || rest_.starts_with("[="))
-        throw not_supported("a collating element in a regular expression");
-      if (take("[:")) {
+      if (take("[.") || take("[=")) {
+        out_ += RE2::QuoteMeta(utf8::take_character(rest_));
+        if (!take(".]") && !take("=]")) throw not_supported("a named collating element in a regular expression");
+      } else if (take("[:")) {
         translate_class();
       } else if (take("\\")) {
-        translate_escape(true);
+        flags_.plain_escapes ? void(out_ += "\\\\") : translate_escape(true);
       } else {
         out_ += utf8::take_character(rest_);
       }
@@ -138,18 +182,17 @@ class Translator {
     const string_view character = utf8::take_character(rest_);
     if (character.empty()) throw invalid("invalid escape \\ sequence");
     const char letter = character[0];
-    if (!ascii::is_alphanumeric(letter)) {
+    if (!ascii::is_alphanumeric(letter) || flags_.plain_escapes) {
       out_ += RE2::QuoteMeta(character);
-    } else if (letter == 'm' || letter == 'M') {
+    } else if (letter == 'c' && !rest_.empty()) {
+      out_ += fmt::format("\\x{{{:x}}}", utf8::take_character(rest_).back() & 0x1f);
+    } else if (!in_bracket && (letter == 'm' || letter == 'M')) {
       word_edge(letter == 'm');
     } else if (letter == 'x' || letter == 'u' || letter == 'U') {
       size_t left = letter == 'u' ? 4 : 8;
       out_ += fmt::format("\\x{{{}}}",
                           ascii::take_while(rest_, [&](char c) { return left-- > 0 && ascii::hex_value(c) >= 0; }));
-    } else if (letter >= '1' && letter <= '9' &&
-               (rest_.size() < 2 || !ascii::is_digit(rest_[0]) || !ascii::is_digit(rest_[1]))) {
-      throw not_supported("a back reference in a regular expression");
-    } else {
+    } else if (in_bracket || letter < '1' || letter > '9' || !take_back_reference(letter)) {
       out_ += plain_escape(letter, in_bracket);
     }
   }
@@ -187,6 +230,10 @@ class Translator {
   RegexFlags flags_;
   std::string out_;
   bool has_lazy_quantifier_ = false;
+  bool needs_backtracking_ = false;
+  static constexpr int look_around = -1;
+  std::vector<int> open_groups_;  // The number of each, or 0 if it has none.
+  int group_count_ = 0;
 };
 
 }  // namespace
@@ -205,8 +252,13 @@ RegexFlags RegexFlags::parse(string_view letters) {
 
 Regex::Regex(string_view pattern, RegexFlags flags) : pattern_(pattern), flags_(flags) {
   const Translator translator(pattern, flags);
+  wants_longest_ = translator.wants_longest();
+  if (translator.needs_backtracking()) {
+    backtracking_ = std::make_unique<BacktrackingRegex>(translator.result());
+    return;
+  }
   RE2::Options options(RE2::Quiet);
-  options.set_longest_match(translator.wants_longest());
+  options.set_longest_match(wants_longest_);
   program_ = std::make_unique<RE2>(translator.result(), options);
   if (!program_->ok()) throw invalid(program_->error().substr(0, program_->error().find(':')));
 }
@@ -222,22 +274,33 @@ const Regex& Regex::compile(string_view pattern, RegexFlags flags) {
   return cache.emplace_front(pattern, flags);
 }
 
-bool Regex::occurs_in(string_view text) const {
+bool Regex::occurs_in(Interrupts& interrupts, string_view text) const {
+  if (backtracking_) return !backtracking_->match(interrupts, text, 0, false).empty();
   return program_->Match(text, 0, text.size(), RE2::UNANCHORED, nullptr, 0);
+}
+
+Regex::Match Regex::first_match(Interrupts& interrupts, string_view text, size_t start) const {
+  if (backtracking_) return backtracking_->match(interrupts, text, start, wants_longest_);
+  std::vector<re2::StringPiece> groups(1 + program_->NumberOfCapturingGroups());
+  if (!program_->Match(text, start, text.size(), RE2::UNANCHORED, groups.data(), static_cast<int>(groups.size())))
+    return {};
+  Match match(groups.size());
+  for (size_t i = 0; i < groups.size(); ++i) {
+    if (groups[i].data() != nullptr) match[i] = string_view(groups[i].data(), groups[i].size());
+  }
+  return match;
 }
 
 std::vector<Regex::Match> Regex::find(Interrupts& interrupts, string_view text, size_t start, size_t limit) const {
   std::vector<Match> matches;
-  std::vector<re2::StringPiece> groups(1 + program_->NumberOfCapturingGroups());
-  while (matches.size() < limit && start <= text.size() &&
-         program_->Match(text, start, text.size(), RE2::UNANCHORED, groups.data(), static_cast<int>(groups.size()))) {
+  while (matches.size() < limit && start <= text.size()) {
     interrupts.poll();
-    Match& match = matches.emplace_back(groups.size());
-    for (size_t i = 0; i < groups.size(); ++i) {
-      if (groups[i].data() != nullptr) match[i] = string_view(groups[i].data(), groups[i].size());
-    }
-    start = groups[0].end() - text.data();
-    if (groups[0].empty()) start += std::max<size_t>(utf8::prefix(text.substr(start), 1).size(), 1);
+    Match match = first_match(interrupts, text, start);
+    if (match.empty()) break;
+    const string_view whole = match[0].value_or(text);
+    start = whole.end() - text.begin();
+    if (whole.empty()) start += std::max<size_t>(utf8::prefix(text.substr(start), 1).size(), 1);
+    matches.push_back(std::move(match));
   }
   return matches;
 }

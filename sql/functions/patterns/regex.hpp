@@ -1,5 +1,5 @@
-// PostgreSQL's regular expressions, translated for RE2. Matching takes linear time; in exchange, back references and
-// look-around are refused with 0A000.
+// PostgreSQL's regular expressions, translated for RE2. Matching takes linear time, unless the pattern has back
+// references or look-around and so needs backtracking.
 #pragma once
 
 #include <memory>
@@ -13,9 +13,12 @@ class RE2;
 
 namespace firn::sql {
 
+class BacktrackingRegex;
+
 struct RegexFlags {
   bool ignore_case = false;
   bool literal = false;
+  bool plain_escapes = false;       // POSIX's extended syntax, in which a backslash only quotes.
   bool expanded = false;            // White space and comments in the pattern mean nothing.
   bool dot_matches_newline = true;  // And so does a negated bracket.
   bool anchors_match_lines = false;
@@ -36,15 +39,20 @@ class Regex {
   Regex(std::string_view pattern, RegexFlags flags);
   ~Regex();
 
-  bool occurs_in(std::string_view text) const;
+  bool occurs_in(Interrupts& interrupts, std::string_view text) const;
   // Up to `limit` matches that do not overlap, from the byte `start` on.
   std::vector<Match> find(Interrupts& interrupts, std::string_view text, size_t start = 0,
                           size_t limit = SIZE_MAX) const;
 
  private:
+  // Empty if there is none.
+  Match first_match(Interrupts& interrupts, std::string_view text, size_t start) const;
+
   std::string pattern_;
   RegexFlags flags_;
-  std::unique_ptr<re2::RE2> program_;
+  bool wants_longest_ = true;
+  std::unique_ptr<re2::RE2> program_;  // Either this or the next.
+  std::unique_ptr<BacktrackingRegex> backtracking_;
 };
 
 }  // namespace firn::sql

@@ -30,12 +30,12 @@ size_t offset_of(string_view text, int32_t start) {
 }
 
 template <bool ignore_case, bool wanted>
-bool matches(string_view text, string_view pattern) {
-  return Regex::compile(pattern, {.ignore_case = ignore_case}).occurs_in(text) == wanted;
+bool matches(Interrupts interrupts, string_view text, string_view pattern) {
+  return Regex::compile(pattern, {.ignore_case = ignore_case}).occurs_in(interrupts, text) == wanted;
 }
 
-bool regexp_like(string_view text, string_view pattern, string_view flags) {
-  return compile_without_global(pattern, flags).occurs_in(text);
+bool regexp_like(Interrupts interrupts, string_view text, string_view pattern, string_view flags) {
+  return compile_without_global(pattern, flags).occurs_in(interrupts, text);
 }
 
 // The groups, or the whole match if the pattern has none.

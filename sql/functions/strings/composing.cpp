@@ -5,6 +5,7 @@
 #include "common/types/utf8.hpp"
 #include "sql/functions/registry.hpp"
 #include "sql/functions/strings/quoting.hpp"
+#include "sql/functions/variadic.hpp"
 
 namespace firn::sql {
 namespace {
@@ -149,9 +150,9 @@ void add_composing_functions(Registry& registry) {
   }
   registry.add<append_value>("||").taking({TypeId::Text, TypeId::AnyEnum});
   registry.add<prepend_value>("||").taking({TypeId::AnyEnum, TypeId::Text});
-  registry.add<concat>("concat");
-  registry.add<concat_with>("concat_ws");
-  registry.add<format_values>("format");
+  add_variadic<concat>(registry, "concat");
+  add_variadic<concat_with>(registry, "concat_ws");
+  add_variadic<format_values, NullArray::IsEmpty>(registry, "format");
   registry.add<format_alone>("format");
   registry.add<quote_identifier>("quote_ident");
   registry.add<quote_literal>("quote_literal");

@@ -158,15 +158,18 @@ std::string format_integer(Arena& arena, int64_t value, string_view format) {
 // Fractional digits beyond the float's precision are left out.
 template <class Float>
 std::string format_float(Arena& arena, Float value, string_view format) {
-  const NumberPicture picture(format);
-  if (!std::isfinite(value) || picture.has(Roman))
+  NumberPicture picture(format);
+  if (std::isnan(value) || picture.has(Roman) || (std::isinf(value) && picture.has(Exponent)))
     return format_numeric(arena, numeric::of_double(arena, std::rint(value), 17), format);
   if (picture.has(Exponent))
     return write_scientific(picture, fmt::format("{:.{}e}", double{value}, picture.fraction_digits), true);
   const double shifted = value * std::pow(10.0, picture.shift_digits);
-  const auto whole_digits = static_cast<int32_t>(fmt::format("{:.0f}", std::abs(shifted)).size());
-  const int32_t digits = std::clamp(std::numeric_limits<Float>::digits10 - whole_digits, 0, picture.fraction_digits);
-  return NumberWriter(picture, fmt::format("{:.{}f}", shifted, digits)).write();
+  const auto written = [](double number, int32_t digits) {
+    return std::isinf(number) ? (number < 0 ? "-Infinity" : "Infinity") : fmt::format("{:.{}f}", number, digits);
+  };
+  const auto whole_digits = static_cast<int32_t>(written(std::abs(shifted), 0).size());
+  picture.fraction_digits = std::clamp(std::numeric_limits<Float>::digits10 - whole_digits, 0, picture.fraction_digits);
+  return NumberWriter(picture, written(shifted, picture.fraction_digits)).write();
 }
 
 // Each code of the picture consumes about one character, and whatever is no digit, point or sign is passed over.
