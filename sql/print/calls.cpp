@@ -61,6 +61,12 @@ std::optional<Piece> Printer::standard_call(const PgQuery__FuncCall& call) {
         fmt::format("EXTRACT({} FROM {})", is_word ? std::string(field) : plain_literal(field), uncast(call.args[1])),
         Shape::Call};
   }
+  if (name == "substring" && call.n_args == 3 && coercion_of(call.args[2]) &&
+      coercion_of(call.args[2])->type.id == TypeId::Text) {
+    return Piece{fmt::format("SUBSTRING({} SIMILAR {} ESCAPE {})", uncast(call.args[0]), uncast(call.args[1]),
+                             uncast(call.args[2])),
+                 Shape::Call};
+  }
   for (const StandardCall& standard : standard_calls) {
     if (standard.function != name || standard.argument_count != call.n_args) continue;
     std::string texts[4];
@@ -86,38 +92,46 @@ std::string Printer::function_name(const Node* node) const {
   return printed_name(source_.shown.catalog, place_routine(source_.shown, routine->id).value());
 }
 
+std::string Printer::argument(const Node* call, size_t place) {
+  const Node* node = call->func_call->args[place];
+  const ExprPtr& whole = bound(call);
+  if (whole && whole->as<Cast>() && !FIRN_NODE_IS(node, A_CONST)) return uncast(node);
+  const Function* function = whole && whole->as<FunctionCall>() ? whole->as<FunctionCall>()->function : nullptr;
+  const bool takes_any = function != nullptr && !function->parameters.empty() &&
+                         function->parameters[std::min(place, function->parameters.size() - 1)] == TypeId::Any;
+  if (!takes_any) return expression(node);
+  // A literal stays without a type.
+  return FIRN_NODE_IS(node, A_CONST) ? literal(node, nullptr).text : uncast(node);
+}
+
+std::string Printer::aggregate_order(const PgQuery__FuncCall& call, std::span<const std::string> arguments) {
+  std::vector<std::string> keys;
+  for (const Node* item : FIRN_NODES(call, agg_order)) {
+    const Node* node = item->sort_by->node;
+    const std::string plain = key(node, {});
+    std::string text = plain;
+    // A column that is also the argument has been cast with it.
+    if (!call.agg_within_group && call.n_args > 0 && uncast(call.args[0]) == plain && arguments[0] != plain) {
+      text = source_.pretty ? '(' + arguments[0] + ')' : arguments[0];
+    } else if (call.agg_within_group && expression(node) != uncast(node)) {
+      text = '(' + expression(node) + ')';
+    }
+    keys.push_back(text + sort_direction(*item->sort_by));
+  }
+  return joined(keys);
+}
+
 Piece Printer::call(const Node* node) {
   const PgQuery__FuncCall& call = *node->func_call;
   if (std::optional<Piece> standard = standard_call(call)) return *standard;
-  const std::string name = function_name(node);
+  std::string name = function_name(node);
+  if (name == "unnest" && call.n_args > 1) name = "UNNEST";
   std::vector<std::string> arguments;
-  for (const Node* argument : FIRN_NODES(call, args)) {
-    // A function that takes any type leaves a literal without one. max() and min() take no varchar.
-    const Function* function =
-        bound(node) && bound(node)->as<FunctionCall>() ? bound(node)->as<FunctionCall>()->function : nullptr;
-    const bool takes_any =
-        function != nullptr && !function->parameters.empty() &&
-        function->parameters[std::min(arguments.size(), function->parameters.size() - 1)] == TypeId::Any;
-    const bool is_string =
-        FIRN_NODE_IS(argument, A_CONST) && argument->a_const->val_case == PG_QUERY__A__CONST__VAL_SVAL;
-    const ExprPtr result = coercion_of(argument);
-    const bool is_widened =
-        bound(argument) && result && call.over != nullptr && type_info(result->type.id).category == 'N';
-    arguments.push_back(takes_any && is_string    ? plain_literal(string_of(argument))
-                        : takes_any || is_widened ? uncast(argument)
-                                                  : expression(argument));
-  }
+  for (size_t i = 0; i < call.n_args; ++i) arguments.push_back(argument(node, i));
   if (call.func_variadic) arguments.back().insert(0, "VARIADIC ");
   std::string text = name + (call.agg_distinct ? "(DISTINCT " : "(") + (call.agg_star ? "*" : joined(arguments));
   if (call.n_agg_order > 0) {
-    // A key that is also an argument has been cast with it.
-    std::string keys = sort_keys(FIRN_NODES(call, agg_order));
-    const Node* first = call.agg_order[0]->sort_by->node;
-    if (call.n_args > 0 && FIRN_NODE_IS(first, COLUMN_REF) && uncast(first) == uncast(call.args[0]) &&
-        keys.starts_with(uncast(first))) {
-      const bool is_cast = arguments[0] != uncast(first);
-      keys.replace(0, uncast(first).size(), is_cast && source_.pretty ? '(' + arguments[0] + ')' : arguments[0]);
-    }
+    const std::string keys = aggregate_order(call, arguments);
     text += (call.agg_within_group ? ") WITHIN GROUP (ORDER BY " : " ORDER BY ") + keys;
   }
   text += ')';

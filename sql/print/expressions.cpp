@@ -5,6 +5,7 @@
 #include "common/types/ascii.hpp"
 #include "sql/binder/expr/calls.hpp"
 #include "sql/functions/strings/quoting.hpp"
+#include "sql/inspect/names.hpp"
 #include "sql/print/printer.hpp"
 
 namespace firn::sql::printing {
@@ -39,10 +40,23 @@ std::string Printer::operand(const Piece& piece, bool stands_alone) const {
   return source_.pretty && piece.shape > Shape::Call && !stands_alone ? '(' + closed(piece) + ')' : closed(piece);
 }
 
-std::string Printer::expressions(Nodes nodes, std::string_view separator) {
+std::string Printer::expressions(Nodes nodes) {
   std::vector<std::string> items;
   for (const Node* node : nodes) items.push_back(expression(node));
+  return joined(items);
+}
+
+std::string Printer::uncast(Nodes nodes, std::string_view separator) {
+  std::vector<std::string> items;
+  for (const Node* node : nodes) items.push_back(unexpanded(node));
   return joined(items, separator);
+}
+
+// For a list in which a star would stand for the fields of the row.
+std::string Printer::unexpanded(const Node* node) {
+  std::string text = uncast(node);
+  if (!FIRN_NODE_IS(node, COLUMN_REF) || !bound(node) || !text.ends_with(".*")) return text;
+  return text + "::" + printed_type(source_.shown, bound(node)->type);
 }
 
 const ExprPtr& Printer::bound(const Node* node) const {
@@ -81,7 +95,7 @@ Piece Printer::conditional(const PgQuery__CaseExpr& node) {
   Type type;
   for (const Node* item : FIRN_NODES(node, args)) {
     const PgQuery__CaseWhen& when = *item->case_when;
-    const Piece test = node.arg != nullptr && bound(node.arg) && bound(when.expr)
+    const Piece test = node.arg != nullptr && FIRN_NODE_IS(when.expr, A_CONST)
                            ? compared(when.expr, coercion_of(when.expr))
                            : bare(when.expr);
     text += line("WHEN ") + closed(test) + " THEN " + expression(when.result);
@@ -116,7 +130,8 @@ Piece Printer::sublink(const PgQuery__SubLink& link) {
   if (link.sub_link_type == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK) return {"ARRAY" + select};
   if (link.testexpr == nullptr) return {select.substr(1, select.size() - 2), Shape::Subquery};
   const std::string left = FIRN_NODE_IS(link.testexpr, ROW_EXPR)
-                               ? '(' + expressions(FIRN_NODES(*link.testexpr->row_expr, args)) + ')'
+                               ? (link.testexpr->row_expr->n_args == 1 ? "ROW(" : "(") +
+                                     uncast(FIRN_NODES(*link.testexpr->row_expr, args), ", ") + ')'
                                : operand(compared(link.testexpr, coercion_of(link.testexpr)));
   const std::string_view symbol = link.n_oper_name == 0 ? "=" : string_of(FIRN_NODES(link, oper_name).back());
   const bool all = link.sub_link_type == PG_QUERY__SUB_LINK_TYPE__ALL_SUBLINK;
@@ -172,7 +187,7 @@ Piece Printer::bare(const Node* node) {
     case PG_QUERY__NODE__NODE_A_ARRAY_EXPR:
       return {"ARRAY[" + expressions(FIRN_NODES(*node->a_array_expr, elements)) + ']'};
     case PG_QUERY__NODE__NODE_ROW_EXPR:
-      return {"ROW(" + expressions(FIRN_NODES(*node->row_expr, args)) + ')'};
+      return {"ROW(" + uncast(FIRN_NODES(*node->row_expr, args), ", ") + ')'};
     case PG_QUERY__NODE__NODE_NAMED_ARG_EXPR:
       return {quote_identifier(node->named_arg_expr->name) + " => " + expression(node->named_arg_expr->arg)};
     case PG_QUERY__NODE__NODE_SQLVALUE_FUNCTION: {

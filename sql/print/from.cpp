@@ -125,7 +125,8 @@ std::string Printer::from_item(const Node* item) {
   const auto renames = [](const PgQuery__Alias* written) { return written != nullptr && written->n_colnames > 0; };
   switch (item->node_case) {
     case PG_QUERY__NODE__NODE_RANGE_VAR:
-      return relation(*item->range_var) + alias(item, item->range_var->relname, renames(item->range_var->alias));
+      return relation(*item->range_var) +
+             alias(item, item->range_var->alias ? "" : item->range_var->relname, renames(item->range_var->alias));
     case PG_QUERY__NODE__NODE_RANGE_SUBSELECT: {
       const PgQuery__RangeSubselect& node = *item->range_subselect;
       const std::string select = query(*node.subquery->select_stmt, {});

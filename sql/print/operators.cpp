@@ -33,7 +33,7 @@ Piece Printer::compared(const Node* node, const ExprPtr& result) {
   if (!value) return bare(node);
   const TypeId type = (result ? result : value)->type.id;
   if (type == TypeId::Varchar) return converted(node, source_.binder.coerce(value, {TypeId::Text}, Coercion::Explicit));
-  if (is_one_family(value->type.id, type)) return converted(node, value);
+  if (is_one_family(value->type.id, type) || value->type.id == TypeId::Name) return converted(node, value);
   return converted(node, result ? result : value);
 }
 

@@ -61,7 +61,9 @@ class Printer {
   Piece bare(const Node* node);
   Piece coerced(const Node* node);
   std::string expression(const Node* node) { return closed(coerced(node)); }
-  std::string expressions(Nodes nodes, std::string_view separator = ", ");
+  std::string expressions(Nodes nodes);
+  std::string uncast(Nodes nodes, std::string_view separator);
+  std::string unexpanded(const Node* node);
   std::string closed(const Piece& piece) const;
   std::string operand(const Piece& piece, bool stands_alone = false) const;
   const ExprPtr& bound(const Node* node) const;
@@ -91,6 +93,8 @@ class Printer {
 
   // calls.cpp
   Piece call(const Node* node);
+  std::string argument(const Node* call, size_t place);
+  std::string aggregate_order(const PgQuery__FuncCall& call, std::span<const std::string> arguments);
   std::string function_name(const Node* node) const;
   std::optional<Piece> standard_call(const PgQuery__FuncCall& call);
   std::string window(const PgQuery__WindowDef& definition);
@@ -106,7 +110,7 @@ class Printer {
   std::string select_list(std::span<const Output> outputs, bool shows_names);
   std::vector<Output> outputs_of(const PgQuery__SelectStmt& select) const;
   std::string key(const Node* node, std::span<const Output> outputs);
-  std::string group_keys(Nodes nodes, std::span<const Output> outputs);
+  std::string group_keys(Nodes nodes, std::span<const Output> outputs, bool are_sets = false);
   std::string sort_keys(Nodes nodes, std::span<const Output> outputs = {});
   std::string limits(const PgQuery__SelectStmt& select);
 
@@ -131,6 +135,7 @@ class Printer {
 
 std::string joined(std::span<const std::string> items, std::string_view separator = ", ");
 std::string quoted_names(Nodes names);
+std::string sort_direction(const PgQuery__SortBy& sort);
 // With doubled quotes, and nothing else escaped.
 std::string plain_literal(std::string_view text);
 

@@ -14,14 +14,14 @@ bool has_own_clauses(const PgQuery__SelectStmt& select) {
          select.limit_count != nullptr || select.limit_offset != nullptr;
 }
 
+}  // namespace
+
 std::string sort_direction(const PgQuery__SortBy& sort) {
   const bool descending = sort.sortby_dir == PG_QUERY__SORT_BY_DIR__SORTBY_DESC ||
                           (sort.n_use_op > 0 && string_of(FIRN_NODES(sort, use_op).back()) == ">");
   if (descending) return sort.sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_LAST ? " DESC NULLS LAST" : " DESC";
   return sort.sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST ? " NULLS FIRST" : "";
 }
-
-}  // namespace
 
 std::string Printer::line(std::string_view start) const { return line_break + std::string(indent_, ' ').append(start); }
 
@@ -110,9 +110,9 @@ std::string Printer::select_list(std::span<const Output> outputs, bool shows_nam
     const std::string name = quote_identifier(output.name);
     std::string text =
         output.node != nullptr
-            ? uncast(output.node)
+            ? unexpanded(output.node)
             : column_name(*output.column, quote_identifier(source_.binder.columns().name(reference->id)));
-    const bool is_column = output.node == nullptr || FIRN_NODE_IS(output.node, COLUMN_REF);
+    const bool is_column = output.node == nullptr || (FIRN_NODE_IS(output.node, COLUMN_REF) && reference != nullptr);
     const bool has_its_name =
         is_column ? text == name || text.ends_with('.' + name) : !shows_names && output.name == "?column?";
     if (!has_its_name) text += " AS " + name;
@@ -133,11 +133,7 @@ std::string Printer::key(const Node* node, std::span<const Output> outputs) {
     if (output->node == nullptr) return column_name(*output->column, quote_identifier(output->name));
     node = output->node;
   }
-  Piece piece = outputs.empty() ? coerced(node) : bare(node);
-  if (const ExprPtr result = outputs.empty() ? coercion_of(node) : nullptr;
-      result && result->as<Cast>() && result->as<Cast>()->function) {
-    piece.shape = Shape::Call;
-  }
+  const Piece piece = bare(node);
   if (bound(node) && bound(node)->as<Constant>() && piece.text.find("::") == std::string::npos) {
     return piece.text + "::" + printed_type(source_.shown, bound(node)->type);  // Or it would be a position.
   }
@@ -145,18 +141,19 @@ std::string Printer::key(const Node* node, std::span<const Output> outputs) {
   return source_.pretty || piece.shape == Shape::Call ? '(' + closed(piece) + ')' : closed(piece);
 }
 
-std::string Printer::group_keys(Nodes nodes, std::span<const Output> outputs) {
+std::string Printer::group_keys(Nodes nodes, std::span<const Output> outputs, bool are_sets) {
   std::vector<std::string> keys;
   for (const Node* node : nodes) {
     if (FIRN_NODE_IS(node, GROUPING_SET)) {
       static constexpr const char* openings[] = {"(", "(", "ROLLUP(", "CUBE(", "GROUPING SETS ("};
       const PgQuery__GroupingSet& set = *node->grouping_set;
+      const bool lists_sets = set.kind == PG_QUERY__GROUPING_SET_KIND__GROUPING_SET_SETS;
       keys.push_back(openings[set.kind - PG_QUERY__GROUPING_SET_KIND__GROUPING_SET_EMPTY] +
-                     group_keys(FIRN_NODES(set, content), outputs) + ')');
+                     group_keys(FIRN_NODES(set, content), outputs, lists_sets) + ')');
     } else if (FIRN_NODE_IS(node, ROW_EXPR) && !bound(node)) {
       keys.push_back('(' + group_keys(FIRN_NODES(*node->row_expr, args), outputs) + ')');
     } else {
-      keys.push_back(key(node, outputs));
+      keys.push_back(are_sets ? '(' + key(node, outputs) + ')' : key(node, outputs));
     }
   }
   return joined(keys);
@@ -170,8 +167,7 @@ std::string Printer::sort_keys(Nodes nodes, std::span<const Output> outputs) {
 
 std::string Printer::select_body(const PgQuery__SelectStmt& select, std::span<const Output> outputs, bool shows_names) {
   std::vector<std::string> items;
-  for (const Node* row : FIRN_NODES(select, values_lists))
-    items.push_back('(' + expressions(list_items(row), ",") + ')');
+  for (const Node* row : FIRN_NODES(select, values_lists)) items.push_back('(' + uncast(list_items(row), ",") + ')');
   if (!items.empty()) return " VALUES " + joined(items);
 
   const std::vector<Output> written = outputs_of(select);

@@ -38,7 +38,8 @@ std::string deferral(bool deferrable, bool initially_deferred) {
 Definition expression_definition(const Environment& environment, std::string_view tree, Oid relation, bool pretty) {
   const BindContext context = environment.inspector().context();
   const CatalogObject* owner = context.catalog.find(ObjectId{raw(relation)});
-  if (owner == nullptr && raw(relation) != 0) return std::nullopt;
+  const bool is_built_in = find_system_view(context.system_views, ObjectId{raw(relation)}) != nullptr;
+  if (owner == nullptr && raw(relation) != 0 && !is_built_in) return std::nullopt;
   std::vector<std::string> items;
   for (const TreeItem& item : read_node_tree(tree)) {
     const auto* domain = std::get_if<TypeRef>(owner == nullptr ? find_definition(context.catalog, item.type) : nullptr);

@@ -46,7 +46,7 @@ Piece Printer::constant(Type type, const Value& value) const {
     if (is_decimal && !type.has_modifier()) return {text};
     if (!is_decimal) text = plain_literal(text);
   }
-  return {type.id == TypeId::Unknown ? text : text + "::" + printed_type(source_.shown, type)};
+  return {type.id == TypeId::Unknown && !value.is_null ? text : text + "::" + printed_type(source_.shown, type)};
 }
 
 Piece Printer::literal(const Node* node, const ExprPtr& typed) const {
@@ -86,7 +86,8 @@ Piece Printer::written_cast(const Node* node) {
     const Piece array{"ARRAY[" + joined(elements) + ']'};
     return differs ? cast(array, type) : array;
   }
-  if (bound(argument) && bound(argument)->type == type) return bare(argument);
+  if (bound(argument) && bound(argument)->type == type)
+    return FIRN_NODE_IS(argument, COLUMN_REF) ? Piece{unexpanded(argument)} : bare(argument);
   Piece piece = cast(bare(argument), type);
   const auto* method = bound(node) ? bound(node)->as<Cast>() : nullptr;
   if (method == nullptr || method->method == Cast::Method::Function || type.has_modifier()) piece.shape = Shape::Call;
