@@ -52,6 +52,7 @@ struct Explain {
   Query query;
   bool analyze = false;
   bool costs = true;
+  bool json = false;
   bool code = false;  // EXPLAIN (CODE): print the IR too.
 };
 // `query` inserts SuppliedRows with the listed columns.

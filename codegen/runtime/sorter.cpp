@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "codegen/host.hpp"
+#include "codegen/runtime/quicksort.hpp"
 
 namespace firn::codegen {
 namespace {
@@ -10,6 +11,8 @@ namespace {
 constexpr size_t head_bytes = 16;
 constexpr size_t parallel_sort_rows = 4096;
 constexpr size_t kept_rows = 256;
+// Few enough that its worst case does no harm. Unlike a merge sort, it allocates nothing.
+constexpr size_t quicksort_rows = 1024;
 
 std::string_view key_bytes(const char* key) {
   uint32_t size = 0;
@@ -77,6 +80,7 @@ void Sorter::merge_parts() {
 std::span<Value* const> Sorter::sort(Frame& frame) {
   const auto sort_part = [&](uint32_t, uint32_t index) {
     std::vector<Entry>& entries = parts_[index].entries;
+    if (entries.size() <= quicksort_rows) return Quicksort<Entry>::sort(entries);
     if (!std::is_sorted(entries.begin(), entries.end())) std::stable_sort(entries.begin(), entries.end());
   };
   if (parts_.size() > 1 && parts_.back().entries.size() > parallel_sort_rows) {

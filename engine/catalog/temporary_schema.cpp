@@ -8,6 +8,8 @@ namespace {
 
 constexpr std::string_view temporary_prefix = "pg_temp_";
 
+}  // namespace
+
 sql::Catalog without_schema(const sql::Catalog& catalog, const std::string& name) {
   sql::Catalog rest = catalog;
   const sql::SchemaDef* schema = catalog.find_schema(name);
@@ -16,8 +18,6 @@ sql::Catalog without_schema(const sql::Catalog& catalog, const std::string& name
   }
   return rest;
 }
-
-}  // namespace
 
 std::string temporary_schema_name(int32_t backend_pid) {
   return std::string(temporary_prefix) + std::to_string(backend_pid);

@@ -9,6 +9,8 @@ namespace firn::engine {
 std::string temporary_schema_name(int32_t backend_pid);
 std::vector<std::string> temporary_schemas(const sql::Catalog& catalog);
 
+// A copy that lacks the schema and all in it.
+sql::Catalog without_schema(const sql::Catalog& catalog, const std::string& name);
 // In a transaction of its own. False if another transaction is in the way.
 bool drop_temporary_schema(storage::Store& store, Database& database, const std::string& name);
 

@@ -70,13 +70,13 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Ex
     return index < counters.size() && counters.size() == parts.counted.size() ? std::optional(counters[index])
                                                                               : std::nullopt;
   };
-  std::vector<std::string> lines = sql::explain(body.query, plan.bound.columns, body.costs, actual_rows);
-  lines.push_back("Placement: " + describe_placement(plan));
-  if (body.analyze && body.costs) lines.push_back(fmt::format("Execution Time: {:.3f} ms", time.count()));
-  if (body.code) std::ranges::move(codegen::ir::print(parts.module), std::back_inserter(lines));
+  sql::PlanReport report = sql::explain(body.query, plan.bound.columns, body.costs, actual_rows);
+  report.placement = describe_placement(plan);
+  if (body.analyze && body.costs) report.execution_ms = time.count();
+  if (body.code) report.code = codegen::ir::print(parts.module);
 
-  attempt.result.rows.reset(std::vector<Type>{{TypeId::Text}});
-  for (const std::string& line : lines) {
+  attempt.result.rows.reset(std::vector<Type>{plan.description.columns->front().type});
+  for (const std::string& line : body.json ? std::vector{print_as_json(report)} : print_as_lines(report)) {
     const Value value{Text(line).datum()};
     attempt.result.rows.append(&value);
   }

@@ -76,6 +76,7 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Di
     session_.locks.release_all();
     run(attempt, plan, statement::Deallocate());
   }
+  if (body.all || body.tag == "DISCARD TEMP") block_.drop_temporary_objects();
   if (body.all || body.tag == "DISCARD SEQUENCES") session_.sequences.forget();
   attempt.result.tag = body.tag;
 }

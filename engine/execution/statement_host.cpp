@@ -162,7 +162,8 @@ std::pair<int64_t, bool> StatementHost::sequence_state(ObjectId id) const {
 }
 
 int64_t StatementHost::current_value(std::optional<ObjectId> sequence) {
-  return session_.sequences.current(sequence ? &find_sequence(*sequence) : nullptr);
+  return sequence ? session_.sequences.current(find_sequence(*sequence))
+                  : session_.sequences.last(session_.catalog->catalog);
 }
 
 void StatementHost::set_value(ObjectId sequence, int64_t value, bool called) {

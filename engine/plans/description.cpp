@@ -24,8 +24,9 @@ Description description_of(const sql::BoundStatement& statement, const Settings&
   } else if (const auto* show = std::get_if<sql::statement::Show>(&statement.body)) {
     description.columns = show->name == "all" ? text_columns({"name", "setting", "description"})
                                               : text_columns({settings.canonical_name(show->name)});
-  } else if (std::holds_alternative<sql::statement::Explain>(statement.body)) {
-    description.columns = text_columns({"QUERY PLAN"});
+  } else if (const auto* explain = std::get_if<sql::statement::Explain>(&statement.body)) {
+    description.columns =
+        std::make_shared<const Columns>(Columns{{"QUERY PLAN", {explain->json ? TypeId::Json : TypeId::Text}}});
   }
   return description;
 }

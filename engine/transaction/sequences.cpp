@@ -28,7 +28,8 @@ int64_t Sequences::next(const sql::SequenceDef& sequence) {
     }
     record({sequence.storage, false, *value});
   }
-  last_ = current_[sequence.id] = *value;
+  last_ = sequence.id;
+  current_[sequence.id] = *value;
   return *value;
 }
 
@@ -44,22 +45,24 @@ void Sequences::set(const sql::SequenceDef& sequence, int64_t value, bool called
   if (called) current_[sequence.id] = value;
 }
 
-int64_t Sequences::current(const sql::SequenceDef* sequence) const {
-  if (sequence == nullptr) {
-    if (!last_) throw SqlError(SqlState::ObjectNotInPrerequisiteState, "lastval is not yet defined in this session");
-    return *last_;
-  }
-  const auto found = current_.find(sequence->id);
+int64_t Sequences::last(const sql::Catalog& catalog) const {
+  const auto* sequence = std::get_if<sql::SequenceRef>(catalog.find(last_));
+  if (sequence != nullptr) return current(**sequence);
+  throw SqlError(SqlState::ObjectNotInPrerequisiteState, "lastval is not yet defined in this session");
+}
+
+int64_t Sequences::current(const sql::SequenceDef& sequence) const {
+  const auto found = current_.find(sequence.id);
   if (found == current_.end()) {
     throw SqlError(SqlState::ObjectNotInPrerequisiteState,
-                   "currval of sequence \"{}\" is not yet defined in this session", sequence->name);
+                   "currval of sequence \"{}\" is not yet defined in this session", sequence.name);
   }
   return found->second;
 }
 
 void Sequences::forget() {
   current_.clear();
-  last_.reset();
+  last_ = ObjectId::None;
 }
 
 }  // namespace firn::engine

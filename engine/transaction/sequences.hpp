@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "sql/catalog/objects.hpp"
+#include "sql/catalog/catalog.hpp"
 
 namespace firn::storage {
 class Store;
@@ -20,8 +20,9 @@ class Sequences {
 
   int64_t next(const sql::SequenceDef& sequence);
   void set(const sql::SequenceDef& sequence, int64_t value, bool called);
-  // Without a sequence, of the one that next() was last called for.
-  int64_t current(const sql::SequenceDef* sequence) const;
+  int64_t current(const sql::SequenceDef& sequence) const;
+  // The same, of the sequence that next() was last called for.
+  int64_t last(const sql::Catalog& catalog) const;
   void forget();
 
   void start_statement() {
@@ -44,7 +45,7 @@ class Sequences {
   std::vector<Use> uses_;
   size_t replayed_ = 0;
   std::unordered_map<ObjectId, int64_t> current_;
-  std::optional<int64_t> last_;
+  ObjectId last_ = ObjectId::None;
 };
 
 }  // namespace firn::engine

@@ -102,6 +102,7 @@ void TransactionBlock::commit() {
     host_.prepare(storage::Reader::Mode::Holding);
     host_.run_deferred_actions();
   }
+  if (session_.has_temporary_schema && transaction.has_written()) apply_on_commit();
   transaction.validate();
   const bool synchronous = session_.settings.values().synchronous_commit;
   const auto publish = [this] {

@@ -46,6 +46,7 @@ class TransactionBlock {
   void lock_catalog();
   void set_draft(CatalogPtr draft);
   bool has_draft() const { return has_draft_; }
+  void drop_temporary_objects();
   // Asks for the table to be frozen after the commit.
   void note_bulk_write(std::shared_ptr<storage::Table> table);
 
@@ -74,6 +75,8 @@ class TransactionBlock {
   void begin();
   void end(bool committed);
   void unlock_catalog();
+  void apply_on_commit();
+  void change_catalog(sql::Catalog draft);
   std::string_view finish_block(bool commits, bool chain);
   void set_default_modes(const sql::TransactionModes& modes);
   size_t find_savepoint(const std::string& name) const;
@@ -89,6 +92,7 @@ class TransactionBlock {
   storage::TransactionId catalog_lock_ = storage::TransactionId::None;
   std::vector<Savepoint> savepoints_;
   std::vector<std::shared_ptr<storage::Table>> to_freeze_;
+  uint64_t catalog_without_on_commit_ = 0;  // The last version in which no table of the session had ON COMMIT.
   uint64_t ended_count_ = 0;
   PartitionId home_{};
   int32_t home_votes_ = 0;

@@ -4,6 +4,7 @@
 
 #include "sql/binder/dml/insert.hpp"
 #include "sql/binder/dml/modification.hpp"
+#include "sql/binder/dml/old_state.hpp"
 #include "sql/binder/expr/calls.hpp"
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/lookup.hpp"
@@ -102,6 +103,7 @@ Query Binder::bind_query(const Node& node, std::span<const Type> types, Coercion
       if (binding::is_untyped(expr)) expr = coerce(expr, types[i], coercion);
     }
     std::vector<binding::Field> fields = settle_fields(state, relation);
+    read_old_state_first(state, relation.plan);
     query = make_query(state, command_of(node), std::move(relation.plan), fields);
   }
   cast_outputs(query, types, coercion);

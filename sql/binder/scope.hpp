@@ -69,6 +69,7 @@ struct CommonTable {
   bool has_side_effects = false;
   bool modifies = false;
   bool returns_rows = true;
+  bool recurs_in_subquery = false;
   std::vector<Operator*> readers;  // SpoolScans.
 };
 

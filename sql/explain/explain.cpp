@@ -17,7 +17,7 @@ void append_item(std::string& list, std::string_view item, std::string_view sepa
 // Each call returns an operator's heading and adds its details.
 class Describer {
  public:
-  Describer(ExprPrinter& printer, std::vector<std::string>& details) : printer_(printer), details_(details) {}
+  Describer(ExprPrinter& printer, PlanReport::Details& details) : printer_(printer), details_(details) {}
 
   std::string operator()(const Scan& scan) {
     const std::string& name = scan.table->name;
@@ -112,7 +112,7 @@ class Describer {
 
  private:
   void detail(std::string_view label, std::string_view text) {
-    if (!text.empty()) details_.push_back(fmt::format("{}: {}", label, text));
+    if (!text.empty()) details_.emplace_back(label, text);
   }
   void detail(std::string_view label, const ExprPtr& expr) {
     if (expr) detail(label, printer_.print(expr));
@@ -149,47 +149,31 @@ class Describer {
   }
 
   ExprPrinter& printer_;
-  std::vector<std::string>& details_;
+  PlanReport::Details& details_;
 };
 
-struct PlanPrinter {
-  // `depth` is the column at which the heading starts.
-  void add(const Operator& op, size_t depth) {
-    constexpr std::string_view arrow = "->  ";
-    std::vector<std::string> details;
-    std::string heading = std::visit(Describer(exprs, details), op.node);
-    if (costs) {
-      const std::string cost = depth == 0 ? fmt::format("cost={:.0f} ", query.estimated_cost) : "";
-      heading += fmt::format("  ({}rows={:.0f})", cost, op.estimated_rows);
-    }
-    if (const auto rows = actual_rows ? actual_rows(op) : std::nullopt)
-      heading += fmt::format(" (actual rows={})", *rows);
-    lines.push_back(depth == 0 ? heading : std::string(depth - arrow.size(), ' ').append(arrow).append(heading));
-
-    const std::string margin(depth + 2, ' ');
+struct PlanDescriber {
+  PlanReport::Node describe(const Operator& op) {
+    PlanReport::Node node;
+    node.heading = std::visit(Describer(exprs, node.details), op.node);
+    if (costs) node.estimated_rows = op.estimated_rows;
+    if (actual_rows) node.actual_rows = actual_rows(op);
     const std::vector<ExprPrinter::SubPlan> subplans = exprs.take_subplans();
-    for (const std::string& detail : details) lines.push_back(margin + detail);
-    for (const OperatorPtr& input : op.inputs) add(*input, margin.size() + arrow.size());
-    for (const auto& [number, plan] : subplans) {
-      lines.push_back(fmt::format("{}SubPlan {}", margin, number));
-      add(*plan, margin.size() + 2 + arrow.size());
-    }
+    for (const OperatorPtr& input : op.inputs) node.children.push_back(describe(*input));
+    for (const auto& [number, plan] : subplans) node.children.emplace_back(describe(*plan)).subplan = number;
+    return node;
   }
 
-  const Query& query;
   ExprPrinter exprs;
   bool costs;
   const ActualRows& actual_rows;
-  std::vector<std::string> lines;
 };
 
 }  // namespace
 
-std::vector<std::string> explain(const Query& query, const ColumnTable& columns, bool costs,
-                                 const ActualRows& actual_rows) {
-  PlanPrinter printer{query, ExprPrinter(columns), costs, actual_rows};
-  printer.add(*query.root, 0);
-  return std::move(printer.lines);
+PlanReport explain(const Query& query, const ColumnTable& columns, bool costs, const ActualRows& actual_rows) {
+  return {PlanDescriber{ExprPrinter(columns), costs, actual_rows}.describe(*query.root),
+          costs ? std::optional(query.estimated_cost) : std::nullopt};
 }
 
 }  // namespace firn::sql

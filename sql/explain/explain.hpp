@@ -1,4 +1,4 @@
-// Prints a plan as the lines of EXPLAIN: one indented heading for each operator, with its details below.
+// Describes each operator of a plan for EXPLAIN.
 #pragma once
 
 #include <functional>
@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "sql/explain/report.hpp"
 #include "sql/plan/query.hpp"
 
 namespace firn::sql {
@@ -13,8 +14,7 @@ namespace firn::sql {
 // How many rows an operator yielded in all of its runs, if that was counted. May be empty.
 using ActualRows = std::function<std::optional<uint64_t>(const Operator&)>;
 
-// With `costs`, each heading has the estimated rows, and the first also the query's estimated cost.
-std::vector<std::string> explain(const Query& query, const ColumnTable& columns, bool costs,
-                                 const ActualRows& actual_rows);
+// With `costs`, the report has the optimizer's estimates.
+PlanReport explain(const Query& query, const ColumnTable& columns, bool costs, const ActualRows& actual_rows);
 
 }  // namespace firn::sql

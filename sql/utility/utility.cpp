@@ -25,7 +25,11 @@ statement::Explain bind_explain(const PgQuery__ExplainStmt& explain, Binder& bin
     } else if (option.name == "code") {
       result.code = option.boolean();
     } else if (option.name == "format") {
-      if (option.text() != "text") throw not_supported("EXPLAIN in format " + option.text());
+      if (is_among(option.text(), {"xml", "yaml"})) throw not_supported("EXPLAIN in format " + option.text());
+      if (!is_among(option.text(), {"text", "json"})) {
+        throw SqlError(SqlState::InvalidParameterValue, "unrecognized format \"{}\"", option.text());
+      }
+      result.json = option.text() == "json";
     } else if (is_among(option.name, {"verbose", "timing", "summary", "buffers", "settings", "wal"})) {
       option.boolean();
     } else {

@@ -7,6 +7,7 @@
 #include "sql/binder/expr/arrays.hpp"
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/expr/names.hpp"
+#include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/query/select.hpp"
@@ -139,12 +140,14 @@ Relation bind_single_row(Scope& scope, Nodes items, Destination& destination) {
 Relation bind_many_rows(Scope& scope, Nodes lists, Destination& destination) {
   Override within(scope.clause, &clause::values);
   Values values;
+  std::optional<size_t> width;
   for (const Node* list : lists) {
     std::vector<Target> row = bind_row(scope, list_items(list));
-    if (!values.rows.empty() && row.size() != values.rows[0].size()) {
+    if (width.value_or(row.size()) != row.size()) {
       throw SqlError(SqlState::SyntaxError, "VALUES lists must all be the same length")
           .at(start_of(list_items(list)[0]));
     }
+    width = row.size();
     destination.fit(scope.state, row);
     values.rows.emplace_back();
     for (Target& value : row) values.rows.back().push_back(std::move(value.expr));
@@ -178,6 +181,11 @@ std::vector<ColumnId> complete_row(State& state, const ChangeTarget& target, std
   const TableDef& table = *target.table();
   std::vector<const Target*> given(table.columns.size());
   for (size_t i = 0; i < positions.size(); ++i) given[positions[i]] = &source.targets[i];
+  // A value that does not fit has to fail before a default draws from a sequence.
+  for (Target& value : source.targets) {
+    if (value.expr->as<Cast>() && !is_unrepeatable(value.expr))
+      value.expr = state.columns.ref(define(state, source.plan, value.expr, value.name));
+  }
   std::vector<ColumnId> row;
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const ColumnDef& column = target.column(static_cast<ColumnPosition>(i));

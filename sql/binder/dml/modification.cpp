@@ -22,7 +22,7 @@ Relation bind_modification(State& state, Scope* parent, const Node& node) {
   auto bind = [&](const auto& statement, auto bind_changes, Nodes returning) {
     bind_with(scope, statement.with_clause);
     Relation relation = bind_returning(scope, bind_changes(scope, statement), returning);
-    finish_with(scope, relation.plan);
+    finish_with(scope, relation.plan, relation.targets);
     return relation;
   };
   switch (node.node_case) {
@@ -34,6 +34,9 @@ Relation bind_modification(State& state, Scope* parent, const Node& node) {
       return bind(*node.delete_stmt, bind_delete, FIRN_NODES(*node.delete_stmt, returning_list));
     case PG_QUERY__NODE__NODE_MERGE_STMT:
       if (parent != nullptr) throw not_supported("MERGE in a WITH query");
+      if (node.merge_stmt->with_clause != nullptr && node.merge_stmt->with_clause->recursive) {
+        throw SqlError(SqlState::SyntaxError, "WITH RECURSIVE is not supported for MERGE");
+      }
       return bind(*node.merge_stmt, bind_merge, {});
     default:
       throw not_supported(fmt::format("{} as a query", kind_name(node)));

@@ -63,6 +63,8 @@ ExprPtr bind_offset(Scope& scope, const Node* node) {
   return offset;
 }
 
+ExprPtr untyped_constant(std::string_view text) { return make_constant({TypeId::Unknown}, {Text(text).datum()}); }
+
 // Adds the checks that PostgreSQL makes when the query runs.
 ExprPtr checked(State& state, ExprPtr offset) {
   Type type{offset->type.id};
@@ -73,10 +75,10 @@ ExprPtr checked(State& state, ExprPtr offset) {
   SharedOperands shared(state.columns);
   offset = shared.share(std::move(offset));
   auto fail = [&](SqlState code, std::string_view message) { return make_failure(state, code, message); };
-  auto literal = [&](std::string_view text) { return make_constant({TypeId::Unknown}, {Text(text).datum()}); };
-  ExprPtr invalid = compare(state, {Comparison::Less}, offset, literal("0"));
+
+  ExprPtr invalid = compare(state, {Comparison::Less}, offset, untyped_constant("0"));
   if (type.id == TypeId::Numeric || type.id == TypeId::Float8) {
-    invalid = make_or({invalid, compare(state, {Comparison::Equal}, offset, literal("NaN"))});
+    invalid = make_or({invalid, compare(state, {Comparison::Equal}, offset, untyped_constant("NaN"))});
   }
   ExprPtr failed = make_expr(
       Case{}, boolean_type,
@@ -97,13 +99,21 @@ const RangeRule& find_range_rule(const WindowCall& call) {
   return *rule;
 }
 
-ExprPtr move_key(State& state, const OrderTerm& key, const RangeRule& rule, Edge edge, ExprPtr offset) {
+ExprPtr move_key(State& state, const OrderTerm& key, const RangeRule& rule, Edge edge, bool is_end, ExprPtr offset) {
   if (!can_coerce(offset->type.id, rule.offset, Coercion::Implicit)) {
     throw not_supported(
         fmt::format("RANGE for column type {} and offset type {}", name_of(rule.key), name_of(offset->type.id)));
   }
   offset = checked(state, coerce(state, offset, {rule.offset}));
-  return call_built_in(state, (edge == Edge::Preceding) != key.descending ? "-" : "+", {key.expr, offset});
+  ExprPtr moved = call_built_in(state, (edge == Edge::Preceding) != key.descending ? "-" : "+", {key.expr, offset});
+  if (rule.widened != TypeId::Numeric && rule.widened != TypeId::Float8) return moved;
+  // An infinite key that an infinite offset moves towards zero rules out no number.
+  const auto number = [&](std::string_view text) { return coerce(state, untyped_constant(text), {rule.widened}); };
+  SharedOperands shared(state.columns);
+  moved = shared.share(std::move(moved));
+  const ExprPtr cancels = make_and({make_compare(Comparison::Equal, moved, number("NaN")),
+                                    make_compare(Comparison::NotEqual, key.expr, number("NaN"))});
+  return shared.wrap(make_if(cancels, number(is_end != key.descending ? "Infinity" : "-Infinity"), moved));
 }
 
 }  // namespace
@@ -125,14 +135,14 @@ void bind_frame(Scope& scope, const PgQuery__WindowDef& window, WindowCall& call
     rule = &find_range_rule(call);
     call.order[0].expr = coerce(state, call.order[0].expr, {rule->widened});
   }
-  auto bind_bound = [&](const Node* node, Edge edge) -> ExprPtr {
+  auto bind_bound = [&](const Node* node, Edge edge, bool is_end) -> ExprPtr {
     if (node == nullptr) return nullptr;
     ExprPtr offset = bind_offset(scope, node);
-    if (rule != nullptr) return move_key(state, call.order[0], *rule, edge, std::move(offset));
+    if (rule != nullptr) return move_key(state, call.order[0], *rule, edge, is_end, std::move(offset));
     return checked(state, coerce_argument(state, offset, bigint_type, "a window frame", start_of(node)));
   };
-  call.start = bind_bound(window.start_offset, frame.start.edge);
-  call.end = bind_bound(window.end_offset, frame.end.edge);
+  call.start = bind_bound(window.start_offset, frame.start.edge, false);
+  call.end = bind_bound(window.end_offset, frame.end.edge, true);
 }
 
 }  // namespace firn::sql::binding

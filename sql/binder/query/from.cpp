@@ -6,12 +6,14 @@
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/query/joins.hpp"
 #include "sql/binder/query/plans.hpp"
+#include "sql/binder/query/sampling.hpp"
 #include "sql/binder/query/select.hpp"
 #include "sql/binder/query/system_views.hpp"
 #include "sql/binder/query/table_functions.hpp"
 #include "sql/binder/query/with.hpp"
 #include "sql/binder/trace.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/catalog/view_options.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -61,6 +63,8 @@ OperatorPtr bind_view(Scope& scope, const ViewDef& view, const PgQuery__Alias* a
   }
   record_sources(state, view.id, range.fields);
   range.relation = view.id;
+  // No condition moves below a Limit, so none gets to see the rows that the view hides.
+  if (view_option(view, "security_barrier") == "true") relation.plan = make_operator(Limit{}, std::move(relation.plan));
   return add_range(scope, std::move(range), alias, std::move(relation.plan));
 }
 
@@ -103,8 +107,10 @@ OperatorPtr dispatch_item(Scope& scope, const Node& item) {
       return bind_derived(scope, *item.range_subselect);
     case PG_QUERY__NODE__NODE_RANGE_FUNCTION:
       return bind_table_functions(scope, *item.range_function);
+    case PG_QUERY__NODE__NODE_RANGE_TABLE_SAMPLE:
+      return bind_table_sample(scope, *item.range_table_sample);
     default:
-      throw not_supported(FIRN_NODE_IS(&item, RANGE_TABLE_SAMPLE) ? "TABLESAMPLE" : "XMLTABLE").at(location_of(&item));
+      throw not_supported("XMLTABLE").at(location_of(&item));
   }
 }
 

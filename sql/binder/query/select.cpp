@@ -102,8 +102,8 @@ Relation bind_select(State& state, Scope* parent, const PgQuery__SelectStmt& sel
   apply_ordering(scope, plan, ordering, list);
   Lockable lockable = apply_locking(scope, plan, FIRN_NODES(select, locking_clause), obstacle);
   apply_limit(scope, plan, select, ordering, list);
-  finish_with(scope, plan);
   list.targets.resize(list.visible);
+  finish_with(scope, plan, list.targets);
   return {std::move(plan), std::move(list.targets), std::move(lockable)};
 }
 

@@ -1,7 +1,10 @@
 #include "sql/binder/query/set_operations.hpp"
 
+#include <algorithm>
+
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/query/select.hpp"
+#include "sql/binder/query/traversal.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/comparison.hpp"
 
@@ -142,6 +145,7 @@ OperatorPtr bind_set_operation(Scope& scope, const PgQuery__SelectStmt& select, 
   OperatorPtr plan;
   if (recursive != nullptr && !recursive->readers.empty()) {
     plan = bind_recursion(state, select, *recursive, terms);
+    std::ranges::move(add_traversal(state, *recursive, *plan), std::back_inserter(terms.fields));
   } else {
     plan = is_union ? bind_union(state, select, terms) : bind_difference(state, select, terms);
   }

@@ -7,6 +7,7 @@
 #include "sql/binder/dml/modification.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/query/select.hpp"
+#include "sql/plan/rewrite.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -31,13 +32,16 @@ Relation bind_body(Scope& scope, CommonTable& table) {
 void bind_table(Scope& scope, CommonTable& table) {
   State& state = scope.state;
   const PgQuery__CommonTableExpr& node = *table.node;
-  if (node.search_clause != nullptr || node.cycle_clause != nullptr) throw not_supported("SEARCH or CYCLE");
+
   state.count_relation();
   uint32_t effects_before = state.side_effects;
   table.stage = Stage::Binding;
   const CommonTable* outer = std::exchange(scope.table_being_bound, &table);
   Relation relation = bind_body(scope, table);
   scope.table_being_bound = outer;
+  if ((node.search_clause != nullptr || node.cycle_clause != nullptr) && table.readers.empty()) {
+    throw SqlError(SqlState::SyntaxError, "WITH query \"{}\" is not recursive", node.ctename);
+  }
   table.fields = settle_fields(state, relation);
   rename_fields(table.fields, FIRN_NODES(node, aliascolnames), node.ctename);
   table.plan = std::move(relation.plan);
@@ -66,6 +70,7 @@ OperatorPtr read(Scope& reader, Scope& owner, CommonTable& table, std::vector<Fi
   if (table.stage != Stage::Bound) {
     check_recursion(reader, owner, table);
     ++reader.recursive_reads;
+    table.recurs_in_subquery = reader.parent->parent != &owner;
   }
   if (!table.returns_rows) {
     throw SqlError(SqlState::FeatureNotSupported, "WITH query \"{}\" does not have a RETURNING clause",
@@ -85,6 +90,36 @@ void inline_table(State& state, CommonTable& table) {
   }
   reader.node = std::move(renaming);
   reader.inputs.push_back(std::move(table.plan));
+}
+
+// As in PostgreSQL, which decides whether a unique key is in the way. The statement's own rows wait in a spool
+// meanwhile.
+void run_unread_changes_last(Scope& scope, OperatorPtr& plan, std::span<Target> targets) {
+  const auto is_unread = [](const CommonTable* table) { return table->modifies && table->readers.empty(); };
+  if (std::ranges::none_of(scope.bound_tables, is_unread)) return;
+  ColumnTable& columns = scope.state.columns;
+  Spool result{scope.state.new_spool()};
+  SpoolScan reader{result.id};
+  Renaming copies;
+  for (Target& target : targets) {
+    const auto* column = target.expr->as<ColumnRef>();
+    if (column == nullptr) continue;
+    if (!copies.contains(column->id)) {
+      result.columns.push_back(column->id);
+      reader.columns.push_back(copies[column->id] = columns.add(target.expr->type, target.name));
+    }
+    target.expr = rename(target.expr, copies);
+  }
+  for (const auto& [original, copy] : copies) {
+    std::vector<State::Source>& sources = scope.state.sources;
+    sources.resize(columns.size());
+    sources[raw(copy)] = sources[raw(original)];
+  }
+  OperatorPtr rest = make_operator(std::move(reader));
+  for (CommonTable* table : scope.bound_tables) {
+    if (is_unread(table)) rest = make_operator(Spool{table->id}, std::move(table->plan), std::move(rest));
+  }
+  plan = make_operator(std::move(result), std::move(plan), std::move(rest));
 }
 
 }  // namespace
@@ -116,10 +151,12 @@ OperatorPtr read_common_table(Scope& scope, std::string_view name, std::vector<F
   return nullptr;
 }
 
-void finish_with(Scope& scope, OperatorPtr& plan) {
+void finish_with(Scope& scope, OperatorPtr& plan, std::span<Target> targets) {
+  run_unread_changes_last(scope, plan, targets);
   for (CommonTable* table : std::views::reverse(scope.bound_tables)) {
+    if (!table->plan) continue;
     bool materialized = table->node->ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeAlways;
-    if (table->readers.empty() && !table->modifies) {
+    if (table->readers.empty()) {
       scope.state.retained_plans.push_back(std::move(table->plan));
     } else if (table->readers.size() == 1 && !table->has_side_effects && !materialized) {
       inline_table(scope.state, *table);

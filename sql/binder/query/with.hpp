@@ -10,6 +10,7 @@ namespace firn::sql::binding {
 void bind_with(Scope& scope, const PgQuery__WithClause* clause);
 // Null if no WITH query of that name is in scope.
 OperatorPtr read_common_table(Scope& scope, std::string_view name, std::vector<Field>& fields);
-void finish_with(Scope& scope, OperatorPtr& plan);
+// The targets may come to refer to other columns.
+void finish_with(Scope& scope, OperatorPtr& plan, std::span<Target> targets);
 
 }  // namespace firn::sql::binding

@@ -131,6 +131,9 @@ void add_foreign_key(TableEdit& edit, const ConstraintSpec& spec) {
   if (draft.is_temporary(child->schema) != draft.is_temporary(parent->schema)) {
     throw SqlError(SqlState::InvalidTableDefinition, "a foreign key cannot link a temporary and a permanent table");
   }
+  if (parent->on_commit == TableDef::OnCommit::DeleteRows && child->on_commit == TableDef::OnCommit::PreserveRows) {
+    throw not_supported("a foreign key from a table that keeps its rows to one with ON COMMIT DELETE ROWS");
+  }
   ForeignKeyDef key{.name = constraint_name(*child, node, spec.columns, "fkey"),
                     .columns = positions_of(*child, spec.columns),
                     .parent = parent->id,

@@ -32,6 +32,21 @@ Void set_seed(Environment& environment, double seed) {
   return {};
 }
 
+// What TABLESAMPLE calls, under names that no query spells.
+double sample_share(std::optional<double> percent) {
+  if (percent && *percent >= 0 && *percent <= 100) return *percent / 100;
+  throw SqlError(SqlState::InvalidTablesampleArgument, "sample percentage must be between 0 and 100");
+}
+
+int64_t sample_seed(std::optional<double> seed) {
+  if (!seed) throw SqlError(SqlState::InvalidTablesampleRepeat, "the argument of REPEATABLE cannot be null");
+  return static_cast<int64_t>(hash_word(std::bit_cast<uint64_t>(*seed)));
+}
+
+double sample_draw(int64_t row_id, int64_t seed) {
+  return std::ldexp(static_cast<double>(hash_word(hash_word(row_id) + seed) >> 11), -53);
+}
+
 // Version 4.
 AnyElement random_uuid() {
   auto bytes = from_kernel<std::array<uint8_t, sizeof(Datum)>>();
@@ -45,6 +60,9 @@ AnyElement random_uuid() {
 void add_random_functions(Registry& registry) {
   registry.add<draw>("random");
   registry.add<set_seed>("setseed");
+  registry.add<sample_share>("sample share");
+  registry.add<sample_seed>("sample seed");
+  registry.add<sample_draw>("sample draw");
   registry.add<random_uuid>("gen_random_uuid").returning(TypeId::Uuid).volatility(Volatility::Volatile);
 }
 

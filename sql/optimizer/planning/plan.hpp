@@ -12,6 +12,7 @@ namespace firn::sql {
 struct Demand {
   std::span<const SortKey> order;
   double rows = std::numeric_limits<double>::infinity();  // No more will be read.
+  bool in_stored_order = false;                           // Its results depend on the order of rows that tie.
 };
 
 struct Plan {

@@ -75,7 +75,7 @@ Plan Planner::plan(OperatorPtr op, const Demand& demand) {
   if (op->as<Spool>()) return plan_spool(std::move(op), demand);
   if (modification_of(*op)) return plan_modification(*op);
 
-  Plan plan = this->plan(std::move(op->inputs[0]), op->as<Window>() ? Demand() : demand);
+  Plan plan = this->plan(std::move(op->inputs[0]), op->as<Window>() ? Demand{.in_stored_order = true} : demand);
   const double rows = plan.estimate.rows;
   if (auto* map = op->as<Map>()) {
     add_map(plan, std::move(*map));

@@ -16,6 +16,9 @@ namespace {
 // A smaller table may grow a lot while its plans are cached, so an equality always takes the index.
 constexpr double small_table_rows = 2000;
 
+// Testing so many rows takes a few microseconds, which is worth it to get them in the order that PostgreSQL does.
+constexpr double quick_scan_rows = 16'384;
+
 double sort_cost(double rows) {
   return rows > 1 ? cost::hash_table_setup + rows * std::log2(rows) * cost::sort_comparison : 0;
 }
@@ -90,6 +93,8 @@ AccessPath TableAccess::cheapest(const Terms& terms, double result_rows, const D
     AccessPath path = by_index(index, terms, bounds);
     path.ordered = !demand.order.empty() && arrange(path, demand.order);
     if (!is_bounded(*path.index) && !predicate_of(index) && !(path.ordered && demand.rows < result_rows)) continue;
+    const bool reorders = path.index->prefix.empty() || path.list;
+    if (reorders && demand.in_stored_order && unfiltered_.rows <= quick_scan_rows) continue;
     const double total = finish(path);
     const bool is_safer = !best.index && !path.index->prefix.empty() && unfiltered_.rows < small_table_rows;
     if (total >= best_cost && !is_safer) continue;

@@ -20,6 +20,13 @@ void narrow_spool_scans(Operator& op, SpoolId id, const Positions& kept) {
   for (const OperatorPtr& input : op.inputs) narrow_spool_scans(*input, id, kept);
 }
 
+// An Aggregate that computes nothing yields its one row whatever it is given.
+bool ignores_input(const Operator& op) {
+  const auto* aggregate = op.as<Aggregate>();
+  return aggregate && aggregate->keys.empty() && aggregate->terms.empty() && aggregate->carried.empty() &&
+         !is_volatile(*op.inputs[0]);
+}
+
 class Pruner {
  public:
   explicit Pruner(const ColumnTable& columns) : columns_(columns) {}
@@ -29,6 +36,7 @@ class Pruner {
     if (auto* scan = op->as<SpoolScan>()) spool_scans_[scan->id].push_back(positions_of(scan->columns, needed));
     if (auto* map = op->as<Map>()) prune_map(*map, needed);
     if (auto* aggregate = op->as<Aggregate>()) prune_aggregate(*aggregate, needed);
+    if (ignores_input(*op)) op->inputs[0] = make_operator(Values{.rows = std::vector<std::vector<ExprPtr>>(1)});
     if (auto* all = op->as<UnionAll>()) prune_union(*all, needed);
     if (is_idle(*op, needed)) {
       op = std::move(op->inputs[0]);

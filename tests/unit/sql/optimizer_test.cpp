@@ -65,7 +65,8 @@ class Database : private OptimizerContext {
   }
   std::string plan(const std::string& sql) {
     std::string text;
-    for (const std::string& line : explain(optimized(sql), statement_.columns, false, {})) text += line + "\n";
+    for (const std::string& line : print_as_lines(explain(optimized(sql), statement_.columns, false, {})))
+      text += line + "\n";
     return text;
   }
 
