@@ -61,6 +61,7 @@ class Emitter {
   SqlValue parameter(uint32_t index, Type type);
   // In a routine, parameters are its variables.
   void use_variables(const std::vector<SqlVar>& variables) { variables_ = &variables; }
+  bool in_routine() const { return variables_ != nullptr; }
   Word parameter_array() { return b().load_fixed(frame(), offsetof(FrameHeader, parameters)); }
 
   void bind(sql::ColumnId id, const SqlValue& value) { bindings_.insert_or_assign(id, value); }

@@ -50,6 +50,7 @@ Word function_rows(Emitter& e, const sql::FunctionScan& node) {
           },
           [&](const sql::SystemViewDef* view) {
             added.site.view = view;
+            added.site.reads_view_once = !e.in_routine();
             return e.call<&runtime::rows_of_view>(added.id);
           },
           [&](sql::FunctionScan::SuppliedRows) { return e.call<&runtime::rows_supplied>(added.id); },

@@ -93,10 +93,12 @@ const RowList* rows_of_routine(Frame& frame, SiteId site, const Value* arguments
 }
 
 const RowList* rows_of_view(Frame& frame, SiteId site) {
+  const auto& description = frame.site<RowsSite>(site);
   Rows& rows = frame.state<Rows>(site);
+  if (description.reads_view_once && !rows.buffer.empty()) return &rows.list;
   rows.buffer.clear();
-  frame.host->read_system_view(*frame.site<RowsSite>(site).view, rows.buffer);
-  return rows.publish(frame);
+  frame.host->read_system_view(*description.view, rows.buffer);
+  return description.reads_view_once ? rows.list_of(rows.buffer) : rows.publish(frame);
 }
 
 const RowList* rows_of_constants(Frame& frame, SiteId site) {

@@ -22,6 +22,7 @@ struct RowsSite : Site {
   sql::RoutineRef routine;
   const sql::SystemViewDef* view = nullptr;
   RowBuffer constants;
+  bool reads_view_once = false;  // In each run. A routine has to see what has changed between its rounds.
 };
 
 namespace runtime {
