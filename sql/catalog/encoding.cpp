@@ -81,6 +81,7 @@ void describe(Is<IndexDef> auto& index, auto& field) {
   field(13, index.predicate_sql);
   field(14, index.method);
   field(15, index.condition);
+  field(16, index.constraint_comment);
 }
 
 void describe(Is<CheckDef> auto& check, auto& field) {
@@ -150,6 +151,7 @@ void describe(Is<TableDef> auto& table, auto& field) {
   field(15, table.triggers);
   field(16, table.hidden_columns);
   field(17, table.on_commit);
+  field(18, table.options);
 }
 
 void describe(Is<ViewDef> auto& view, auto& field) {
@@ -197,6 +199,8 @@ void describe(Is<RoutineDef> auto& routine, auto& field) {
   field(14, routine.variadic);
   field(15, routine.security_definer);
   field(16, routine.settings);
+  field(17, routine.returns_table);
+  field(18, routine.hints);
 }
 
 void describe(Is<TypeDef> auto& type, auto& field) {

@@ -62,6 +62,7 @@ struct IndexDef {
   std::string predicate_sql;
   std::string method;                       // Empty for btree.
   std::optional<ColumnPosition> condition;  // The hidden column that holds the predicate.
+  std::string constraint_comment;
 };
 
 struct CheckDef {
@@ -135,6 +136,7 @@ struct TableDef {
   std::vector<TriggerDef> triggers;  // In the order of their names.
   std::vector<Type> hidden_columns;  // What indexes compute; see indexes.hpp.
   OnCommit on_commit = OnCommit::PreserveRows;
+  std::vector<std::string> options;  // Each name=value, such as fillfactor=90. They are only shown.
 };
 
 struct ViewDef {
@@ -195,7 +197,9 @@ struct RoutineDef {
   ObjectId returned_relation = ObjectId::None;  // The table or view whose rows it returns.
   std::string comment;
   Access access;
-  bool variadic = false;  // The last input is.
+  bool returns_table = false;      // Its OUT parameters were written as RETURNS TABLE.
+  std::vector<std::string> hints;  // Each name=value: cost, rows, parallel or leakproof. They are only shown.
+  bool variadic = false;           // The last input is.
   bool security_definer = false;
   std::vector<std::string> settings;  // Each name=value, in force while it runs.
 };
