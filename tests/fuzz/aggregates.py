@@ -69,7 +69,8 @@ def window_call(random: Random, columns: list[Column], kind: Kind, tells_peers_a
         calls += [call.format(column(kind)) + " OVER ({0})" for call in positional]
         calls += ["row_number() OVER ({0})", "ntile(3) OVER ({0})"] * (kind is Kind.SMALL)
     else:
-        framed = f"ORDER BY {sort_keys(random, [column(Kind.SMALL)])} {frame(random, random.choice(['RANGE', 'GROUPS']))}"
+        unit = random.choice(["RANGE", "GROUPS"])
+        framed = f"ORDER BY {sort_keys(random, [column(Kind.SMALL)])} {frame(random, unit)}"
         order = random.choice(["", f"ORDER BY {sort_keys(random, [random.choice(columns).name])}", framed, framed])
         calls += ["rank() OVER ({0})", "dense_rank() OVER ({0})"] * (kind is Kind.SMALL)
     return random.choice(calls).format(partition + order)

@@ -94,7 +94,7 @@ def compare(statement: Statement, postgres: Client, firn: Client, outcome: Outco
 def play(plan: Round) -> Outcome:
     random = Random(f"{plan.seed} {plan.number}")
     tables = random_tables(random)
-    statements = Statements(random, tables)
+    statements = Statements(random, tables).stream()
     outcome = Outcome(history=[sql for table in tables for sql in table.statements])
     schema = f"fuzz_{os.getpid()}"
     with Client(plan.postgres_port).log_in() as postgres, Client(plan.firn_port).log_in() as firn:
@@ -105,7 +105,7 @@ def play(plan: Round) -> Outcome:
         # Without statistics PostgreSQL takes the tables for large, and would compile most queries.
         postgres.run("SET jit = off; SET synchronous_commit = off; SET statement_timeout = '100ms'")
         while outcome.compared < plan.size:
-            statement = statements.next()
+            statement = next(statements)
             try:
                 compare(statement, postgres, firn, outcome)
             except OSError as error:

@@ -1,12 +1,14 @@
 """Generates whole statements: queries, and changes whose outcome does not depend on the order of the rows."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import count
 
 from tests.fuzz.expressions import Scope
 from tests.fuzz.queries import Queries, seen_as
 from tests.fuzz.schema import Column, Table, names
-from tests.fuzz.values import VALUES, Kind
+from tests.fuzz.values import DIGITS, VALUES, Kind
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,16 @@ class Statement:
 
 
 class Statements(Queries):
-    def next(self) -> Statement:
+    def stream(self) -> Iterator[Statement]:
+        """Some come again with other literals, which the plan cache has to tell apart or to pass in."""
+        while True:
+            statement = self.statement()
+            yield statement
+            varied = re.sub(r"(?<=[ (\[])\(-?\d\)", lambda _: f"({self.random.choice(DIGITS)})", statement.sql)
+            if varied != statement.sql and self.chance(0.2):
+                yield replace(statement, sql=varied)
+
+    def statement(self) -> Statement:
         self.aliases = count(1)
         if self.chance(0.08):
             return self.change(self.random.choice(self.tables))
@@ -75,9 +86,13 @@ class Statements(Queries):
             (1, lambda: f"{update} FROM {joined} {self.condition(scope)}"),
             (1, lambda: f"DELETE FROM {target} WHERE {self.condition(scope)} RETURNING t.*"),
             (1, lambda: f"DELETE FROM {target} USING {joined} {self.condition(scope)}"),
-            (3, lambda: self.insertion(table)),
+            (3, lambda: f"{self.insertion(table)} RETURNING t.*"),
             (1, lambda: self.merge(table)),
         )
+        if "RETURNING" in sql and self.chance(0.5):
+            self.readable = [*self.tables, *[table, Table("changed", table.columns, table.size)] * 3]
+            sql = f"WITH changed AS ({sql}) SELECT * FROM ({self.relation(Scope(depth=1), self.some_kinds())}) AS q"
+            self.readable = self.tables
         # Tables that lost their rows would make dull queries.
         commits = self.chance(0.05 if "DELETE" in sql else 0.3)
         return Statement(f"BEGIN; {sql}; SELECT * FROM {table.name}", commits=commits)
