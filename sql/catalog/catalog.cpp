@@ -171,7 +171,8 @@ std::vector<RoutineRef> Catalog::find_routines(const QualifiedName& name,
   std::vector<RoutineRef> routines;
   for (const std::string& schema_name : schemas_to_search(name, search_path)) {
     const SchemaDef* schema = find_schema(schema_name);
-    if (!schema) continue;
+    // A temporary routine has to be named with its schema.
+    if (!schema || (name.schema.empty() && schema_name.starts_with("pg_temp"))) continue;
     const auto end = names_.upper_bound({Namespace::Routine, schema->id, name.name, ObjectId{UINT32_MAX}});
     for (auto entry = names_.lower_bound({Namespace::Routine, schema->id, name.name, ObjectId::None}); entry != end;
          ++entry) {

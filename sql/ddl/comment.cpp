@@ -3,6 +3,7 @@
 #include "sql/ddl/relation_kinds.hpp"
 #include "sql/ddl/routines.hpp"
 #include "sql/ddl/statements.hpp"
+#include "sql/ddl/table/constraints.hpp"
 #include "sql/ddl/table/indexes.hpp"
 
 namespace firn::sql::ddl {
@@ -33,6 +34,22 @@ void comment_on_column(Draft& draft, Nodes names, const std::string& text) {
   });
 }
 
+void comment_on_constraint(Draft& draft, Nodes names, const std::string& text) {
+  const QualifiedName owner = draft.qualified_name(names.first(names.size() - 1));
+  const std::string_view name = string_of(names.back());
+  draft.change<TableDef>(
+      id_of(*find_relation_of_kind(draft, owner, PG_QUERY__OBJECT_TYPE__OBJECT_TABLE, false)), [&](TableDef& table) {
+        if (!has_constraint(table, name)) throw no_such_constraint(table, name);
+        const auto comment_in = [&](auto& constraints) {
+          const auto found =
+              std::ranges::find_if(constraints, [&](const auto& constraint) { return constraint.name == name; });
+          if (found != constraints.end()) found->comment = text;
+          return found != constraints.end();
+        };
+        if (!comment_in(table.checks) && !comment_in(table.foreign_keys)) comment_in(table.indexes);
+      });
+}
+
 CatalogObject find_object(Draft& draft, const Node& name, PgQuery__ObjectType kind) {
   keyword_of(kind);
   if (kind == PG_QUERY__OBJECT_TYPE__OBJECT_SCHEMA)
@@ -47,6 +64,8 @@ std::string comment(Draft& draft, const PgQuery__CommentStmt& statement) {
   const std::string text = statement.comment;
   if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_COLUMN) {
     comment_on_column(draft, list_items(statement.object), text);
+  } else if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_TABCONSTRAINT) {
+    comment_on_constraint(draft, list_items(statement.object), text);
   } else if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_INDEX) {
     const QualifiedName name = draft.qualified_name(list_items(statement.object));
     draft.change<TableDef>(find_table_of_index(draft, name, false)->id,

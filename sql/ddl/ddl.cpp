@@ -75,6 +75,8 @@ Handler handler_for(const Node& node) {
       return handle<&Node::refresh_mat_view_stmt, ddl::refresh>;
     case PG_QUERY__NODE__NODE_REINDEX_STMT:
       return handle<&Node::reindex_stmt, ddl::reindex>;
+    case PG_QUERY__NODE__NODE_CLUSTER_STMT:
+      return handle<&Node::cluster_stmt, ddl::cluster>;
     case PG_QUERY__NODE__NODE_TRUNCATE_STMT:
       return handle<&Node::truncate_stmt, ddl::truncate>;
     case PG_QUERY__NODE__NODE_DROP_STMT:

@@ -94,6 +94,9 @@ ObjectId Draft::creation_schema(std::string_view name, bool temporary) {
 
 std::optional<ObjectId> Draft::place_relation(const PgQuery__RangeVar& name, bool if_not_exists) {
   const ObjectId schema = creation_schema(binder_.qualified_name(name).schema, *name.relpersistence == 't');
+  if (*name.relpersistence == 'u' && is_temporary(schema)) {
+    throw SqlError(SqlState::InvalidTableDefinition, "only temporary relations may be created in temporary schemas");
+  }
   return name_is_free(schema, name.relname, if_not_exists) ? std::optional(schema) : std::nullopt;
 }
 

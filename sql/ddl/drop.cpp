@@ -1,3 +1,4 @@
+#include "sql/ddl/absent_objects.hpp"
 #include "sql/ddl/dependencies.hpp"
 #include "sql/ddl/relation_kinds.hpp"
 #include "sql/ddl/routines.hpp"
@@ -49,6 +50,7 @@ std::optional<ObjectId> find_object_to_drop(Draft& draft, const Node& name, cons
 }  // namespace
 
 std::string drop(Draft& draft, const PgQuery__DropStmt& statement) {
+  if (std::optional<std::string> skipped = skip_absent_objects(draft, statement)) return *skipped;
   std::string tag = "DROP " + keyword_of(statement.remove_type);
   std::vector<ObjectId> ids;
   for (const Node* name : FIRN_NODES(statement, objects)) {

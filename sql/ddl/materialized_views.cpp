@@ -45,7 +45,7 @@ std::string create_materialized_view(Draft& draft, const PgQuery__CreateTableAsS
 
   TableEdit edit(draft, view.schema, view.name);
   view.id = draft.catalog().new_id();
-  view.name = generate_name(view.name, {}, "source", [&](const std::string& name) {
+  view.name = generate_name(view.name, {}, "(query)", [&](const std::string& name) {
     return draft.catalog().has_relation_named(view.schema, name);
   });
   TableDef& table = edit.table();

@@ -6,6 +6,7 @@
 #include "sql/catalog/identifier.hpp"
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/statements.hpp"
+#include "sql/ddl/table/columns.hpp"
 #include "sql/parser/options.hpp"
 
 namespace firn::sql::ddl {
@@ -83,6 +84,9 @@ class SequenceEdit {
   }
 
   void set_owner(Nodes names) {
+    const TableRef previous = draft_.catalog().get<TableDef>(sequence_.owner_table);
+    if (previous && is_identity(previous->columns[sequence_.owner_column]))
+      throw not_supported("changing the owner of an identity sequence");
     sequence_.owner_table = ObjectId::None;
     if (names.size() == 1) {
       if (string_of(names[0]) == "none") return;

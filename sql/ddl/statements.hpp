@@ -24,6 +24,7 @@ std::string comment(Draft& draft, const PgQuery__CommentStmt& statement);
 
 std::string refresh(Draft& draft, const PgQuery__RefreshMatViewStmt& statement);
 std::string reindex(Draft& draft, const PgQuery__ReindexStmt& statement);
+std::string cluster(Draft& draft, const PgQuery__ClusterStmt& statement);
 std::string truncate(Draft& draft, const PgQuery__TruncateStmt& statement);
 std::string drop(Draft& draft, const PgQuery__DropStmt& statement);
 

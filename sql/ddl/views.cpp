@@ -7,6 +7,7 @@
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/columns.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::sql::ddl {
 
@@ -81,6 +82,7 @@ ViewDef define_view(Draft& draft, const PgQuery__RangeVar& name, Nodes aliases, 
 }
 
 std::string create_view(Draft& draft, const PgQuery__ViewStmt& statement) {
+  if (*statement.view->relpersistence == 'u') throw SqlError(SqlState::SyntaxError, "views cannot be unlogged");
   ViewDef view = define_view(draft, *statement.view, FIRN_NODES(statement, aliases), *statement.query,
                              query_text(draft, statement));
   set_view_options(view, FIRN_NODES(statement, options));
@@ -154,6 +156,12 @@ std::optional<std::string> DependentViews::redirected(const Dependent& dependent
   for (const PgQuery__RangeVar* reference : dependent.references) {
     sql.replace(reference->location, reference->alias ? item : item + " AS " + quoted_name(reference->relname));
   }
+  for (const Node* node : sql.find(PG_QUERY__NODE__NODE_COLUMN_REF)) {
+    const Names names = names_of(FIRN_NODES(*node->column_ref, fields));
+    if (names.size() < 3 || names[names.size() - 2] != name_of(before_)) continue;
+    sql.replace(location_of(node),
+                quoted_name(name_of(before_)) + "." + (names.back() == "*" ? "*" : quoted_name(names.back())));
+  }
   std::string text = sql.edited();
   BindContext context = draft_.context();
   context.search_path = dependent.view->search_path;
@@ -178,16 +186,33 @@ void DependentViews::redirect(const Dependent& dependent, const std::string& ite
   draft_.change<ViewDef>(dependent.view->id, [&](ViewDef& view) { view.sql = *text; });
 }
 
+// A view may read a column and still bind without it, as through the `*` under a DISTINCT.
+bool DependentViews::reads_column(const Dependent& dependent, std::string_view column) const {
+  const std::vector<ColumnDef>& own = *columns_of(&before_);
+  const size_t position = std::ranges::find(own, column, &ColumnDef::name) - own.begin();
+  const auto renames_it = [&](const PgQuery__RangeVar* name) {
+    return name->alias && name->alias->n_colnames > position;
+  };
+  if (std::ranges::any_of(dependent.references, renames_it)) return true;
+  BindContext context = draft_.context();
+  context.search_path = dependent.view->search_path;
+  ColumnTable columns;
+  const Query query = Binder(context, columns).bind_query(dependent.sql.root());
+  ColumnSet used(query.columns);
+  ColumnSet scanned;
+  for_each_operator(*query.root, [&](const Operator& op) {
+    used |= used_columns(op);
+    const auto* scan = op.as<Scan>();
+    if (scan && scan->table->id == id_of(before_)) scanned.add(scan->columns[position]);
+  });
+  return used.intersects(scanned);
+}
+
 std::vector<ViewRef> DependentViews::users_of(std::string_view column) const {
   std::vector<ViewRef> users;
   for (const Dependent& dependent : dependents_) {
     if (!may_notice(dependent, column)) continue;
-    // With these the column can decide which rows there are, and the view would still bind without it.
-    const auto compares_rows = [&](std::string_view word) { return dependent.sql.mentions(word); };
-    static constexpr std::string_view words[] = {"natural", "distinct", "union", "intersect", "except"};
-    if (std::ranges::any_of(words, compares_rows) || !redirected(dependent, projection(column))) {
-      users.push_back(dependent.view);
-    }
+    if (reads_column(dependent, column) || !redirected(dependent, projection(column))) users.push_back(dependent.view);
   }
   return users;
 }

@@ -31,6 +31,7 @@ class DependentViews {
   };
 
   static bool may_notice(const Dependent& dependent, std::string_view column);
+  bool reads_column(const Dependent& dependent, std::string_view column) const;
   // A subquery with the old columns. One of them may be read under another name, or be left out if that is empty.
   std::string projection(std::string_view column = {}, std::string_view read_as = {}) const;
   // The view's text with `item` in place of the relation, if that yields the view's columns.

@@ -42,6 +42,7 @@ constexpr RangeRule range_rules[] = {
     {TypeId::Float8, TypeId::Float8, TypeId::Float8},
     {TypeId::Date, TypeId::Timestamp, TypeId::Interval},
     {TypeId::Time, TypeId::Interval, TypeId::Interval},
+    {TypeId::TimeTz, TypeId::Interval, TypeId::Interval},
     {TypeId::Timestamp, TypeId::Timestamp, TypeId::Interval},
     {TypeId::TimestampTz, TypeId::TimestampTz, TypeId::Interval},
     {TypeId::Interval, TypeId::Interval, TypeId::Interval},
@@ -99,6 +100,17 @@ const RangeRule& find_range_rule(const WindowCall& call) {
   return *rule;
 }
 
+// A time with a zone is measured in UTC, and still has the same peers.
+void widen_key(State& state, const RangeRule& rule, std::vector<OrderTerm>& order) {
+  if (rule.key == TypeId::TimeTz) {
+    order.push_back(order[0]);
+    const ExprPtr seconds = call_built_in(state, "date_part", {untyped_constant("epoch"), order[0].expr});
+    order[0].expr =
+        call_built_in(state, "*", {seconds, coerce(state, untyped_constant("1 second"), {TypeId::Interval})});
+  }
+  order[0].expr = coerce(state, order[0].expr, {rule.widened});
+}
+
 ExprPtr move_key(State& state, const OrderTerm& key, const RangeRule& rule, Edge edge, bool is_end, ExprPtr offset) {
   if (!can_coerce(offset->type.id, rule.offset, Coercion::Implicit)) {
     throw not_supported(
@@ -133,7 +145,7 @@ void bind_frame(Scope& scope, const PgQuery__WindowDef& window, WindowCall& call
   const RangeRule* rule = nullptr;
   if (frame.unit == Unit::Range && (window.start_offset != nullptr || window.end_offset != nullptr)) {
     rule = &find_range_rule(call);
-    call.order[0].expr = coerce(state, call.order[0].expr, {rule->widened});
+    widen_key(state, *rule, call.order);
   }
   auto bind_bound = [&](const Node* node, Edge edge, bool is_end) -> ExprPtr {
     if (node == nullptr) return nullptr;

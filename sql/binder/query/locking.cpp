@@ -36,6 +36,9 @@ void add_locks(State& state, const PgQuery__LockingClause& clause, const Lockabl
                std::vector<LockRows>& locks) {
   refuse(clause, lockable.obstacle);
   for (Scan* scan : lockable.scans) {
+    if (scan->table->source_view != ObjectId::None) {
+      throw SqlError(SqlState::WrongObjectType, "cannot lock rows in materialized view \"{}\"", scan->table->name);
+    }
     ColumnId row_id = require_row_id(state, *scan);
     auto lock = std::ranges::find(locks, row_id, &LockRows::row_id);
     if (lock == locks.end())

@@ -52,6 +52,8 @@ OperatorPtr bind_input(Scope& scope, const PgQuery__SelectStmt& select, CommonTa
 
 SelectList bind_select_list(Scope& scope, const PgQuery__SelectStmt& select) {
   if (!is_set_operation(select) && select.n_values_lists == 0) {
+    std::string_view& tracked = scope.state.origin.tracked_source;
+    Override pinned(tracked, may_repeat_subquery(select) ? std::string_view() : tracked);
     return bind_targets(scope, clause::select_list, FIRN_NODES(select, target_list));
   }
   SelectList list{.visible = scope.ranges[0].fields.size()};

@@ -7,6 +7,8 @@
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/trace.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/parser/tree.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -50,6 +52,10 @@ size_t find_by_position(const SelectList& list, const Node* node, Reference refe
 }
 
 size_t find_by_expression(Scope& scope, SelectList& list, const Node* node, Reference reference) {
+  // No two plans are equal, so subqueries are compared as they are written.
+  for (const auto& [item, target] : list.with_subqueries) {
+    if (same_tree(*item, *node)) return target;
+  }
   ExprPtr expr = bind_expression(scope, reference == Reference::GroupBy ? clause::group_by : clause::select_list, node);
   expr = settle(scope.state, std::move(expr));
   for (size_t i = 0; i < list.targets.size(); ++i) {
@@ -86,6 +92,7 @@ SelectList bind_targets(Scope& scope, const Clause& clause, Nodes items) {
       std::ranges::move(expand_star(scope, target.val), std::back_inserter(list.targets));
     } else {
       ExprPtr expr = bind_expression(scope, target.val);
+      if (has_subquery(*expr)) list.with_subqueries.emplace_back(target.val, list.targets.size());
       list.targets.push_back({*target.name != '\0' ? target.name : label_of(scope, target.val), expr, target.location});
     }
     check_size(list);
@@ -93,6 +100,19 @@ SelectList bind_targets(Scope& scope, const Clause& clause, Nodes items) {
   }
   list.visible = list.targets.size();
   return list;
+}
+
+bool may_repeat_subquery(const PgQuery__SelectStmt& select) {
+  bool found = false;
+  for (const Nodes items :
+       {FIRN_NODES(select, group_clause), FIRN_NODES(select, sort_clause), FIRN_NODES(select, distinct_clause)}) {
+    for (const Node* item : items) {
+      const Node* key = FIRN_NODE_IS(item, SORT_BY) ? item->sort_by->node : item;
+      if (!FIRN_NODE_IS(key, COLUMN_REF))
+        for_each_node(*key, [&](const Node& node) { found |= FIRN_NODE_IS(&node, SUB_LINK); });
+    }
+  }
+  return found;
 }
 
 size_t find_target(Scope& scope, SelectList& list, const Node* node, Reference reference) {

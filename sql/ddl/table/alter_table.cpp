@@ -135,6 +135,9 @@ void drop_constraint_command(TableEdit& edit, const Command& command) {
 
 void validate_constraint(TableEdit& edit, const Command& command) {
   if (!has_constraint(edit.table(), command.name)) throw no_such_constraint(edit.table(), command.name);
+  if (const IndexDef* index = find_index(edit.table(), command.name); index && index->role != IndexDef::Role::Plain) {
+    throw SqlError(SqlState::WrongObjectType, "constraint \"{}\" is not a foreign key or check", command.name);
+  }
   const auto mark = [&](auto& constraints) {
     for (auto& constraint : constraints) constraint.validated |= constraint.name == command.name;
   };
@@ -169,6 +172,10 @@ void accept_for_index(TableEdit& edit, const Command& command) {
   if (*name == '\0' || find_index(edit.table(), name) != nullptr) return;
   throw SqlError(SqlState::UndefinedObject, "index \"{}\" for table \"{}\" does not exist", name, edit.table().name);
 }
+void accept_placement(TableEdit&, const Command& command) {
+  const bool is_tablespace = command.subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_SetTableSpace;
+  check_placement(is_tablespace ? command.name : "", is_tablespace ? "" : command.name);
+}
 void accept(TableEdit&, const Command&) {}
 
 struct Subcommand {
@@ -201,8 +208,8 @@ constexpr Subcommand subcommands[] = {
     {PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner, accept},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_ClusterOn, accept_for_index},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_ReplicaIdentity, accept_for_index},
-    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetTableSpace, accept},
-    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetAccessMethod, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetTableSpace, accept_placement},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetAccessMethod, accept_placement},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableRowSecurity, accept},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_NoForceRowSecurity, accept},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DropCluster, accept},
@@ -214,9 +221,9 @@ constexpr Subcommand subcommands[] = {
 void apply(TableEdit& edit, const Command& command) {
   const auto* found = std::ranges::find(subcommands, command.subtype, &Subcommand::type);
   if (found == std::end(subcommands)) throw not_supported("this form of ALTER TABLE");
-  const bool only_tunes = found->apply == accept || found->apply == accept_for_column ||
-                          found->apply == accept_for_index || found->apply == set_options ||
-                          found->apply == reset_options;
+  const bool only_tunes = found->apply == accept || found->apply == accept_placement ||
+                          found->apply == accept_for_column || found->apply == accept_for_index ||
+                          found->apply == set_options || found->apply == reset_options;
   if (!only_tunes) require_writable(edit.original());
   found->apply(edit, command);
   edit.publish();

@@ -1,4 +1,4 @@
-// CREATE INDEX and REINDEX.
+// CREATE INDEX, REINDEX and CLUSTER.
 #include <algorithm>
 
 #include "sql/catalog/indexes.hpp"
@@ -123,6 +123,21 @@ std::string reindex(Draft& draft, const PgQuery__ReindexStmt& statement) {
     }
   }
   return "REINDEX";
+}
+
+std::string cluster(Draft& draft, const PgQuery__ClusterStmt& statement) {
+  if (*statement.indexname == '\0') throw not_supported("CLUSTER without USING");
+  TableEdit edit(draft, draft.binder().find_table(*statement.relation));
+  const IndexDef* index = find_index(edit.table(), statement.indexname);
+  if (index == nullptr) {
+    throw SqlError(SqlState::UndefinedObject, "index \"{}\" for table \"{}\" does not exist", statement.indexname,
+                   edit.table().name);
+  }
+  if (!index->method.empty() || needs_hidden_columns(*index))
+    throw not_supported("CLUSTER on an index that is no b-tree on plain columns");
+  edit.sort_rows(keys_of(*index));
+  edit.finish();
+  return "CLUSTER";
 }
 
 }  // namespace firn::sql::ddl

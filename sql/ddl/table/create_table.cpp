@@ -99,6 +99,7 @@ std::string create_table(Draft& draft, const PgQuery__CreateStmt& statement) {
   if (statement.n_inh_relations > 0) throw not_supported("table inheritance");
   if (statement.of_typename) throw not_supported("a typed table");
 
+  check_placement(statement.tablespacename, statement.access_method);
   const std::optional<ObjectId> schema = draft.place_relation(*statement.relation, statement.if_not_exists);
   if (!schema) return "CREATE TABLE";
 

@@ -60,6 +60,8 @@ void TableEdit::column_was_dropped(ColumnPosition position) {
 }
 
 void TableEdit::column_was_retyped(ColumnPosition position, const Node* conversion) {
+  if (std::exchange(sources_[position].was_retyped, true))
+    throw not_supported("changing a column's type twice in one statement");
   sources_[position].conversion = conversion;
   columns_changed_ = true;
 }
@@ -69,7 +71,7 @@ TableRef TableEdit::finish() {
     place_hidden_columns(draft_, table_);
     return publish();
   }
-  const bool rewrites = columns_changed_ || table_.partition_key != original_->partition_key ||
+  const bool rewrites = columns_changed_ || !order_.empty() || table_.partition_key != original_->partition_key ||
                         table_.column_groups != original_->column_groups;
   if (rewrites) {
     draft_.note_rewrite(table_);
@@ -110,6 +112,10 @@ Query TableEdit::copy_rows(Binder& binder, const TableRef& target) const {
   Query rows = binder.scan(original_);
   const std::vector<ColumnId> old_columns = rows.columns;
   const TableRow old_row{*original_, old_columns};
+  Sort sort;
+  for (const IndexDef::Key& key : order_)
+    sort.keys.push_back({old_columns[key.column], key.descending, key.nulls_first});
+  if (!sort.keys.empty()) rows.root = make_operator(std::move(sort), std::move(rows.root));
   std::vector<ColumnPosition> positions;
   std::vector<NamedExpr> values;
   for (ColumnPosition position = 0; position < sources_.size(); ++position) {

@@ -28,6 +28,8 @@ class TableEdit {
   // `conversion` is over the original columns. Without one, values are cast.
   void column_was_retyped(ColumnPosition position, const Node* conversion);
   void hidden_columns_changed() { columns_changed_ = true; }
+  // Has the rows copied in the order of these columns.
+  void sort_rows(std::vector<IndexDef::Key> keys) { order_ = std::move(keys); }
   // Has existing rows checked against the CHECK or foreign key of this name.
   void validate(std::string constraint) { validate_reference(table_.id, std::move(constraint)); }
   // The same for another table's foreign key to this one.
@@ -41,6 +43,7 @@ class TableEdit {
     std::optional<ColumnPosition> original;
     ColumnDef added;
     const Node* conversion = nullptr;
+    bool was_retyped = false;
   };
 
   Query copy_rows(Binder& binder, const TableRef& target) const;
@@ -53,6 +56,7 @@ class TableEdit {
   TableDef table_;
   std::vector<Source> sources_;
   bool columns_changed_ = false;
+  std::vector<IndexDef::Key> order_;
   std::set<std::pair<ObjectId, std::string>> to_validate_;
 };
 

@@ -12,7 +12,11 @@ namespace {
 bool is_postgres_option(const Option& option) {
   static constexpr std::string_view prefixes[] = {"fillfactor", "autovacuum_",      "vacuum_",           "toast_",
                                                   "log_auto",   "parallel_workers", "user_catalog_table"};
-  if (option.name == "oids") return !option.boolean();
+  if (option.name == "oids" && option.boolean()) throw not_supported("a table WITH OIDS");
+  if (option.name == "fillfactor" && (option.integer() < 10 || option.integer() > 100)) {
+    throw SqlError(SqlState::InvalidParameterValue, "fillfactor must be between 10 and 100");
+  }
+  if (option.name == "oids") return true;
   return std::ranges::any_of(prefixes, [&](std::string_view prefix) { return option.name.starts_with(prefix); });
 }
 
@@ -24,6 +28,15 @@ void set_layout(TableDef& table, const std::string& layout) {
 }
 
 }  // namespace
+
+void check_placement(std::string_view tablespace, std::string_view access_method) {
+  if (!tablespace.empty() && tablespace != "pg_default") {
+    throw SqlError(SqlState::UndefinedObject, "tablespace \"{}\" does not exist", tablespace);
+  }
+  if (!access_method.empty() && access_method != "heap") {
+    throw SqlError(SqlState::UndefinedObject, "access method \"{}\" does not exist", access_method);
+  }
+}
 
 void set_table_options(TableDef& table, Nodes options) {
   for (const Option& option : options_of(options)) {

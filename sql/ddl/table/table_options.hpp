@@ -10,4 +10,7 @@ namespace firn::sql::ddl {
 void set_table_options(TableDef& table, Nodes options);
 void reset_table_options(TableDef& table, Nodes options);
 
+// Throws 42704 unless each is empty or names the default.
+void check_placement(std::string_view tablespace, std::string_view access_method);
+
 }  // namespace firn::sql::ddl

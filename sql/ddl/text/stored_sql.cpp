@@ -1,7 +1,6 @@
 #include "sql/ddl/text/stored_sql.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 #include "sql/catalog/identifier.hpp"
 
@@ -9,37 +8,11 @@ namespace firn::sql::ddl {
 
 namespace {
 
-template <class T>
-T member_at(const ProtobufCMessage& message, unsigned offset) {
-  T value;
-  std::memcpy(static_cast<void*>(&value), reinterpret_cast<const char*>(&message) + offset, sizeof value);
-  return value;
-}
-
-// Protobuf's descriptors list every message's children, which spares a case for each kind of node.
-void walk(const ProtobufCMessage* message, const std::function<void(const Node&)>& visit) {
-  if (!message) return;
-  if (message->descriptor == &pg_query__node__descriptor) visit(*reinterpret_cast<const Node*>(message));
-  for (const ProtobufCFieldDescriptor& field : std::span(message->descriptor->fields, message->descriptor->n_fields)) {
-    if (field.type != PROTOBUF_C_TYPE_MESSAGE) continue;
-    if (field.label == PROTOBUF_C_LABEL_REPEATED) {
-      const std::span children(member_at<const ProtobufCMessage* const*>(*message, field.offset),
-                               member_at<size_t>(*message, field.quantifier_offset));
-      for (const ProtobufCMessage* child : children) walk(child, visit);
-    } else if (!(field.flags & PROTOBUF_C_FIELD_FLAG_ONEOF) ||
-               member_at<uint32_t>(*message, field.quantifier_offset) == field.id) {
-      walk(member_at<const ProtobufCMessage*>(*message, field.offset), visit);
-    }
-  }
-}
-
 std::string_view column_name(const Node& reference) {
   return names_of(FIRN_NODES(*reference.column_ref, fields)).back();
 }
 
 }  // namespace
-
-void for_each_node(const Node& root, const std::function<void(const Node&)>& visit) { walk(&root.base, visit); }
 
 StoredSql::StoredSql(std::string_view prefix, std::string_view sql)
     : prefix_size_(prefix.size()),

@@ -8,11 +8,9 @@
 #include "sql/parser/lexeme.hpp"
 #include "sql/parser/nodes.hpp"
 #include "sql/parser/parser.hpp"
+#include "sql/parser/tree.hpp"
 
 namespace firn::sql::ddl {
-
-// Calls `visit` for the node and all below it.
-void for_each_node(const Node& root, const std::function<void(const Node&)>& visit);
 
 class StoredSql {
  public:

@@ -21,7 +21,10 @@ constexpr std::string_view schema = R"(
   CREATE INDEX head_by_buyer ON head (w, buyer, id);
   CREATE TABLE line (w int, head int, n int, item int NOT NULL, amount int, PRIMARY KEY (w, head, n));
   CREATE TABLE item (id int PRIMARY KEY, kind int);
-  CREATE TABLE fresh (a int, b int, PRIMARY KEY (a, b)))";
+  CREATE TABLE fresh (a int, b int, PRIMARY KEY (a, b));
+  CREATE TABLE person (email text, town int, age int);
+  CREATE UNIQUE INDEX by_email ON person (lower(email));
+  CREATE INDEX adults ON person (town) WHERE age >= 18)";
 
 // Immutable functions never ask.
 class NoSession final : public Environment {
@@ -100,6 +103,14 @@ TEST_CASE_METHOD(Database, "short statements probe indexes") {
   CHECK_THAT(plan("SELECT kind FROM item WHERE id = ANY($1)"), Contains("using item_pkey"));
   CHECK_THAT(plan("SELECT b FROM fresh WHERE a = $1"), Contains("using fresh_pkey"));
   CHECK_THAT(plan("SELECT kind FROM line, item WHERE w = $1 AND head = $2 AND id = item"), !Contains("Hash"));
+}
+
+TEST_CASE_METHOD(Database, "an index on an expression or on some rows serves the queries that match it") {
+  CHECK_THAT(plan("SELECT 1 FROM person WHERE lower(email) = $1"), Contains("using by_email") && !Contains("Filter"));
+  CHECK_THAT(plan("SELECT 1 FROM person WHERE email = $1"), !Contains("using"));
+  CHECK_THAT(plan("SELECT 1 FROM person WHERE town = $1 AND age > 20"), Contains("using adults"));
+  CHECK_THAT(plan("SELECT 1 FROM person WHERE town = $1 AND age > 10"), !Contains("using"));
+  CHECK(lift_literals(bind("SELECT 1 FROM person WHERE town = 3 AND age > 20"), 0, [](int32_t) { return true; }).size() == 1);
 }
 
 TEST_CASE_METHOD(Database, "a composite key counts as one") {
