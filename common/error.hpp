@@ -22,9 +22,19 @@ struct Diagnostic {
   std::string detail;
   std::string hint;
   std::string context;
+  // What the error is about, for programs to read.
   std::string constraint;
+  std::string schema;
+  std::string table;
+  std::string column;
+  std::string data_type;
   int32_t offset = -1;  // In bytes from the start of the query text; -1 if there is no position.
 };
+
+// All the texts of a diagnostic, for those who treat them alike.
+inline constexpr std::string Diagnostic::* diagnostic_texts[] = {
+    &Diagnostic::message, &Diagnostic::detail, &Diagnostic::hint,   &Diagnostic::context,  &Diagnostic::constraint,
+    &Diagnostic::schema,  &Diagnostic::table,  &Diagnostic::column, &Diagnostic::data_type};
 
 class SqlError : public std::exception {
  public:

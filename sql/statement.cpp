@@ -53,4 +53,22 @@ BoundStatement bind_arguments(const ParsedStatement& execute, std::span<const Ty
   return bound;
 }
 
+BoundStatement bind_conversion(std::span<const Type> from, std::span<const Type> to, const BindContext& context) {
+  BoundStatement bound;
+  Binder binder(context, bound.columns);
+  FunctionScan rows{FunctionScan::SuppliedRows::Batch};
+  for (const Type type : from) rows.columns.push_back(bound.columns.add(type, "given"));
+  Query query;
+  Map casts;
+  for (size_t i = 0; i < to.size(); ++i) {
+    ExprPtr value = i < from.size() ? bound.columns.ref(rows.columns[i]) : make_constant({to[i].id}, Value::null());
+    query.columns.push_back(bound.columns.add(to[i], "converted"));
+    query.outputs.push_back({"converted", to[i]});
+    casts.definitions.push_back({query.columns.back(), binder.coerce(std::move(value), to[i], Coercion::Procedural)});
+  }
+  query.root = make_operator(std::move(casts), make_operator(std::move(rows)));
+  bound.body = std::move(query);
+  return bound;
+}
+
 }  // namespace firn::sql

@@ -10,6 +10,7 @@
 #include "sql/copy_options.hpp"
 #include "sql/isolation_level.hpp"
 #include "sql/parser/parser.hpp"
+#include "sql/plan/cursor_move.hpp"
 #include "sql/plan/routine.hpp"
 
 namespace firn::sql {
@@ -103,6 +104,24 @@ struct Execute {
 struct Deallocate {
   std::string name;  // Empty for ALL.
 };
+struct DeclareCursor {
+  std::string name;
+  Query query;
+  bool hold;
+  bool binary;
+  bool scrollable;
+};
+
+struct Fetch {
+  std::string cursor;
+  CursorMove move;
+  bool only_moves;
+};
+
+struct CloseCursor {
+  std::string name;  // Empty for ALL.
+};
+
 struct Discard {
   bool all;  // PLANS, SEQUENCES and TEMP otherwise.
   std::string tag;
@@ -114,7 +133,8 @@ using StatementBody =
     std::variant<Query, statement::Transaction, statement::Set, statement::Show, statement::Explain,
                  statement::CopyFrom, statement::CopyTo, statement::Ddl, statement::Do, statement::Vacuum,
                  statement::Checkpoint, statement::CreateDatabase, statement::DropDatabase, statement::LockTables,
-                 statement::Prepare, statement::Execute, statement::Deallocate, statement::Discard>;
+                 statement::Prepare, statement::Execute, statement::Deallocate, statement::DeclareCursor,
+                 statement::Fetch, statement::CloseCursor, statement::Discard>;
 
 struct BoundStatement {
   StatementBody body;
@@ -133,6 +153,22 @@ bool leaves_failed_transaction(const ParsedStatement& parsed);
 BoundStatement bind_arguments(const ParsedStatement& execute, std::span<const Type> types, const BindContext& context);
 
 // A statement in the body that does not bind becomes a step that raises its error when it is reached.
-Routine bind_routine(const RoutineRef& definition, const BindContext& context);
+// It binds late if it has to, whatever is asked for.
+Routine bind_routine(const RoutineRef& definition, const BindContext& context, Binding binding = Binding::Early);
+
+enum class TriggerEvent : uint8_t { Insert, Update, Delete, Truncate };
+
+struct TriggerCall {
+  TableRef table;
+  const TriggerDef& trigger;
+  TriggerEvent event;
+};
+
+// For each row, the routine's parameters are the old row and then the new one. Before a row it yields the row to go on
+// with, which has no columns for DELETE, or nothing to skip it.
+Routine bind_trigger(const TriggerCall& call, const RoutineDef& function, const BindContext& context, Binding binding);
+
+// A Query over supplied rows that casts their columns as PL/pgSQL assigns, and drops or adds some at the end.
+BoundStatement bind_conversion(std::span<const Type> from, std::span<const Type> to, const BindContext& context);
 
 }  // namespace firn::sql

@@ -9,6 +9,7 @@
 #include "codegen/runtime/rows.hpp"
 #include "codegen/runtime/values.hpp"
 #include "common/types/type_info.hpp"
+#include "sql/catalog/routine_types.hpp"
 
 namespace firn::codegen {
 namespace {
@@ -57,6 +58,7 @@ class NodeEmitter {
     auto [id, site] = e_.add_site<RowsSite>();
     site.routine = node.routine;
     site.types = {type_};
+    site.packs_row = sql::returns_row(*node.routine);
     const ValueArray arguments(b_, evaluate_all(e_, arguments_));
     const Word list = e_.call<&runtime::rows_of_routine>(id, arguments.address(), arguments_.size());
     return load_value(b_, b_.load(b_.load(list, offsetof(RowList, begin))), 0, type_);

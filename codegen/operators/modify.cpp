@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "codegen/operators/buffer.hpp"
+#include "codegen/operators/trigger_calls.hpp"
 #include "codegen/runtime/row_set.hpp"
-#include "codegen/runtime/table_writes.hpp"
 
 namespace firn::codegen {
 namespace {
@@ -33,28 +33,40 @@ void for_each_input_row(Emitter& e, const sql::Operator& op, const sql::Modifica
   }
 }
 
-SqlError violation(SqlError error, const std::string& constraint) {
+SqlError violation(SqlError error, const sql::TableDef& table, const std::string& constraint) {
+  error.diagnostic().table = table.name;
   error.diagnostic().constraint = constraint;
   return error;
 }
 
 void check_not_null(Emitter& e, const sql::TableDef& table, size_t position, const SqlValue& value) {
   if (!table.columns[position].not_null || value.is_null.is(0)) return;
-  e.fail_if(value.is_null,
-            {SqlState::NotNullViolation, "null value in column \"{}\" of relation \"{}\" violates not-null constraint",
-             table.columns[position].name, table.name});
+  SqlError error(SqlState::NotNullViolation,
+                 "null value in column \"{}\" of relation \"{}\" violates not-null constraint",
+                 table.columns[position].name, table.name);
+  error.diagnostic().column = table.columns[position].name;
+  e.fail_if(value.is_null, violation(error, table, {}));
 }
 
 void check_constraints(Emitter& e, const sql::Modification& node) {
   for (const sql::Modification::Check& check : node.checks) {
     const SqlError error(SqlState::CheckViolation, "new row for relation \"{}\" violates check constraint \"{}\"",
                          node.table->name, check.name);
-    e.fail_if(evaluate(e, *check.condition).is_false(), violation(error, check.name));
+    e.fail_if(evaluate(e, *check.condition).is_false(), violation(error, *node.table, check.name));
   }
 }
 
 void append_hidden(Emitter& e, const sql::Modification& node, std::vector<SqlValue>& values) {
   for (const sql::Assignment& hidden : node.hidden) values.push_back(evaluate(e, *hidden.value));
+}
+
+// The whole row to store, once it has passed the table's constraints.
+std::vector<SqlValue> checked_row(Emitter& e, const sql::Modification& node) {
+  std::vector<SqlValue> row = column_values(e, node.stored);
+  for (size_t i = 0; i < row.size(); ++i) check_not_null(e, *node.table, i, row[i]);
+  check_constraints(e, node);
+  append_hidden(e, node, row);
+  return row;
 }
 
 // The columns that have to be known before the row is written.
@@ -81,9 +93,16 @@ class RowUpdate {
       site.columns.push_back(assignment.column);
       kept_.remove(node.stored[assignment.column]);
     }
+    link_row_triggers(e, node, RowChange::Update, site);
+    has_triggers_ = !site.triggers.empty();
+    if (has_triggers_) {
+      kept_ = {};  // They are given the whole row, and may assign any column.
+      return;
+    }
     const std::vector<ColumnPosition>& assigned = site.columns;
     std::erase_if(site.actions, [&](const RowActionPtr& action) {
-      return std::ranges::find_first_of(action->columns, assigned) == action->columns.end();
+      return action->needs_changed_key &&
+             std::ranges::find_first_of(action->columns, assigned) == action->columns.end();
     });
     for (const sql::Assignment& hidden : node.hidden) site.columns.push_back(hidden.column);
     on_demand_ = (kept_ & sink.rarely_read) - needed_to_write(node);
@@ -101,6 +120,7 @@ class RowUpdate {
 
   // Returns whether the row was still there.
   Word emit(Word row_id) const {
+    if (has_triggers_) return emit_with_triggers(row_id);
     for (size_t i = 0; i < old_.size(); ++i) {
       if (kept_.contains(node_.stored[i])) e_.bind(node_.stored[i], e_.column(old_[i]));
       if (on_demand_.contains(node_.stored[i]))
@@ -118,6 +138,21 @@ class RowUpdate {
   }
 
  private:
+  Word emit_with_triggers(Word row_id) const {
+    std::vector<SqlValue> values;
+    for (const sql::Assignment& assignment : assignments_) values.push_back(evaluate(e_, *assignment.value));
+    const Var changed(e_.b());
+    changed.set(0);
+    e_.b().block([&](Label skip) {
+      const std::vector<SqlValue> old_row = BeforeRow(e_, node_, site_, skip).update(row_id, assignments_, values);
+      const std::vector<SqlValue> new_row = checked_row(e_, node_);
+      const ValueArray old_values(e_.b(), old_row);
+      changed.set(
+          e_.call<&runtime::replace_row>(site_, row_id, old_values.address(), ValueArray(e_.b(), new_row).address()));
+    });
+    return changed.peek();
+  }
+
   SqlValue read(Word row_id, size_t position) const {
     auto [id, site] = e_.add_site<WriteSite>();
     site.table = e_.linker().table(*node_.table);
@@ -134,6 +169,7 @@ class RowUpdate {
   // The stored columns that are not assigned: those taken from the input, and those fetched only if they are read.
   sql::ColumnSet kept_;
   sql::ColumnSet on_demand_;
+  bool has_triggers_ = false;
   SiteId site_{};
 };
 
@@ -168,7 +204,8 @@ class Upsert {
 
   void note_write() const { written_.add(e_.call<&runtime::last_written_row>()); }
 
-  void update(Word row_id, Builder::Emit then) const {
+  void update(Word row_id, std::span<const SqlValue> excluded, Builder::Emit then) const {
+    for (size_t i = 0; i < clause_.excluded.size(); ++i) e_.bind(clause_.excluded[i], excluded[i]);
     {
       const ValueArray row(e_.b(), clause_.existing.size());
       e_.call<&runtime::lock_row>(read_site_, row_id, true, true);
@@ -181,7 +218,7 @@ class Upsert {
                {SqlState::CardinalityViolation, "ON CONFLICT DO UPDATE command cannot affect row a second time"});
     e_.b().block([&](Label skip) {
       if (clause_.condition) jump_unless_true(e_, *clause_.condition, skip);
-      update_.emit(row_id);
+      e_.b().jump_unless(update_.emit(row_id), skip);
       note_write();
       then();
     });
@@ -204,29 +241,35 @@ bool may_repeat_rows(const sql::Operator& op) {
 }  // namespace
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Insert& node, const Sink& sink) {
+  if (node.is_instead) return produce_instead(e, op, RowChange::Insert, node.values, {}, sink);
   const auto added = begin_writing(e, node.table, "INSERT", visible_change(node, RowChange::Insert));
   std::optional<Upsert> upsert;
   if (node.on_conflict) added.site.arbiters = node.on_conflict->arbiters;
   if (node.on_conflict && node.on_conflict->update) upsert.emplace(e, node, *node.on_conflict, sink);
 
-  for_each_input_row(e, op, node, sink.required | sql::ColumnSet(node.values), [&] {
-    std::vector<SqlValue> row = column_values(e, node.values);
-    for (size_t i = 0; i < row.size(); ++i) {
-      e.bind(node.stored[i], row[i]);
-      check_not_null(e, *node.table, i, row[i]);
-    }
-    check_constraints(e, node);
-    append_hidden(e, node, row);
+  link_row_triggers(e, node, RowChange::Insert, added.site);
+  const auto insert = [&] {
+    const std::vector<SqlValue> row = checked_row(e, node);
     const Word in_the_way = e.call<&runtime::insert_row>(added.id, ValueArray(e.b(), row).address());
     e.b().when(node.on_conflict ? in_the_way == 0 : 1, [&] {
       if (upsert) upsert->note_write();
       sink.consume();
     });
-    if (upsert) e.b().when(in_the_way != 0, [&] { upsert->update(in_the_way, sink.consume); });
+    if (upsert) e.b().when(in_the_way != 0, [&] { upsert->update(in_the_way, row, sink.consume); });
+  };
+  for_each_input_row(e, op, node, sink.required | sql::ColumnSet(node.values), [&] {
+    const std::vector<SqlValue> row = column_values(e, node.values);
+    for (size_t i = 0; i < row.size(); ++i) e.bind(node.stored[i], row[i]);
+    if (added.site.triggers.empty()) return insert();
+    e.b().block([&](Label skip) {
+      BeforeRow(e, node, added.id, skip).insert(row);
+      insert();
+    });
   });
 }
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Update& node, const Sink& sink) {
+  if (node.is_instead) return produce_instead(e, op, RowChange::Update, node.old, node.assignments, sink);
   const RowUpdate update(e, node, node.old, node.assignments, sink);
   std::optional<RowsSeen> seen;
   if (may_repeat_rows(*op.inputs[0])) seen.emplace(e);
@@ -237,9 +280,19 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Update& node, const
 }
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Delete& node, const Sink& sink) {
-  const SiteId site = begin_writing(e, node.table, "DELETE", visible_change(node, RowChange::Delete)).id;
-  for_each_input_row(e, op, node, sink.required | sql::ColumnSet{node.row_id},
-                     [&] { e.b().when(e.call<&runtime::delete_row>(site, e.column(node.row_id).low), sink.consume); });
+  if (node.is_instead) return produce_instead(e, op, RowChange::Delete, node.old, {}, sink);
+  const auto added = begin_writing(e, node.table, "DELETE", visible_change(node, RowChange::Delete));
+  link_row_triggers(e, node, RowChange::Delete, added.site);
+  const auto remove = [&] {
+    e.b().when(e.call<&runtime::delete_row>(added.id, e.column(node.row_id).low), sink.consume);
+  };
+  for_each_input_row(e, op, node, sink.required | sql::ColumnSet{node.row_id}, [&] {
+    if (added.site.triggers.empty()) return remove();
+    e.b().block([&](Label skip) {
+      BeforeRow(e, node, added.id, skip).remove(e.column(node.row_id).low);
+      remove();
+    });
+  });
 }
 
 void produce(Emitter& e, const sql::Operator& op, const sql::LockRows& node, const Sink& sink) {

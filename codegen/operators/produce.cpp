@@ -1,6 +1,6 @@
 #include "codegen/operators/produce.hpp"
 
-#include "codegen/runtime/table_writes.hpp"
+#include "codegen/operators/trigger_calls.hpp"
 
 namespace firn::codegen {
 
@@ -18,10 +18,12 @@ void produce_statement(Emitter& e, const sql::Operator& root, const Sink& sink) 
   const Var runs(e.b());
   e.b().in_prologue([&] { runs.set(0); });
   runs.set(runs.peek() + 1);
+  const StatementTriggers triggers(e, root);
   e.statement_runs = &runs;
   produce(e, root, sink);
   e.statement_runs = nullptr;
-  if (e.row_action_count > actions_before) e.call<&runtime::write_end>();
+  triggers.end();
+  if (e.row_action_count > actions_before && !triggers.is_left_open()) e.call<&runtime::write_end>();
 }
 
 sql::ColumnSet needs(const sql::ExprPtr& expr) { return expr ? sql::used_columns(*expr) : sql::ColumnSet(); }

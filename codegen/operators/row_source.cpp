@@ -53,7 +53,15 @@ Word function_rows(Emitter& e, const sql::FunctionScan& node) {
             added.site.reads_view_once = !e.in_routine();
             return e.call<&runtime::rows_of_view>(added.id);
           },
-          [&](sql::FunctionScan::SuppliedRows) { return e.call<&runtime::rows_supplied>(added.id); },
+          [&](const sql::LateStatementRef& statement) {
+            added.site.statement = statement;
+            return e.call<&runtime::rows_of_statement>(added.id, arguments.address(), node.arguments.size());
+          },
+          [&](sql::FunctionScan::SuppliedRows rows) {
+            using enum sql::FunctionScan::SuppliedRows;
+            if (rows == Batch) return e.call<&runtime::rows_supplied>(added.id);
+            return e.call<&runtime::rows_of_transition>(added.id, rows == NewTable);
+          },
       },
       node.source);
 }

@@ -13,7 +13,7 @@ CommitPoints::CommitPoints(Emitter& e, std::vector<SqlVar>& variables)
   for (const SqlVar& variable : variables) saved_.emplace_back(e.b(), variable.get().type);
 }
 
-void CommitPoints::end_transaction(bool commit) {
+void CommitPoints::end_transaction(bool commit, bool chain) {
   Builder& b = e_.b();
   for (SqlVar& variable : variables_) {
     const SqlValue value = variable.get();
@@ -22,7 +22,7 @@ void CommitPoints::end_transaction(bool commit) {
     e_.call<&runtime::keep_bytes>(slot.address());
     variable.set(load_value(b, slot.address(), 0, value.type));
   }
-  e_.call<&runtime::end_transaction>(commit);
+  e_.call<&runtime::end_transaction>(commit, chain);
   for (size_t i = 0; i < saved_.size(); ++i) saved_[i].set(variables_[i].get());
   points_passed_.set(static_cast<int64_t>(points_.size() + 1));
   b.place(points_.emplace_back(b.new_label()));

@@ -11,7 +11,7 @@ class CommitPoints {
   // Takes over the Emitter's failure label, until finish().
   CommitPoints(Emitter& e, std::vector<SqlVar>& variables);
 
-  void end_transaction(bool commit);
+  void end_transaction(bool commit, bool chain);
   void finish();
 
  private:

@@ -13,11 +13,6 @@ namespace {
 
 namespace step = sql::step;
 
-// Why a transaction cannot end at some place.
-using Obstacle = SqlError (*)();
-SqlError invalid_termination() { return {SqlState::InvalidTransactionTermination, "invalid transaction termination"}; }
-SqlError in_query_loop() { return not_supported("COMMIT or ROLLBACK inside a loop over a query"); }
-
 // Constructing one emits the routine.
 class RoutineEmitter {
  public:
@@ -31,10 +26,10 @@ class RoutineEmitter {
                                                        : SqlValue::null(type));
     }
     e.use_variables(variables_);
-    if (!routine.definition->is_procedure) commit_obstacle_ = invalid_termination;
-    commit_points_.emplace(e, variables_);
+    // The engine repeats each statement of a late routine by itself.
+    if (routine.binding == sql::Binding::Early) commit_points_.emplace(e, variables_);
     emit(routine.body);
-    commit_points_->finish();
+    if (commit_points_) commit_points_->finish();
   }
 
   void emit(const sql::Steps& steps) {
@@ -48,8 +43,8 @@ class RoutineEmitter {
   }
 
   void operator()(const step::EndTransaction& step) {
-    if (commit_obstacle_ != nullptr) return e_.fail_if(1, commit_obstacle_());
-    commit_points_.value().end_transaction(step.commit);
+    if (commit_points_) return commit_points_->end_transaction(step.commit, step.chain);
+    e_.call<&runtime::end_transaction>(step.commit, step.chain);
   }
 
   void operator()(const step::Jump& step) {
@@ -117,10 +112,7 @@ class RoutineEmitter {
         for (size_t i = 0; i < step.into.size(); ++i) {
           if (columns.contains(step.query.columns[i])) variables_[step.into[i]].set(e_.column(step.query.columns[i]));
         }
-        const Obstacle outer =
-            std::exchange(commit_obstacle_, commit_obstacle_ != nullptr ? commit_obstacle_ : in_query_loop);
         emit_round(step.label, end, step.body);
-        commit_obstacle_ = outer;
       });
     });
     if (step.found) variables_[*step.found].set(SqlValue::boolean(any.peek()));
@@ -135,9 +127,7 @@ class RoutineEmitter {
       e_.call<&runtime::guard_open>(id);
       b_.block([&](Label failed) {
         const Label outer = std::exchange(e_.failure_label(), failed);
-        const Obstacle outer_obstacle = std::exchange(commit_obstacle_, invalid_termination);
         emit(step.body);
-        commit_obstacle_ = outer_obstacle;
         e_.failure_label() = outer;
         b_.jump(end);
       });
@@ -146,11 +136,13 @@ class RoutineEmitter {
   }
 
   void operator()(const step::Raise& step) {
-    std::vector<SqlValue> texts;
-    for (const sql::ExprPtr& text : {step.sqlstate, step.message, step.detail, step.hint}) {
+    const auto last_given =
+        std::find_if(step.texts.rbegin(), step.texts.rend(), [](const auto& text) { return text != nullptr; });
+    std::vector<SqlValue> texts{evaluate(e_, *step.condition)};
+    for (const sql::ExprPtr& text : std::span(step.texts.begin(), last_given.base())) {
       texts.push_back(text ? evaluate(e_, *text) : SqlValue::null({TypeId::Text}));
     }
-    e_.call<&runtime::raise>(step.severity, ValueArray(b_, texts).address());
+    e_.call<&runtime::raise>(step.severity, ValueArray(b_, texts).address(), texts.size());
     if (step.severity >= Severity::Error) b_.jump(e_.failure_label());
   }
 
@@ -170,12 +162,11 @@ class RoutineEmitter {
   void emit_handlers(const step::Block& step, SiteId guard) {
     Word chosen;
     {
-      const ValueArray texts(b_, runtime::diagnostic_texts);
+      const ValueArray texts(b_, runtime::error_texts);
       chosen = e_.call<&runtime::guard_catch>(guard, texts.address());
       b_.jump_unless(chosen, e_.failure_label());
-      size_t index = 0;
-      for (const sql::VariableIndex variable : {step.sqlstate, step.message, step.detail, step.hint}) {
-        variables_[variable].set(load_value(b_, texts.address(), index++, {TypeId::Text}));
+      for (uint32_t i = 0; i < runtime::error_texts; ++i) {
+        variables_[step.error + i].set(load_value(b_, texts.address(), i, {TypeId::Text}));
       }
     }
     for (size_t i = 0; i < step.handlers.size(); ++i) {
@@ -188,7 +179,6 @@ class RoutineEmitter {
   DeadValues dead_values_;
   std::vector<SqlVar> variables_;
   std::optional<CommitPoints> commit_points_;
-  Obstacle commit_obstacle_ = nullptr;
   std::unordered_map<sql::LabelId, Targets> targets_;
 };
 

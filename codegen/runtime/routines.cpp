@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "codegen/host.hpp"
+#include "sql/plpgsql/parse/conditions.hpp"
 
 namespace firn::codegen::runtime {
 namespace {
@@ -11,8 +12,10 @@ namespace {
 struct Guard final : SiteState {
   using Description = GuardSite;
   explicit Guard(const GuardSite&) {}
+  void release() override { definitions.reset(); }
 
   Host::Savepoint savepoint{};
+  Host::Definitions definitions;
 };
 
 bool matches(const std::vector<SqlState>& states, SqlState raised) {
@@ -37,14 +40,9 @@ std::string text_of(const Value& value) { return value.is_null ? "" : std::strin
 
 }  // namespace
 
-void raise(Frame& frame, Severity severity, const Value* texts) {
-  const std::string code = text_of(texts[0]);
-  const auto is_code_character = [](char c) { return (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z'); };
-  if (code.size() != 5 || !std::ranges::all_of(code, is_code_character)) {
-    throw SqlError(SqlState::UndefinedObject, "unrecognized exception condition \"{}\"", code);
-  }
-  Diagnostic diagnostic{severity, static_cast<SqlState>(pack_sql_state(code)), text_of(texts[1]), text_of(texts[2]),
-                        text_of(texts[3])};
+void raise(Frame& frame, Severity severity, const Value* texts, uint32_t count) {
+  Diagnostic diagnostic{severity, sql::plpgsql::find_condition(text_of(texts[0]))};
+  for (uint32_t i = 1; i < count; ++i) diagnostic.*diagnostic_texts[i - 1] = text_of(texts[i]);
   if (severity < Severity::Error) {
     frame.host->notice(std::move(diagnostic));
     return;
@@ -52,7 +50,11 @@ void raise(Frame& frame, Severity severity, const Value* texts) {
   frame.failure = std::make_exception_ptr(SqlError(std::move(diagnostic)));
 }
 
-void guard_open(Frame& frame, SiteId site) { frame.state<Guard>(site).savepoint = frame.host->savepoint(); }
+void guard_open(Frame& frame, SiteId site) {
+  Guard& guard = frame.state<Guard>(site);
+  guard.savepoint = frame.host->savepoint();
+  guard.definitions = frame.host->definitions();
+}
 
 uint32_t guard_catch(Frame& frame, SiteId site, Value* texts) {
   const std::optional<Diagnostic> error = catchable(frame.failure);
@@ -64,9 +66,9 @@ uint32_t guard_catch(Frame& frame, SiteId site, Value* texts) {
 
   frame.failure = nullptr;
   frame.host->rollback_to(frame.state<Guard>(site).savepoint);
-  for (const std::string& text : {to_string(error->state), error->message, error->detail, error->hint}) {
-    *texts++ = {Text::copy(frame.arena, text).datum()};
-  }
+  frame.host->restore(frame.state<Guard>(site).definitions);
+  *texts = {Text::copy(frame.arena, to_string(error->state)).datum()};
+  for (const auto text : diagnostic_texts) *++texts = {Text::copy(frame.arena, (*error).*text).datum()};
   return static_cast<uint32_t>(handler - handlers.begin() + 1);
 }
 
@@ -80,6 +82,6 @@ bool recover(Frame& frame) {
   return true;
 }
 
-void end_transaction(Frame& frame, bool commit) { frame.host->end_transaction(commit); }
+void end_transaction(Frame& frame, bool commit, bool chain) { frame.host->end_transaction(commit, chain); }
 
 }  // namespace firn::codegen::runtime

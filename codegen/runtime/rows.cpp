@@ -4,12 +4,10 @@
 
 #include "codegen/host.hpp"
 #include "codegen/program.hpp"
+#include "common/types/record.hpp"
 
 namespace firn::codegen::runtime {
 namespace {
-
-// Threads have 8 MB, and the innermost routine may still have to be parsed and planned.
-constexpr size_t most_stack_bytes = 2 << 20;
 
 struct Rows final : SiteState, sql::RowSink {
   using Description = RowsSite;
@@ -41,21 +39,15 @@ struct Rows final : SiteState, sql::RowSink {
   RowList list;
 };
 
-class CallLevel {
- public:
-  explicit CallLevel(Host& host) : host_(host) {
-    const auto here = std::bit_cast<uintptr_t>(__builtin_frame_address(0));
-    if (host.call_depth == 0) host.outermost_call = here;
-    if (host.outermost_call - here > most_stack_bytes) {
-      throw SqlError(SqlState::StatementTooComplex, "stack depth limit exceeded");
-    }
-    ++host.call_depth;
+void pack_row(Frame& frame, const RowsSite& site, RowBuffer& rows) {
+  std::vector<record::Field> fields;
+  for (size_t i = 0; !rows.empty() && i < rows.types().size(); ++i) {
+    fields.push_back({site.routine->outputs[i].name, rows.types()[i].id, rows[0][i]});
   }
-  ~CallLevel() { --host_.call_depth; }
-
- private:
-  Host& host_;
-};
+  const Value packed = rows.empty() ? Value::null() : Value{record::make(fields, frame.arena, site.types[0].id)};
+  rows.reset(site.types);
+  *rows.append_uninitialized() = packed;
+}
 
 bool any_null(auto arguments) {
   return std::ranges::any_of(arguments, [](const auto& argument) { return argument.is_null; });
@@ -84,12 +76,22 @@ const RowList* rows_of_routine(Frame& frame, SiteId site, const Value* arguments
   if (routine->strict && any_null(std::span(arguments, count))) {
     rows.buffer.clear();
   } else {
-    const CallLevel level(*frame.host);
     if (--frame.until_poll < 0) poll(frame);
-    frame.host->routine(routine).run(*frame.host, arguments, rows.buffer);
+    frame.host->call(routine, arguments, rows.buffer);
   }
+  if (frame.site<RowsSite>(site).packs_row) pack_row(frame, frame.site<RowsSite>(site), rows.buffer);
   if (!routine->returns_set && rows.buffer.empty()) rows.fill_with_null_row();
   return rows.publish(frame);
+}
+
+const RowList* rows_of_statement(Frame& frame, SiteId site, const Value* arguments, uint32_t count) {
+  Rows& rows = frame.state<Rows>(site);
+  frame.host->run_statement(*frame.site<RowsSite>(site).statement, {arguments, count}, rows.buffer);
+  return rows.publish(frame);
+}
+
+const RowList* rows_of_transition(Frame& frame, SiteId site, bool of_new_rows) {
+  return frame.state<Rows>(site).list_of(frame.host->transition_table(of_new_rows));
 }
 
 const RowList* rows_of_view(Frame& frame, SiteId site) {

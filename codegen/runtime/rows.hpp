@@ -3,7 +3,7 @@
 #pragma once
 
 #include "codegen/runtime/frame.hpp"
-#include "sql/catalog/objects.hpp"
+#include "sql/plan/operator.hpp"
 
 namespace firn::codegen {
 
@@ -20,15 +20,19 @@ struct RowsSite : Site {
   // Each function below uses one of these.
   const sql::Function* function = nullptr;
   sql::RoutineRef routine;
+  sql::LateStatementRef statement;
   const sql::SystemViewDef* view = nullptr;
   RowBuffer constants;
   bool reads_view_once = false;  // In each run. A routine has to see what has changed between its rounds.
+  bool packs_row = false;        // The routine's outputs become one value.
 };
 
 namespace runtime {
 
 const RowList* rows_of_function(Frame& frame, SiteId site, const sql::Argument* arguments, uint32_t count);
 const RowList* rows_of_routine(Frame& frame, SiteId site, const Value* arguments, uint32_t count);
+const RowList* rows_of_statement(Frame& frame, SiteId site, const Value* arguments, uint32_t count);
+const RowList* rows_of_transition(Frame& frame, SiteId site, bool of_new_rows);
 const RowList* rows_of_view(Frame& frame, SiteId site);
 const RowList* rows_of_constants(Frame& frame, SiteId site);
 const RowList* rows_supplied(Frame& frame, SiteId site);

@@ -24,8 +24,8 @@ Row read_whole_row(Frame& frame, const WriteSite& site, RowId id) {
   return row;
 }
 
-Row with_assignments(Row row, const WriteSite& site, const Value* values) {
-  for (size_t i = 0; i < site.columns.size(); ++i) row[site.columns[i]] = values[i];
+Row with_assignments(Row row, std::span<const ColumnPosition> columns, const Value* values) {
+  for (size_t i = 0; i < columns.size(); ++i) row[columns[i]] = values[i];
   return row;
 }
 
@@ -49,6 +49,7 @@ SqlError duplicate_key(Frame& frame, const sql::TableDef& table, StorageId stora
   SqlError error =
       SqlError(SqlState::UniqueViolation, "duplicate key value violates unique constraint \"{}\"", index->name)
           .detail("Key ({})=({}) already exists.", names, values);
+  error.diagnostic().table = table.name;
   error.diagnostic().constraint = index->name;
   return error;
 }
@@ -68,7 +69,9 @@ void queue_actions(Frame& frame, const WriteSite& site, const Value* before, con
       return compare_by_key({position, site.definition->columns[position].type.id}, before[position],
                             after[position]) != 0;
     };
-    if (before != nullptr && after != nullptr && std::ranges::none_of(action->columns, differs)) continue;
+    if (action->needs_changed_key && before != nullptr && after != nullptr &&
+        std::ranges::none_of(action->columns, differs))
+      continue;
     Row keys;
     for (const Value* row : {before, after}) {
       for (const ColumnPosition position : action->columns)
@@ -76,6 +79,30 @@ void queue_actions(Frame& frame, const WriteSite& site, const Value* before, con
     }
     frame.host->queue_action(action, keys);
   }
+}
+
+bool update_columns(Frame& frame, const WriteSite& site, RowId row, std::span<const ColumnPosition> columns,
+                    const Value* values) {
+  using Outcome = storage::Transaction::Outcome;
+  const Row before = site.actions.empty() ? Row() : read_whole_row(frame, site, row);
+  storage::Conflict conflict;
+  const Outcome outcome = transaction(frame).update(*site.table, row, columns, values, conflict);
+  if (outcome == Outcome::Duplicate) [[unlikely]] {
+    const Row after = with_assignments(read_whole_row(frame, site, row), columns, values);
+    throw duplicate_key(frame, *site.definition, conflict.index, after.data());
+  }
+  if (outcome == Outcome::Gone) return false;
+  if (!site.actions.empty())
+    queue_actions(frame, site, before.data(), with_assignments(before, columns, values).data());
+  return true;
+}
+
+// Stricter than equality, by which 1.0 is 1.00.
+bool is_identical(Type type, const Value& left, const Value& right) {
+  if (left.is_null || right.is_null) return left.is_null == right.is_null;
+  const Physical physical = type_info(type.id).physical;
+  if (physical == Physical::Varlen) return Text::view_of(left.datum) == Text::view_of(right.datum);
+  return left.datum.low == right.datum.low && (physical != Physical::Wide || left.datum.high == right.datum.high);
 }
 
 }  // namespace
@@ -102,18 +129,30 @@ RowId insert_row(Frame& frame, SiteId site_id, const Value* row) {
 }
 
 bool update_row(Frame& frame, SiteId site_id, RowId row, const Value* values) {
-  using Outcome = storage::Transaction::Outcome;
   const auto& site = frame.site<WriteSite>(site_id);
-  const Row before = site.actions.empty() ? Row() : read_whole_row(frame, site, row);
-  storage::Conflict conflict;
-  const Outcome outcome = transaction(frame).update(*site.table, row, site.columns, values, conflict);
-  if (outcome == Outcome::Duplicate) [[unlikely]] {
-    const Row after = with_assignments(read_whole_row(frame, site, row), site, values);
-    throw duplicate_key(frame, *site.definition, conflict.index, after.data());
+  return update_columns(frame, site, row, site.columns, values);
+}
+
+bool replace_row(Frame& frame, SiteId site_id, RowId row, const Value* old_row, const Value* new_row) {
+  const auto& site = frame.site<WriteSite>(site_id);
+  const auto changed_by_trigger = [] {
+    return SqlError(SqlState::TriggeredDataChangeViolation, "the row to be updated was already changed by a trigger")
+        .hint("Use an AFTER trigger to change other rows.");
+  };
+  if (!transaction(frame).lock_key(*site.table, row)) throw changed_by_trigger();
+  const Row current = read_whole_row(frame, site, row);
+  std::vector<ColumnPosition> columns;
+  Row values;
+  for (ColumnPosition position = 0; position < current.size(); ++position) {
+    const auto is_current = [&](const Value* other) {
+      return is_identical(sql::stored_type(*site.definition, position), current[position], other[position]);
+    };
+    if (position < site.definition->columns.size() && !is_current(old_row)) throw changed_by_trigger();
+    if (std::ranges::count(site.columns, position) == 0 && is_current(new_row)) continue;
+    columns.push_back(position);
+    values.push_back(new_row[position]);
   }
-  if (outcome == Outcome::Gone) return false;
-  if (!site.actions.empty()) queue_actions(frame, site, before.data(), with_assignments(before, site, values).data());
-  return true;
+  return update_columns(frame, site, row, columns, values.data());
 }
 
 RowId last_written_row(Frame& frame) { return transaction(frame).last_written_row(); }

@@ -12,7 +12,8 @@ struct WriteSite : Site {
   std::string_view command;
   std::vector<ColumnPosition> columns;  // Those that an update assigns, or a read fetches.
   std::vector<RowActionPtr> actions;
-  std::vector<uint32_t> arbiters;  // ON CONFLICT: in TableDef::indexes.
+  std::vector<RowActionPtr> triggers;  // Those that fire before each row.
+  std::vector<uint32_t> arbiters;      // ON CONFLICT: in TableDef::indexes.
 };
 
 namespace runtime {
@@ -25,6 +26,8 @@ void write_end(Frame& frame);
 storage::RowId insert_row(Frame& frame, SiteId site, const Value* row);
 // Both return false if this transaction has already removed the row.
 bool update_row(Frame& frame, SiteId site, storage::RowId row, const Value* values);
+// Writes the assigned values of a whole row, and any others that differ. Throws 27000 unless it still is `old_row`.
+bool replace_row(Frame& frame, SiteId site, storage::RowId row, const Value* old_row, const Value* new_row);
 bool delete_row(Frame& frame, SiteId site, storage::RowId row);
 // The id that the last insert or update left its row with.
 storage::RowId last_written_row(Frame& frame);

@@ -33,6 +33,7 @@ Datum parse_text(TypeId id, std::string_view text, const FormatSettings& format,
       return numeric::parse(arena, text).datum();
     case TypeId::Text:
     case TypeId::Varchar:
+    case TypeId::Refcursor:
     case TypeId::Char:
     case TypeId::Unknown:
       return Text::copy(arena, text).datum();

@@ -47,14 +47,20 @@ enum class TypeId : uint32_t {
   Bit = 1560,
   VarBit = 1562,
   Numeric = 1700,
+  Refcursor = 1790,
   Record = 2249,
   Any = 2276,
   AnyArray = 2277,
   Void = 2278,
+  Trigger = 2279,
   AnyElement = 2283,
+  AnyNonArray = 2776,
   Uuid = 2950,
   AnyEnum = 3500,
   Jsonb = 3802,
+  AnyCompatible = 5077,
+  AnyCompatibleArray = 5078,
+  AnyCompatibleNonArray = 5079,
 };
 
 // The id of a user's type holds its kind, whether it is the array, and the id of the object that defines it. So storage

@@ -67,12 +67,18 @@ constexpr BaseType base_types[] = {
     WITH_ARRAY(TypeId::Cidr, "cidr", "cidr", Varlen, -1, 'I', Ordered | Bytewise, 651),
     WITH_ARRAY(TypeId::Bit, "bit", "bit", Varlen, -1, 'V', Ordered | Bytewise, 1561),
     WITH_ARRAY(TypeId::VarBit, "varbit", "bit varying", Varlen, -1, 'V', Preferred | Ordered | Bytewise, 1563),
+    WITH_ARRAY(TypeId::Refcursor, "refcursor", "refcursor", Varlen, -1, 'U', 0, 2201),
     {TypeId::Unknown, "unknown", "unknown", Varlen, -2, 'X', Ordered | Bytewise},
     WITH_ARRAY(TypeId::Record, "record", "record", Varlen, -1, 'P', Ordered, 2287),
     {TypeId::Any, "any", "\"any\"", Varlen, 4, 'P'},
     {TypeId::AnyArray, "anyarray", "anyarray", Varlen, -1, 'P'},
     {TypeId::AnyElement, "anyelement", "anyelement", Varlen, 4, 'P'},
     {TypeId::AnyEnum, "anyenum", "anyenum", Varlen, 4, 'P'},
+    {TypeId::AnyNonArray, "anynonarray", "anynonarray", Varlen, 4, 'P'},
+    {TypeId::AnyCompatible, "anycompatible", "anycompatible", Varlen, 4, 'P'},
+    {TypeId::AnyCompatibleArray, "anycompatiblearray", "anycompatiblearray", Varlen, -1, 'P'},
+    {TypeId::AnyCompatibleNonArray, "anycompatiblenonarray", "anycompatiblenonarray", Varlen, 4, 'P'},
+    {TypeId::Trigger, "trigger", "trigger", Varlen, 4, 'P'},
     {TypeId::Void, "void", "void", Int8, 4, 'P'},
 };
 
@@ -107,7 +113,7 @@ constexpr auto types = [] {
 
 // From an oid to one more than its place in `types`.
 constexpr auto places = [] {
-  std::array<uint8_t, 4100> table{};
+  std::array<uint8_t, 5120> table{};
   for (size_t i = 0; i < types.size(); ++i) table[raw(types[i].id)] = static_cast<uint8_t>(i + 1);
   return table;
 }();

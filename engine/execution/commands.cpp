@@ -18,6 +18,8 @@ void set_tag(std::string& tag, sql::Query::Command command, uint64_t rows) {
   tag.append(digits, std::to_chars(std::begin(digits), std::end(digits), rows).ptr);
 }
 
+const sql::TableRef& target_of(const statement::CopyFrom& copy) { return copy.query.root->as<sql::Insert>()->table; }
+
 }  // namespace
 
 void check_allowed_after_failure(Statement& statement) {
@@ -38,8 +40,7 @@ const Plan& Commands::plan(const Attempt& attempt) {
   return plan;
 }
 
-Progress Commands::run(const Attempt& attempt) {
-  const Plan& chosen = plan(attempt);
+Progress Commands::run(const Attempt& attempt, const Plan& chosen) {
   if (!attempt.in_background && queries_.needs_background(chosen)) return Progress::Suspended;
   attempt.result.clear();
   attempt.result.columns = chosen.description.columns;
@@ -51,6 +52,8 @@ uint64_t Commands::run_query(const Attempt& attempt, const Plan& plan, RowBuffer
                              std::vector<uint64_t>* counters) {
   if (!attempt.is_last) block_.lock_tables(plan);
   block_.start_reading(attempt.is_last);
+  if (attempt.nested)
+    return queries_.run_under_tokens(plan, program_parameters(&attempt.statement, attempt.parameters), rows, counters);
   return queries_.run({plan, &attempt.statement, attempt.parameters, counters}, rows);
 }
 
@@ -91,6 +94,10 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Co
 
 void Commands::run(const Attempt& attempt, const Plan&, const statement::CopyFrom& body) {
   session_.check_writable("COPY FROM");
+  if (const sql::TableRef& table = target_of(body); !table->triggers.empty()) {
+    block_.start_reading(false);
+    host_.fire_before(table, codegen::RowChange::Insert);
+  }
   attempt.result.columns = std::make_shared<const std::vector<sql::OutputColumn>>(body.columns);
   attempt.result.copy = std::shared_ptr<const sql::CopyOptions>(attempt.statement.plan, &body.options);
   attempt.result.copy_table = body.table_name;
@@ -113,6 +120,11 @@ uint64_t Commands::insert_batch(const Attempt& attempt, const RowBuffer& batch) 
   return queries_.run_under_tokens(chosen, nullptr, nothing);
 }
 
+void Commands::end_copy(const Attempt& attempt) {
+  host_.queue_after(target_of(std::get<statement::CopyFrom>(plan(attempt).bound.body)), codegen::RowChange::Insert);
+  host_.run_queued_actions();
+}
+
 void Commands::run(const Attempt& attempt, const Plan&, const statement::Do& body) {
   block_.start_reading(attempt.is_last);
   queries_.run_under_tokens(host_.planner().routine(body.routine), nullptr, attempt.result.rows);
@@ -127,8 +139,12 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Ex
   queries_.run_under_tokens(
       *planner.compile(sql::bind_arguments(plan.parsed, types, planner.bind_context(session_.catalog->catalog))),
       attempt.parameters.data(), arguments);
-  if (run({*target, {arguments[0], types.size()}, attempt.result, attempt.is_last, attempt.in_background}) ==
-      Progress::Suspended)
+  if (run({*target,
+           {arguments[0], types.size()},
+           attempt.result,
+           attempt.is_last,
+           attempt.in_background,
+           attempt.nested}) == Progress::Suspended)
     throw TooSlow{};
 }
 

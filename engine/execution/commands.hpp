@@ -14,18 +14,21 @@ class Commands {
     Result& result;
     bool is_last;  // The transaction commits right after it.
     bool in_background;
+    bool nested = false;  // A routine runs it, and has to keep its tokens.
   };
 
   Commands(SessionState& session, StatementHost& host, TransactionBlock& block)
       : session_(session), host_(host), block_(block), queries_(session, host, block) {}
 
   // Returns Suspended, having done nothing, if the statement has to go to a background thread.
-  Progress run(const Attempt& attempt);
+  Progress run(const Attempt& attempt) { return run(attempt, plan(attempt)); }
+  Progress run(const Attempt& attempt, const Plan& chosen);
+  const Plan& plan(const Attempt& attempt);
   // Of the COPY FROM that run() has started. Returns how many rows went in.
   uint64_t insert_batch(const Attempt& attempt, const RowBuffer& batch);
+  void end_copy(const Attempt& attempt);
 
  private:
-  const Plan& plan(const Attempt& attempt);
   uint64_t run_query(const Attempt& attempt, const Plan& plan, RowBuffer& rows,
                      std::vector<uint64_t>* counters = nullptr);
 
@@ -43,6 +46,10 @@ class Commands {
   FIRN_COMMAND(statement::Prepare);
   FIRN_COMMAND(statement::Deallocate);
   FIRN_COMMAND(statement::Discard);
+  // In cursor_commands.cpp.
+  FIRN_COMMAND(statement::DeclareCursor);
+  FIRN_COMMAND(statement::Fetch);
+  FIRN_COMMAND(statement::CloseCursor);
   // In storage_commands.cpp.
   FIRN_COMMAND(statement::Ddl);
   FIRN_COMMAND(statement::Vacuum);

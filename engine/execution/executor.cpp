@@ -46,7 +46,7 @@ Progress Executor::copy_done() { return start(Step::CopyEnd); }
 Progress Executor::start(Step step) {
   step_ = step;
   lock_deadline_ = Interrupts::never;
-  session_.sequences.start_statement();
+  keep_work();
   host_.planner().start_statement();
   return settle(attempt_until_stuck(false));
 }
@@ -108,8 +108,25 @@ Executor::Outcome Executor::attempt_until_stuck(bool in_background) noexcept {
 
 void Executor::set_restart_point() {
   restart_mark_ = block_.mark();
+  restart_catalog_ = session_.database->catalog_id();
+  ++restart_points_;
   restart_notices_ = session_.notices.size();
   releases_before_ = session_.services.waits.releases();
+}
+
+// What no rollback takes back stays as it is by now, however many attempts follow.
+void Executor::keep_work() {
+  session_.sequences.start_statement();
+  session_.cursors.keep();
+  statements_before_.reset();
+}
+
+// Another attempt would meet the same.
+void Executor::check_not_own_change(const storage::Retry& retry) const {
+  if (retry.reason == Reason::StaleSchema && statements_before_ && block_.draft() != restart_mark_.draft &&
+      restart_catalog_ == session_.database->catalog_id()) {
+    throw SqlError(SqlState::ObjectInUse, "a routine has changed a table that a running statement is using");
+  }
 }
 
 void Executor::undo() {
@@ -117,6 +134,8 @@ void Executor::undo() {
   session_.locks.undo();
   session_.notices.resize(restart_notices_);
   session_.sequences.start_again();
+  session_.cursors.undo();
+  if (statements_before_) session_.statements = *statements_before_;
 }
 
 Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
@@ -132,6 +151,7 @@ Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
       undo();
       return {};
     } catch (const storage::Retry& retry) {
+      check_not_own_change(retry);
       if (has_committed_) throw concurrent_update();
       undo();
       if (retry.reason == Reason::Blocked) return {.blocked = retry};
@@ -153,6 +173,7 @@ Progress Executor::attempt(bool in_background) {
     copied_rows_ += commands_.insert_batch(attempt, *batch_);
     progress = Progress::WantsRows;
   } else {
+    commands_.end_copy(attempt);
     result_->tag = fmt::format("COPY {}", copied_rows_);
   }
 
@@ -166,35 +187,8 @@ Progress Executor::attempt(bool in_background) {
   return progress;
 }
 
-// A procedure that commits cannot be suspended any more, so it gets a thread on which it may wait.
-void Executor::end_transaction(bool commit) {
-  const sql::Query* query = query_of(statement_->plan->bound);
-  const bool is_call = query != nullptr && query->command == sql::Query::Command::Call;
-  if ((query != nullptr && !is_call) || !ends_batch_ || !block_.is_implicit() || !block_.is_first_statement()) {
-    throw SqlError(SqlState::InvalidTransactionTermination, "invalid transaction termination");
-  }
-  if (host_.call_depth > (is_call ? 1 : 0))
-    throw not_supported("COMMIT or ROLLBACK in a procedure that another routine called");
-  if (!in_background_) throw TooSlow{};
-  commit ? block_.commit() : block_.abort();
-  has_committed_ = true;
-  block_.end_statement();
-  block_.start_statement();
-  session_.sequences.start_statement();
-  set_restart_point();
-  host_.check_interrupts();
-}
-
-bool Executor::recover(const std::exception_ptr& failure) {
-  storage::Retry retry{};
-  try {
-    std::rethrow_exception(failure);
-  } catch (const storage::Retry& thrown) {
-    retry = thrown;
-  } catch (...) {
-    return false;
-  }
-  if (retry.reason == Reason::StaleSchema) return false;
+void Executor::undo_and_wait(const storage::Retry& retry) {
+  check_not_own_change(retry);
   undo();
   const auto woken = std::make_shared<std::promise<void>>();
   if (retry.reason == Reason::Blocked && park(retry, [woken] { woken->set_value(); })) {
@@ -205,11 +199,11 @@ bool Executor::recover(const std::exception_ptr& failure) {
   set_restart_point();
   session_.transaction.set_patience({});
   session_.transaction.take_tokens();
-  return true;
 }
 
 // The client cannot be kept waiting at this point, so a deferred check that meets another transaction fails instead.
 void Executor::commit_implicit() {
+  in_background_ = true;  // There is no moving elsewhere for a deferred trigger.
   session_.transaction.set_patience({});
   session_.interrupts.limit_attempt(false);
   while (block_.is_implicit()) {

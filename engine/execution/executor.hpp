@@ -38,8 +38,23 @@ class Executor final : ProcedureControl {
   bool park(const storage::Retry& cause, const std::function<void()>& wake);
   void move_to_background();
   void set_restart_point();
+  void keep_work();
   void undo();
-  void end_transaction(bool commit) override;
+  void check_not_own_change(const storage::Retry& retry) const;
+  void undo_and_wait(const storage::Retry& retry);
+
+  // In procedure_control.cpp.
+  // Whether the routine that is running may end the transaction: only procedures that may do so have called it.
+  bool is_outermost_procedure() const;
+  // Repeats the work until it needs no retry, and leaves what came before it in place.
+  void repeat_alone(FunctionRef<void()> work);
+  void run_nested(const sql::LateStatement& late, Statement& statement, std::span<const Value> parameters,
+                  Result& result) override;
+  codegen::Host::Definitions definitions() override { return block_.draft(); }
+  void restore(const codegen::Host::Definitions& draft) override {
+    block_.restore_draft(std::static_pointer_cast<CatalogPtr::element_type>(std::const_pointer_cast<void>(draft)));
+  }
+  void end_transaction(bool commit, bool chain) override;
   bool recover(const std::exception_ptr& failure) override;
 
   SessionState& session_;
@@ -58,6 +73,11 @@ class Executor final : ProcedureControl {
   // Where the next attempt starts from: the statement's start, or its procedure's last COMMIT.
   TransactionBlock::Mark restart_mark_;
   size_t restart_notices_ = 0;
+  uint64_t restart_catalog_ = 0;  // The newest committed one.
+  uint64_t restart_points_ = 0;
+  // The prepared statements, once a routine has run something that may change them.
+  std::optional<decltype(SessionState::statements)> statements_before_;
+  std::optional<uint32_t> nested_procedure_depth_;  // Of the procedure or DO that the outermost procedure has called.
   uint64_t releases_before_ = 0;
   bool in_background_ = false;
   bool has_committed_ = false;

@@ -74,6 +74,7 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Di
     block_.forbid_block("DISCARD ALL");
     session_.settings.reset_all();
     session_.locks.release_all();
+    session_.cursors.close_all();
     run(attempt, plan, statement::Deallocate());
   }
   if (body.all || body.tag == "DISCARD TEMP") block_.drop_temporary_objects();

@@ -1,14 +1,14 @@
 #include "engine/execution/statement_host.hpp"
 
-#include "engine/plans/key_action.hpp"
+#include "codegen/runtime/call_level.hpp"
+#include "engine/execution/late_runner.hpp"
+#include "engine/plans/routine_settings.hpp"
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
 #include "engine/system/system_views.hpp"
 
 namespace firn::engine {
 namespace {
-
-const KeyAction& key_action(const codegen::RowActionPtr& action) { return static_cast<const KeyAction&>(*action); }
 
 codegen::Backend backend_for(ExecutionMode mode) {
   if (mode == ExecutionMode::Adaptive) return codegen::Backend::Adaptive;
@@ -32,8 +32,35 @@ void StatementHost::prepare(storage::Reader::Mode mode) {
 
 void StatementHost::notice(Diagnostic diagnostic) { session_.notice(std::move(diagnostic)); }
 
-const codegen::Program& StatementHost::routine(const sql::RoutineRef& definition) {
-  return *planner_.routine(definition).program;
+// What is in force while a routine runs.
+class StatementHost::Invocation {
+ public:
+  Invocation(StatementHost& host, const sql::RoutineDef& routine)
+      : depth_(host), actions_(host.actions_), settings_(host.session_.settings, routine) {}
+
+ private:
+  codegen::CallLevel depth_;
+  ActionQueue::Level actions_;
+  RoutineSettings settings_;
+};
+
+void StatementHost::call(const sql::RoutineRef& routine, const Value* arguments, RowBuffer& result) {
+  const Invocation invocation(*this, *routine);
+  planner_.routine(routine).program->run(*this, arguments, result);
+}
+
+void StatementHost::run_statement(const sql::LateStatement& statement, std::span<const Value> arguments,
+                                  RowBuffer& result) {
+  LateRunner(session_, *this, statement).run(arguments, result);
+}
+
+void StatementHost::run_over(const codegen::Program& program, const RowBuffer& rows, RowBuffer& result) {
+  struct Restore {
+    const RowBuffer*& supplied;
+    const RowBuffer* outer;
+    ~Restore() { supplied = outer; }
+  } const restore{supplied_rows, std::exchange(supplied_rows, &rows)};
+  program.run(*this, nullptr, result);
 }
 
 void StatementHost::read_system_view(const sql::SystemViewDef& view, RowBuffer& out) {
@@ -53,66 +80,63 @@ void StatementHost::run_parallel(uint32_t morsel_count, FunctionRef<void(uint32_
 
 void StatementHost::check_writable(std::string_view command) { session_.check_writable(command); }
 
-void StatementHost::queue_action(const codegen::RowActionPtr& action, std::span<const Value> keys) {
-  const std::vector<Type>& types = key_action(action).key_types;
-  auto* copies = action_keys_.allocate_array<Value>(keys.size());
-  for (size_t i = 0; i < keys.size(); ++i) {
-    copies[i] = keys[i];
-    if (keys[i].is_null || physical_of(types[i % types.size()]) != Physical::Varlen) continue;
-    copies[i].datum = Text::copy(action_keys_, Text::view_of(keys[i].datum)).datum();
-  }
-  actions_.push_back({action, copies});
+void StatementHost::fire(const codegen::RowAction& trigger, const Value* rows, RowBuffer& result) {
+  const TableAction& action = table_action(trigger);
+  const Invocation invocation(*this, *action.function);
+  planner_.action(action).program->run(*this, rows, result);
 }
 
-void StatementHost::run_action(const QueuedAction& queued) {
+void StatementHost::run_action(const TableAction& action, const Value* values) {
   check_interrupts();
-  const storage::Transaction::IgnoreSnapshot all_rows(session_.transaction);
   RowBuffer nothing;
-  planner_.action(key_action(queued.action)).program->run(*this, queued.keys, nothing);
+  if (action.kind == TableAction::Kind::Trigger) return fire(action, values, nothing);
+  const storage::Transaction::IgnoreSnapshot all_rows(session_.transaction);
+  planner_.action(action).program->run(*this, values, nothing);
 }
 
-// A cascade queues further actions. The outermost call runs those too, so that a long chain needs no stack.
+void StatementHost::fire_before_statement(const codegen::RowActionPtr& trigger) {
+  if (actions_.announce(trigger)) run_action(table_action(*trigger), nullptr);
+}
+
+void StatementHost::fire_before(const sql::TableRef& table, codegen::RowChange change) {
+  for (const auto& trigger : triggers_of(session_.catalog->catalog, table, change, {}).before_statement)
+    run_action(table_action(*trigger), nullptr);
+}
+
+void StatementHost::queue_after(const sql::TableRef& table, codegen::RowChange change) {
+  for (const auto& trigger : triggers_of(session_.catalog->catalog, table, change, {}).after_statement)
+    actions_.add(trigger, {});
+}
+
 void StatementHost::run_queued_actions() {
-  if (running_actions_) return;
-  struct Running {
-    bool& flag;
-    ~Running() { flag = false; }
-  } const running{running_actions_ = true};
-  const size_t first = actions_seen_;
-  for (; actions_seen_ < actions_.size(); ++actions_seen_) {
-    if (!key_action(actions_[actions_seen_].action).deferred) run_action(QueuedAction(actions_[actions_seen_]));
-  }
-  const auto has_run = [](const QueuedAction& queued) { return !key_action(queued.action).deferred; };
-  actions_.erase(std::remove_if(actions_.begin() + static_cast<ptrdiff_t>(first), actions_.end(), has_run),
-                 actions_.end());
-  actions_seen_ = actions_.size();
+  actions_.run([this](const TableAction& action, const Value* values) { run_action(action, values); });
 }
 
 void StatementHost::run_deferred_actions() {
-  for (size_t i = 0; i < actions_seen_; ++i) run_action(QueuedAction(actions_[i]));
-}
-
-void StatementHost::forget_actions() {
-  actions_.clear();
-  actions_seen_ = 0;
-  if (action_keys_.size_bytes() > 0) action_keys_.reset();
+  actions_.run_deferred([this](const TableAction& action, const Value* values) { run_action(action, values); });
 }
 
 codegen::Host::Savepoint StatementHost::savepoint() {
-  return {session_.transaction.mark(), session_.settings.mark(), actions_.size()};
+  const ActionQueue::Mark actions = actions_.mark();
+  return {session_.transaction.mark(), session_.settings.mark(), actions.waiting, actions.deferred,
+          session_.cursors.mark()};
 }
 
 void StatementHost::rollback_to(const Savepoint& savepoint) {
   if (!session_.in_snapshot_process) session_.transaction.rollback_to(savepoint.changes);
   session_.settings.rollback_to(savepoint.settings);
-  actions_.resize(std::min(actions_.size(), savepoint.actions));
-  actions_seen_ = std::min(actions_seen_, actions_.size());
+  actions_.rollback_to({savepoint.actions, savepoint.deferred_actions});
+  session_.cursors.rollback_to(savepoint.cursors);
 }
 
-void StatementHost::end_transaction(bool commit) {
+void StatementHost::restore(const Definitions& definitions) {
+  if (definitions != this->definitions()) procedure_control->restore(definitions);
+}
+
+void StatementHost::end_transaction(bool commit, bool chain) {
   if (procedure_control == nullptr)
     throw SqlError(SqlState::InvalidTransactionTermination, "invalid transaction termination");
-  procedure_control->end_transaction(commit);
+  procedure_control->end_transaction(commit, chain);
 }
 
 const FormatSettings& StatementHost::format() const { return session_.settings.format(); }

@@ -1,6 +1,7 @@
 // What generated code and built-in functions see of their session while a statement runs.
 #pragma once
 
+#include "engine/execution/action_queue.hpp"
 #include "engine/plans/planner.hpp"
 
 namespace firn::engine {
@@ -8,7 +9,11 @@ namespace firn::engine {
 // The part of codegen::Host that only whoever drives the statement can do.
 class ProcedureControl {
  public:
-  virtual void end_transaction(bool commit) = 0;
+  virtual void run_nested(const sql::LateStatement& late, Statement& statement, std::span<const Value> parameters,
+                          Result& result) = 0;
+  virtual codegen::Host::Definitions definitions() = 0;
+  virtual void restore(const codegen::Host::Definitions& definitions) = 0;
+  virtual void end_transaction(bool commit, bool chain) = 0;
   virtual bool recover(const std::exception_ptr& failure) = 0;
 
  protected:
@@ -26,20 +31,35 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   void prepare(storage::Reader::Mode mode);
   // Before a commit.
   void run_deferred_actions();
-  bool has_deferred_actions() const { return !actions_.empty(); }
-  void forget_actions();
+  bool has_deferred_actions() const { return actions_.has_deferred(); }
+  void forget_actions() { actions_.clear(); }
+  // For a change that is not one run of one program: COPY and TRUNCATE. Call run_queued_actions() at its end.
+  void fire_before(const sql::TableRef& table, codegen::RowChange change);
+  void queue_after(const sql::TableRef& table, codegen::RowChange change);
+  // Runs a program that reads supplied rows.
+  void run_over(const codegen::Program& program, const RowBuffer& rows, RowBuffer& result);
 
   sql::Environment& environment() override { return *this; }
   void notice(Diagnostic diagnostic) override;
-  const codegen::Program& routine(const sql::RoutineRef& definition) override;
+  void call(const sql::RoutineRef& routine, const Value* arguments, RowBuffer& result) override;
+  void run_statement(const sql::LateStatement& statement, std::span<const Value> arguments, RowBuffer& result) override;
+  const RowBuffer& transition_table(bool of_new_rows) override { return actions_.transition_table(of_new_rows); }
   void read_system_view(const sql::SystemViewDef& view, RowBuffer& out) override;
   void run_parallel(uint32_t morsel_count, FunctionRef<void(uint32_t, uint32_t)> work) override;
   void check_writable(std::string_view command) override;
-  void queue_action(const codegen::RowActionPtr& action, std::span<const Value> keys) override;
+  void queue_action(const codegen::RowActionPtr& action, std::span<const Value> keys) override {
+    actions_.add(action, keys);
+  }
   void run_queued_actions() override;
+  void fire(const codegen::RowAction& trigger, const Value* rows, RowBuffer& result) override;
+  void fire_before_statement(const codegen::RowActionPtr& trigger) override;
   Savepoint savepoint() override;
   void rollback_to(const Savepoint& savepoint) override;
-  void end_transaction(bool commit) override;
+  Definitions definitions() override {
+    return procedure_control != nullptr ? procedure_control->definitions() : nullptr;
+  }
+  void restore(const Definitions& definitions) override;
+  void end_transaction(bool commit, bool chain) override;
   bool recover(const std::exception_ptr& failure) override { return procedure_control->recover(failure); }
 
   const FormatSettings& format() const override;
@@ -58,20 +78,14 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   void set_value(ObjectId sequence, int64_t value, bool called) override;
 
  private:
-  struct QueuedAction {
-    codegen::RowActionPtr action;
-    const Value* keys;
-  };
+  class Invocation;
 
   const sql::SequenceDef& find_sequence(ObjectId id) const;
-  void run_action(const QueuedAction& queued);
+  void run_action(const TableAction& action, const Value* values);
 
   SessionState& session_;
   Planner planner_;
-  std::vector<QueuedAction> actions_;
-  size_t actions_seen_ = 0;  // Those before have run, or are deferred.
-  bool running_actions_ = false;
-  Arena action_keys_;
+  ActionQueue actions_;
 };
 
 }  // namespace firn::engine

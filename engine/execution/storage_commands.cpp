@@ -5,6 +5,7 @@
 #include "engine/execution/commands.hpp"
 #include "engine/services.hpp"
 #include "sql/ddl/ddl.hpp"
+#include "sql/plpgsql/late_scope.hpp"
 #include "storage/table/table.hpp"
 
 namespace firn::engine {
@@ -17,10 +18,19 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Dd
   if (host_.has_deferred_actions())
     throw SqlError(SqlState::ObjectInUse, "cannot run DDL while constraint checks are pending");
   block_.lock_catalog();
-  const CatalogPtr before = session_.catalog;
-  sql::Catalog draft = before->catalog;
-  sql::DdlOutcome outcome =
-      sql::apply_ddl(plan.parsed, draft, host_.planner().bind_context(draft), [&] { return store.new_id(); });
+  CatalogPtr before;
+  sql::Catalog draft;
+  const auto apply = [&] {
+    before = session_.catalog;
+    draft = before->catalog;
+    sql::BindContext context = host_.planner().bind_context(draft);
+    if (attempt.statement.scope != nullptr && sql::takes_variables(plan.parsed))
+      context.variables = &attempt.statement.scope->resolver();
+    return sql::apply_ddl(plan.parsed, draft, context, [&] { return store.new_id(); });
+  };
+  sql::DdlOutcome outcome = apply();
+  for (const sql::TableRef& table : outcome.truncated) host_.fire_before(table, codegen::RowChange::Truncate);
+  if (session_.catalog != before) outcome = apply();  // A trigger has run DDL.
   if (draft.find_schema(session_.temporary_schema) != nullptr) session_.has_temporary_schema = true;
   block_.set_draft(std::make_shared<CatalogVersion>(std::move(draft)));
 
@@ -35,9 +45,15 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Dd
   uint64_t rows = 0;
   for (sql::BoundStatement& follow_up : outcome.follow_ups) {
     RowBuffer ignored;
-    rows = queries_.run_under_tokens(*host_.planner().compile(std::move(follow_up)), nullptr, ignored);
+    rows =
+        queries_.run_under_tokens(*host_.planner().compile(std::move(follow_up)), attempt.parameters.data(), ignored);
   }
   change.finish();
+  all_rows.reset();
+  for (const sql::TableRef& table : outcome.truncated) {
+    host_.queue_after(session_.catalog->catalog.get<sql::TableDef>(table->id), codegen::RowChange::Truncate);
+  }
+  host_.run_queued_actions();
   for (Diagnostic& notice : outcome.notices) session_.notice(std::move(notice));
   attempt.result.tag = outcome.tag_counts_rows ? fmt::format("{} {}", outcome.tag, rows) : outcome.tag;
 }
@@ -53,7 +69,7 @@ void Commands::run(const Attempt& attempt, const Plan&, const statement::Vacuum&
     if (!table) continue;
     if (body.freeze) session_.services.maintenance.freeze(*table, [&] { host_.check_interrupts(); });
     if (body.analyze && !session_.snapshot) table->statistics(session_.transaction.reader(), true);
-    session_.transaction.release_tokens();
+    if (!attempt.nested) session_.transaction.release_tokens();
   }
   if (body.analyze) session_.catalog->plans.clear();
   attempt.result.tag = body.vacuum ? "VACUUM" : "ANALYZE";

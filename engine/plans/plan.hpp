@@ -36,7 +36,7 @@ struct Executable {
 };
 
 struct RoutinePlan : Executable {
-  sql::RoutineRef definition;
+  std::shared_ptr<const void> definition;  // What its RoutineKey points to.
 };
 
 // Where a statement belongs.

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/ids.hpp"
+#include "common/types/type.hpp"
 #include "engine/threads/fork_gate.hpp"
 
 namespace firn::engine {
@@ -16,11 +17,15 @@ namespace firn::engine {
 struct Plan;
 struct RoutinePlan;
 
-// A routine, or the nth action of a table for one kind of row change.
+// A routine, or the nth action of a table for one kind of row change. A plan keeps its definition alive, so that the
+// address names one version of it even while a statement changes the catalog.
 struct RoutineKey {
-  ObjectId object;
+  const void* definition;
   uint8_t change = 0;
+  bool is_trigger = false;
   size_t number = 0;
+  std::vector<TypeId> types;  // Of a polymorphic routine.
+
   auto operator<=>(const RoutineKey&) const = default;
 };
 
@@ -30,8 +35,8 @@ class PlanCache {
   std::shared_ptr<const Plan> find(const std::string& key, FunctionRef<bool(const Plan&)> suits);
   void add(const std::string& key, std::shared_ptr<const Plan> plan);
 
-  std::shared_ptr<const RoutinePlan> find(RoutineKey routine, uint64_t settings);
-  void add(RoutineKey routine, uint64_t settings, std::shared_ptr<const RoutinePlan> plan);
+  std::shared_ptr<const RoutinePlan> find(const RoutineKey& routine, uint64_t settings);
+  void add(const RoutineKey& routine, uint64_t settings, std::shared_ptr<const RoutinePlan> plan);
 
   // Also marks the plans as outdated, for the sessions that hold one.
   void clear();

@@ -4,13 +4,12 @@
 
 #include "codegen/translate.hpp"
 #include "engine/plans/description.hpp"
-#include "engine/plans/key_action.hpp"
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
 #include "engine/system/system_views.hpp"
-#include "sql/ddl/foreign_keys.hpp"
 #include "sql/optimizer/lift_literals.hpp"
 #include "sql/plan/traverse.hpp"
+#include "sql/plpgsql/late_scope.hpp"
 #include "storage/table/table.hpp"
 
 namespace firn::engine {
@@ -55,12 +54,25 @@ Weight weight_of_command(const sql::StatementBody& body) {
 }  // namespace
 
 sql::BindContext Planner::bind_context(const sql::Catalog& catalog) const {
-  return {catalog,
-          system_views(),
-          session_.search_path(),
-          session_.database->name(),
-          session_.settings.format(),
-          session_.temporary_schema};
+  sql::BindContext context{catalog,
+                           system_views(),
+                           session_.search_path(),
+                           session_.database->name(),
+                           session_.settings.format(),
+                           session_.temporary_schema};
+  context.settings = this;
+  return context;
+}
+
+std::string Planner::current(std::string_view name) const {
+  if (std::optional<std::string> value = session_.settings.show(name)) return std::move(*value);
+  throw SqlError(SqlState::UndefinedObject, "unrecognized configuration parameter \"{}\"", name);
+}
+
+void Planner::check(std::string_view name, std::string_view value) const {
+  if (session_.settings.canonical_name(name).starts_with("transaction_"))
+    throw not_supported("a transaction's mode as an option of a routine");
+  Settings(session_.settings).set(name, value, true);
 }
 
 Statement::Context Planner::context() const { return {session_.catalog->id, session_.plan_fingerprint()}; }
@@ -72,13 +84,17 @@ std::string Planner::cache_key(const Statement& statement) const {
   out.put(session_.plan_fingerprint());
   out.put(static_cast<uint32_t>(statement.declared.size()));
   for (const Type type : statement.declared) out.put(type);
+  out.put(statement.scope != nullptr);
+  if (statement.scope != nullptr) statement.scope->write_names(out);
   return key.append(statement.scanned->shape);
 }
 
 sql::BoundStatement Planner::bind(Statement& statement) {
   if (!statement.parsed) statement.parsed = sql::parse(statement.text).at(0);
   const std::span<const Type> types = statement.description ? statement.description->parameters : statement.declared;
-  return sql::bind_statement(*statement.parsed, types, bind_context(session_.catalog->catalog));
+  sql::BindContext context = bind_context(session_.catalog->catalog);
+  if (statement.scope != nullptr) context.variables = &statement.scope->resolver();
+  return sql::bind_statement(*statement.parsed, types, context);
 }
 
 const Description& Planner::describe(Statement& statement) {
@@ -93,6 +109,11 @@ const Description& Planner::describe(Statement& statement) {
     description = description_of(bound, session_.settings);
     if (const auto* execute = std::get_if<sql::statement::Execute>(&bound.body)) {
       description.columns = describe(*session_.find_statement(execute->name)).columns;
+    }
+    // It has the columns of whichever cursor has the name at the time.
+    if (const auto* fetch = std::get_if<sql::statement::Fetch>(&bound.body); fetch != nullptr && !fetch->only_moves) {
+      if (const Cursors::Contents* cursor = session_.cursors.find(fetch->cursor)) description.columns = cursor->columns;
+      return statement.description.emplace(std::move(description));
     }
   }
   if (statement.description && !same_result_types(*statement.description, description)) {
@@ -228,65 +249,20 @@ void Planner::link_tables(Executable& executable) {
   }
 }
 
-sql::CalleeFootprint Planner::callee_footprints() {
-  return [this](const sql::RoutineRef& callee) -> const sql::Footprint* {
-    // The rest of a deeper chain is compiled when it is called.
-    constexpr size_t deepest_chain = 16;
-    if (compiling_.size() >= deepest_chain || std::ranges::count(compiling_, callee.get()) > 0) return nullptr;
-    return &routine(callee).footprint;
-  };
-}
-
-const RoutinePlan& Planner::routine(const sql::RoutineRef& definition) {
-  const auto bind = [&] { return sql::bind_routine(definition, bind_context(session_.catalog->catalog)); };
-  if (definition->id == ObjectId::None) return *replaced_routines_.emplace_back(compile(bind()));
-  return find_or_compile({definition->id}, bind);
-}
-
-const RoutinePlan& Planner::action(const KeyAction& action) {
-  return find_or_compile({action.table->id, raw(action.change), action.number}, [&] {
-    const auto event = static_cast<sql::RowEvent>(action.change);
-    return std::move(sql::foreign_key_actions(*action.table, event, bind_context(session_.catalog->catalog))
-                         .at(action.number)
-                         .routine);
-  });
-}
-
-const RoutinePlan& Planner::find_or_compile(RoutineKey key, FunctionRef<sql::Routine()> bind) {
-  if (routines_for_ != context()) {
-    for (auto& entry : routines_) replaced_routines_.push_back(std::move(entry.second));
-    routines_.clear();
-    routines_for_ = context();
-  }
-  const auto is_usable = [&](const auto& plan) { return plan && !plan->is_outdated(session_.statement_start); };
-  if (const auto known = routines_.find(key); known != routines_.end()) {
-    if (is_usable(known->second)) return *known->second;
-    replaced_routines_.push_back(std::move(routines_.extract(known).mapped()));
+std::shared_ptr<const Plan> Planner::conversion(std::span<const Type> from, std::span<const Type> to) {
+  // No statement's key has a negative count of parameters.
+  std::string key;
+  ByteWriter out(key);
+  out.put(session_.plan_fingerprint());
+  out.put(-1 - static_cast<int32_t>(from.size()));
+  for (const std::span<const Type> types : {from, to}) {
+    for (const Type type : types) out.put(type);
   }
   PlanCache& cache = session_.catalog->plans;
-  std::shared_ptr<const RoutinePlan> plan = cache.find(key, routines_for_.settings);
-  if (!is_usable(plan)) {
-    plan = compile(bind());
-    cache.add(key, routines_for_.settings, plan);
-  }
-  return *(routines_[key] = std::move(plan));
-}
-
-std::shared_ptr<RoutinePlan> Planner::compile(sql::Routine routine) {
-  struct Compiling {
-    std::vector<const sql::RoutineDef*>& chain;
-    ~Compiling() { chain.pop_back(); }
-  };
-  compiling_.push_back(routine.definition.get());
-  const Compiling compiling{compiling_};
-
-  typical_parameters_ = {};
-  if (session_.settings.values().optimizer) sql::optimize(routine, *this);
-  auto plan = std::make_shared<RoutinePlan>();
-  plan->definition = routine.definition;
-  plan->footprint = sql::footprint_of(routine, callee_footprints());
-  link_tables(*plan);
-  plan->program = codegen::translate(routine, *this);
+  std::shared_ptr<const Plan> plan = cache.find(key, [](const Plan&) { return true; });
+  if (plan) return plan;
+  plan = compile(sql::bind_conversion(from, to, bind_context(session_.catalog->catalog)));
+  cache.add(key, plan);
   return plan;
 }
 
@@ -294,23 +270,6 @@ std::shared_ptr<storage::Table> Planner::table(const sql::TableDef& definition) 
   std::shared_ptr<storage::Table> stored = session_.services.store.find_table(definition.storage);
   if (!stored) throw storage::Retry{storage::Retry::Reason::StaleSchema};
   return stored;
-}
-
-std::vector<codegen::RowActionPtr> Planner::row_actions(const sql::TableRef& definition, codegen::RowChange change) {
-  const sql::Catalog& catalog = session_.catalog->catalog;
-  std::vector<codegen::RowActionPtr> actions;
-  for (const sql::RowAction& found :
-       sql::foreign_key_actions(*definition, static_cast<sql::RowEvent>(change), bind_context(catalog))) {
-    auto action = std::make_shared<KeyAction>();
-    action->columns = found.columns;
-    action->table = definition;
-    action->change = change;
-    action->number = actions.size();
-    action->deferred = found.initially_deferred;
-    for (const ColumnPosition position : found.columns) action->key_types.push_back(definition->columns[position].type);
-    actions.push_back(std::move(action));
-  }
-  return actions;
 }
 
 std::shared_ptr<const TableStatistics> Planner::statistics(const sql::TableDef& definition) {

@@ -6,6 +6,10 @@
 #include "engine/plans/literals.hpp"
 #include "engine/plans/plan.hpp"
 
+namespace firn::sql {
+class LateScope;
+}
+
 namespace firn::engine {
 
 class Statement {
@@ -32,8 +36,9 @@ class Statement {
   const std::optional<ScannedText> scanned;
   std::optional<sql::ParsedStatement> parsed;
   std::vector<Type> declared;
-  int64_t named_at = 0;         // A timestamptz.
-  std::string prepare_command;  // If PREPARE has made it.
+  int64_t named_at = 0;             // A timestamptz.
+  std::string prepare_command;      // If PREPARE has made it.
+  sql::LateScope* scope = nullptr;  // If a routine runs it: the variables, whose types are `declared`.
 
   std::optional<Description> description;  // Once a client has been told, it may not change.
   Context described_for;

@@ -15,6 +15,7 @@ struct Result {
   std::string tag;                                                // "INSERT 0 1".
   std::shared_ptr<const std::vector<sql::OutputColumn>> columns;  // Null if the statement returns no rows.
   RowBuffer rows{{}, Arena::Source::Scratch};
+  bool binary = false;  // It is from a BINARY cursor.
   // COPY TO: the format in which to send `rows`. COPY FROM: that of the input, which has `columns`.
   std::shared_ptr<const sql::CopyOptions> copy;
   std::string copy_table;  // COPY FROM: for the context of errors.
@@ -24,6 +25,7 @@ struct Result {
     columns.reset();
     rows.clear();
     copy = nullptr;
+    binary = false;
   }
 };
 

@@ -5,6 +5,7 @@
 #include "engine/execution/executor.hpp"
 #include "engine/services.hpp"
 #include "engine/session/session_concurrency.hpp"
+#include "sql/catalog/identifier.hpp"
 
 namespace firn::engine {
 
@@ -127,6 +128,11 @@ void Session::fail() {
 void Session::close_statement(std::string_view name) {
   auto& statements = parts_->state.statements;
   if (const auto found = statements.find(name); found != statements.end()) statements.erase(found);
+}
+
+StatementPtr Session::cursor_as_statement(std::string_view name) {
+  return parts_->state.cursors.find(name) != nullptr ? prepare("FETCH ALL FROM " + sql::quoted_name(name), {})
+                                                     : nullptr;
 }
 
 void Session::name_statement(std::string name, StatementPtr statement) {

@@ -58,6 +58,8 @@ class Session {
   void name_statement(std::string name, StatementPtr statement);
   const StatementPtr& find_statement(std::string_view name) const;
   void close_statement(std::string_view name);
+  // Cursors share their names with portals. This fetches the rest of one; null if there is no such cursor.
+  StatementPtr cursor_as_statement(std::string_view name);
   // Cheap; call it at each Bind. Throws 0A000 if DDL has changed the result's shape.
   const Description& describe(Statement& statement);
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "engine/catalog/database.hpp"
+#include "engine/session/cursors.hpp"
 #include "engine/session/interrupts.hpp"
 #include "engine/session/session.hpp"
 #include "engine/session/session_types.hpp"
@@ -52,6 +53,7 @@ struct SessionState {
   Interrupts interrupts;
   const SessionInspector inspector{*this};
   Sequences sequences;
+  Cursors cursors;
   SessionLocks locks;
   std::vector<Diagnostic> notices;
   std::map<std::string, StatementPtr, std::less<>> statements;

@@ -5,9 +5,6 @@
 namespace firn::engine {
 namespace {
 
-constexpr std::string Diagnostic::* diagnostic_texts[] = {&Diagnostic::message, &Diagnostic::detail, &Diagnostic::hint,
-                                                          &Diagnostic::context, &Diagnostic::constraint};
-
 void put_diagnostic(ByteWriter& out, const Diagnostic& diagnostic) {
   out.put(diagnostic.severity);
   out.put(diagnostic.state);

@@ -61,6 +61,14 @@ void read_prepared_statements(SessionState& session, SystemRows& rows) {
   }
 }
 
+void read_cursors(SessionState& session, SystemRows& rows) {
+  for (const Cursors::Cursor& cursor : session.cursors.all()) {
+    const Cursors::Declaration& declared = *cursor.contents;
+    rows.add(
+        {declared.name, declared.statement, declared.hold, declared.binary, declared.scrollable, declared.created_at});
+  }
+}
+
 }  // namespace
 
 void add_session_views(SystemViews& views) {
@@ -73,6 +81,10 @@ void add_session_views(SystemViews& views) {
       name text, statement text, prepare_time timestamptz, parameter_types _regtype, from_sql bool,
       generic_plans int8=NULL, custom_plans int8=NULL)",
              read_prepared_statements);
+  views.view(
+      "pg_cursors",
+      "name text, statement text, is_holdable bool, is_binary bool, is_scrollable bool, creation_time timestamptz",
+      read_cursors);
 }
 
 }  // namespace firn::engine

@@ -82,14 +82,18 @@ void TransactionBlock::note_bulk_write(std::shared_ptr<storage::Table> table) {
   if (std::ranges::count(to_freeze_, table) == 0) to_freeze_.push_back(std::move(table));
 }
 
-TransactionBlock::Mark TransactionBlock::mark() { return {host_.savepoint(), has_draft_ ? session_.catalog : nullptr}; }
+TransactionBlock::Mark TransactionBlock::mark() { return {host_.savepoint(), draft()}; }
 
 void TransactionBlock::rollback_to(const Mark& mark) {
   host_.rollback_to(mark.changes);
   session_.transaction.release_tokens();
-  has_draft_ = mark.draft != nullptr;
+  restore_draft(mark.draft);
+}
+
+void TransactionBlock::restore_draft(const CatalogPtr& draft) {
+  has_draft_ = draft != nullptr;
   if (has_draft_) {
-    session_.catalog = mark.draft;
+    session_.catalog = draft;
   } else {
     unlock_catalog();
   }
@@ -127,6 +131,7 @@ void TransactionBlock::end(bool committed) {
   unlock_catalog();
   session_.settings.end_transaction(committed);
   session_.snapshot.reset();
+  session_.cursors.end_transaction(committed);
   host_.forget_actions();
   savepoints_.clear();
   to_freeze_.clear();
@@ -162,14 +167,19 @@ void TransactionBlock::fail() {
 }
 
 void TransactionBlock::require_block(std::string_view command) const {
-  if (state_ == State::Implicit)
+  if (state_ == State::Implicit && host_.call_depth == 0)
     throw SqlError(SqlState::NoActiveSqlTransaction, "{} can only be used in transaction blocks", command);
 }
 
 void TransactionBlock::forbid_block(std::string_view command) const {
-  if (state_ != State::Implicit || statement_count_ > 1) {
+  if (state_ != State::Implicit || statement_count_ > 1 || host_.call_depth > 0) {
     throw SqlError(SqlState::ActiveSqlTransaction, "{} cannot run inside a transaction block", command);
   }
+}
+
+sql::TransactionModes TransactionBlock::modes() const {
+  const SettingValues& values = session_.settings.values();
+  return {values.transaction_isolation, values.transaction_read_only, values.transaction_deferrable};
 }
 
 void TransactionBlock::set_modes(const sql::TransactionModes& modes) {
@@ -213,9 +223,7 @@ void TransactionBlock::return_to(const Savepoint& savepoint) {
 std::string_view TransactionBlock::finish_block(bool commits, bool chain) {
   if (chain) require_block(commits ? "COMMIT AND CHAIN" : "ROLLBACK AND CHAIN");
   if (state_ == State::Implicit) session_.warn(SqlState::NoActiveSqlTransaction, "there is no transaction in progress");
-  const SettingValues& values = session_.settings.values();
-  const sql::TransactionModes modes{values.transaction_isolation, values.transaction_read_only,
-                                    values.transaction_deferrable};
+  const sql::TransactionModes chained = modes();
   commits = commits && state_ != State::Failed;
   try {
     commits ? commit() : abort();
@@ -225,7 +233,7 @@ std::string_view TransactionBlock::finish_block(bool commits, bool chain) {
   }
   if (chain) {
     begin();
-    set_modes(modes);
+    set_modes(chained);
     state_ = State::Explicit;
   }
   return commits ? "COMMIT" : "ROLLBACK";
@@ -260,7 +268,7 @@ std::string_view TransactionBlock::run(const sql::statement::Transaction& statem
       state_ = State::Explicit;
       return "ROLLBACK";
     case Action::SetModes:
-      if (state_ == State::Implicit)
+      if (state_ == State::Implicit && host_.call_depth == 0)
         session_.warn(SqlState::NoActiveSqlTransaction, "SET TRANSACTION can only be used in transaction blocks");
       set_modes(statement.modes);
       return "SET";

@@ -47,6 +47,9 @@ class TransactionBlock {
   void set_draft(CatalogPtr draft);
   bool has_draft() const { return has_draft_; }
   void drop_temporary_objects();
+  // Null if there is none.
+  CatalogPtr draft() const { return has_draft_ ? session_.catalog : nullptr; }
+  void restore_draft(const CatalogPtr& draft);
   // Asks for the table to be frozen after the commit.
   void note_bulk_write(std::shared_ptr<storage::Table> table);
 
@@ -60,6 +63,7 @@ class TransactionBlock {
 
   // Returns the command tag.
   std::string_view run(const sql::statement::Transaction& statement);
+  sql::TransactionModes modes() const;
   void set_modes(const sql::TransactionModes& modes);
   void require_block(std::string_view command) const;
   void forbid_block(std::string_view command) const;

@@ -51,6 +51,10 @@ void write_diagnostic(const Diagnostic& diagnostic, std::string& out, std::strin
   optional_field('H', diagnostic.hint);
   if (diagnostic.offset >= 0 && !query.empty()) field('P', std::to_string(position_of(query, diagnostic.offset)));
   optional_field('W', diagnostic.context);
+  optional_field('s', diagnostic.schema);
+  optional_field('t', diagnostic.table);
+  optional_field('c', diagnostic.column);
+  optional_field('d', diagnostic.data_type);
   optional_field('n', diagnostic.constraint);
   message.byte('\0').finish();
 }

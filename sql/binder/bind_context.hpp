@@ -8,6 +8,20 @@
 
 namespace firn::sql {
 
+class VariableResolver;
+
+// The session's settings, for the DDL that consults or stores them.
+class SettingsReader {
+ public:
+  // Throws 42704 if there is no such setting.
+  virtual std::string current(std::string_view name) const = 0;
+  // Throws what SET would.
+  virtual void check(std::string_view name, std::string_view value) const = 0;
+
+ protected:
+  ~SettingsReader() = default;
+};
+
 // All that the meaning of a statement depends on, besides its text.
 struct BindContext {
   const Catalog& catalog;
@@ -17,6 +31,8 @@ struct BindContext {
   const FormatSettings& format;  // For literals.
   // Where the session's temporary objects go; DDL makes the schema when it first needs it. Empty if it cannot have any.
   std::string_view temporary_schema = {};
+  const SettingsReader* settings = nullptr;
+  VariableResolver* variables = nullptr;  // Of the routine that runs the statement.
 };
 
 }  // namespace firn::sql

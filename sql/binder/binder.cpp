@@ -5,8 +5,10 @@
 #include "sql/binder/dml/insert.hpp"
 #include "sql/binder/dml/modification.hpp"
 #include "sql/binder/dml/old_state.hpp"
+#include "sql/binder/expr/arrays.hpp"
 #include "sql/binder/expr/calls.hpp"
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/expr/records.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
@@ -151,6 +153,16 @@ ExprPtr Binder::bind_default(const ColumnDef& column) { return binding::bind_def
 
 ExprPtr Binder::call(std::string_view name, std::vector<ExprPtr> arguments) {
   return call_built_in(*state_, name, std::move(arguments));
+}
+
+ExprPtr Binder::make_row(std::span<const NamedExpr> fields, Type type) {
+  return coerce(make_record(*state_, fields), type, Coercion::Assignment);
+}
+
+ExprPtr Binder::assign_part(const ColumnDef& column, ExprPtr whole, Nodes selectors, ExprPtr value) {
+  Scope scope(*state_);
+  scope.clause = &clause::update;
+  return assign_element(scope, column, std::move(whole), selectors, std::move(value));
 }
 
 ExprPtr Binder::compare(Comparison comparison, ExprPtr left, ExprPtr right) {

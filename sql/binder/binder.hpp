@@ -13,7 +13,7 @@
 #include "sql/binder/bind_context.hpp"
 #include "sql/binder/clause.hpp"
 #include "sql/parser/nodes.hpp"
-#include "sql/plan/query.hpp"
+#include "sql/plan/routine.hpp"
 
 namespace firn::sql {
 
@@ -25,8 +25,6 @@ struct NamedExpr {
   ExprPtr expr;
 };
 
-enum class NameConflict : uint8_t { Error, UseVariable, UseColumn };
-
 // Supplies the variables of a routine. Each function returns nothing if there is no such variable, and may throw.
 class VariableResolver {
  public:
@@ -36,7 +34,7 @@ class VariableResolver {
   virtual std::optional<std::vector<NamedExpr>> fields(std::span<const std::string_view> names) = 0;
   // $number, counted from 1.
   virtual ExprPtr parameter(int32_t number) = 0;
-  // What a name means that is both a variable and a column.
+  virtual const TransitionTable* relation(std::string_view) const { return nullptr; }
   virtual NameConflict conflict() const = 0;
 
  protected:
@@ -89,6 +87,10 @@ class Binder {
   ExprPtr bind_default(const ColumnDef& column);
   // A call of a built-in function or operator, chosen among its overloads.
   ExprPtr call(std::string_view name, std::vector<ExprPtr> arguments);
+  // Of a composite type, the fields are cast to its attributes.
+  ExprPtr make_row(std::span<const NamedExpr> fields, Type type);
+  // What `column<selectors> = value` stores in an UPDATE, given the column's value.
+  ExprPtr assign_part(const ColumnDef& column, ExprPtr whole, Nodes selectors, ExprPtr value);
   ExprPtr compare(Comparison comparison, ExprPtr left, ExprPtr right);
   // Which routine a CALL runs. Entry i of `outputs` is the argument written for RoutineDef::outputs[i], or null.
   struct ProcedureCall {

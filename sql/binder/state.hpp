@@ -35,7 +35,9 @@ struct State {
   };
 
   State(const BindContext& context, ColumnTable& columns)
-      : context(context), columns(columns), origin{.search_path = context.search_path} {}
+      : context(context),
+        columns(columns),
+        origin{.search_path = context.search_path, .variables = context.variables} {}
 
   SpoolId new_spool() { return static_cast<SpoolId>(spool_count++); }
   void note_use(ObjectId object) {

@@ -202,6 +202,8 @@ struct RoutineDef {
   bool variadic = false;           // The last input is.
   bool security_definer = false;
   std::vector<std::string> settings;  // Each name=value, in force while it runs.
+  // Never stored. If this is an instance of a polymorphic routine for the types of one call: that routine.
+  std::shared_ptr<const RoutineDef> generic;
 };
 
 // Its oid as a type is not its id: see type_id_of().

@@ -5,6 +5,7 @@
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/constraints.hpp"
 #include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/triggers.hpp"
 
 namespace firn::sql::ddl {
 
@@ -66,6 +67,8 @@ std::string comment(Draft& draft, const PgQuery__CommentStmt& statement) {
     comment_on_column(draft, list_items(statement.object), text);
   } else if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_TABCONSTRAINT) {
     comment_on_constraint(draft, list_items(statement.object), text);
+  } else if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_TRIGGER) {
+    comment_on_trigger(draft, list_items(statement.object), text);
   } else if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_INDEX) {
     const QualifiedName name = draft.qualified_name(list_items(statement.object));
     draft.change<TableDef>(find_table_of_index(draft, name, false)->id,

@@ -1,6 +1,9 @@
 #include "sql/ddl/ddl.hpp"
 
+#include "sql/ddl/routine_options.hpp"
+#include "sql/ddl/routines.hpp"
 #include "sql/ddl/statements.hpp"
+#include "sql/ddl/triggers.hpp"
 #include "sql/ddl/types/type_statements.hpp"
 
 namespace firn::sql {
@@ -61,6 +64,10 @@ Handler handler_for(const Node& node) {
       return handle<&Node::create_seq_stmt, ddl::create_sequence>;
     case PG_QUERY__NODE__NODE_CREATE_FUNCTION_STMT:
       return handle<&Node::create_function_stmt, ddl::create_routine>;
+    case PG_QUERY__NODE__NODE_ALTER_FUNCTION_STMT:
+      return handle<&Node::alter_function_stmt, ddl::alter_routine>;
+    case PG_QUERY__NODE__NODE_CREATE_TRIG_STMT:
+      return handle<&Node::create_trig_stmt, ddl::create_trigger>;
     case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
       return handle<&Node::alter_table_stmt, ddl::alter_table>;
     case PG_QUERY__NODE__NODE_ALTER_SEQ_STMT:
@@ -90,10 +97,18 @@ Handler handler_for(const Node& node) {
 
 bool is_ddl(const ParsedStatement& parsed) { return handler_for(*parsed.node) != nullptr; }
 
+bool takes_variables(const ParsedStatement& parsed) {
+  const Node* node = parsed.node;
+  if (FIRN_NODE_IS(node, CREATE_TABLE_AS_STMT))
+    return node->create_table_as_stmt->objtype != PG_QUERY__OBJECT_TYPE__OBJECT_MATVIEW;
+  return FIRN_NODE_IS(node, SELECT_STMT);
+}
+
 DdlOutcome apply_ddl(const ParsedStatement& parsed, Catalog& draft, const BindContext& context,
                      const std::function<StorageId()>& new_storage_id) {
   Draft work(parsed, draft, context, new_storage_id);
   std::string tag = handler_for(*parsed.node)(work, *parsed.node);
+  ddl::follow_returned_types(work);
   work.outcome().tag = std::move(tag);
   return std::move(work.outcome());
 }

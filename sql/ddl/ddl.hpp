@@ -16,10 +16,13 @@ struct DdlOutcome {
   // Queries to run in order once the new storage exists and before the old is dropped: they fill a rewritten or new
   // table, or raise an error if existing rows break a new constraint.
   std::vector<BoundStatement> follow_ups;
-  bool tag_counts_rows = false;  // The last follow-up's row count is appended to the tag.
+  std::vector<TableRef> truncated;  // As they were, for their triggers.
+  bool tag_counts_rows = false;     // The last follow-up's row count is appended to the tag.
 };
 
 bool is_ddl(const ParsedStatement& parsed);
+// Whether the DDL may use the variables of a routine: it runs a query, and stores none.
+bool takes_variables(const ParsedStatement& parsed);
 
 // `context.catalog` is `draft`. After an error the draft is to be thrown away.
 DdlOutcome apply_ddl(const ParsedStatement& parsed, Catalog& draft, const BindContext& context,

@@ -6,6 +6,7 @@
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/table/expressions.hpp"
 #include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/triggers.hpp"
 #include "sql/ddl/types/type_users.hpp"
 
 namespace firn::sql::ddl {
@@ -41,6 +42,7 @@ class Dropper {
   void run() {
     for (size_t next = 0; next < order_.size(); ++next) add_dependents(*catalog_.find(order_[next]));
     for (ObjectId id : doomed_) detach_tables(*catalog_.find(id));
+    drop_triggers_calling(draft_, doomed_, cascade_);
     detach_from_types(draft_, doomed_, cascade_);
     for (ObjectId id : doomed_) catalog_.erase(id);
   }

@@ -4,6 +4,7 @@
 #include "sql/ddl/routines.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/triggers.hpp"
 
 namespace firn::sql::ddl {
 
@@ -50,6 +51,7 @@ std::optional<ObjectId> find_object_to_drop(Draft& draft, const Node& name, cons
 }  // namespace
 
 std::string drop(Draft& draft, const PgQuery__DropStmt& statement) {
+  if (statement.remove_type == PG_QUERY__OBJECT_TYPE__OBJECT_TRIGGER) return drop_trigger(draft, statement);
   if (std::optional<std::string> skipped = skip_absent_objects(draft, statement)) return *skipped;
   std::string tag = "DROP " + keyword_of(statement.remove_type);
   std::vector<ObjectId> ids;

@@ -2,12 +2,14 @@
 #include <algorithm>
 
 #include "sql/ddl/relation_kinds.hpp"
+#include "sql/ddl/routine_options.hpp"
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/columns.hpp"
 #include "sql/ddl/table/constraints.hpp"
 #include "sql/ddl/table/expressions.hpp"
 #include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/triggers.hpp"
 #include "sql/ddl/types/stored_texts.hpp"
 #include "sql/ddl/views.hpp"
 
@@ -83,6 +85,7 @@ void rename_column(Draft& draft, const CatalogObject& relation, const std::strin
   } else {
     draft.change<TableDef>(id_of(relation), [&](TableDef& table) {
       rename_in(table);
+      rename_column_in_triggers(table, old_name, name);
       for (std::string* sql : expressions_of(table)) *sql = with_column_renamed(*sql, old_name, name);
     });
   }
@@ -112,6 +115,8 @@ void rename_constraint(Draft& draft, const TableDef& owner, std::string_view old
 }  // namespace
 
 std::string rename(Draft& draft, const PgQuery__RenameStmt& statement) {
+  if (statement.rename_type == PG_QUERY__OBJECT_TYPE__OBJECT_TRIGGER) return rename_trigger(draft, statement);
+  if (FIRN_NODE_IS(statement.object, OBJECT_WITH_ARGS)) return rename_routine(draft, statement);
   const bool of_column = statement.rename_type == PG_QUERY__OBJECT_TYPE__OBJECT_COLUMN;
   const bool of_constraint = statement.rename_type == PG_QUERY__OBJECT_TYPE__OBJECT_TABCONSTRAINT;
   PgQuery__ObjectType kind = of_column ? statement.relation_type : statement.rename_type;
@@ -139,6 +144,7 @@ std::string rename(Draft& draft, const PgQuery__RenameStmt& statement) {
 }
 
 std::string set_schema(Draft& draft, const PgQuery__AlterObjectSchemaStmt& statement) {
+  if (FIRN_NODE_IS(statement.object, OBJECT_WITH_ARGS)) return set_routine_schema(draft, statement);
   std::string tag = "ALTER " + keyword_of(statement.object_type);
   if (!statement.relation) throw not_supported(tag + " SET SCHEMA");
   const std::optional<CatalogObject> relation = find_altered(draft, draft.binder().qualified_name(*statement.relation),

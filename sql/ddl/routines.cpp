@@ -3,7 +3,10 @@
 #include <algorithm>
 
 #include "common/types/type_info.hpp"
+#include "sql/catalog/defined_types.hpp"
+#include "sql/catalog/routine_types.hpp"
 #include "sql/ddl/object_names.hpp"
+#include "sql/ddl/routine_options.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/parser/options.hpp"
 #include "sql/plpgsql/routine_body.hpp"
@@ -19,24 +22,10 @@ constexpr size_t max_parameters = 100;
 
 SqlError invalid(std::string_view message) { return {SqlState::InvalidFunctionDefinition, "{}", message}; }
 
-bool is_relation_type(Draft& draft, const PgQuery__TypeName& name) {
-  if (name.pct_type || name.n_array_bounds > 0) return false;
-  const QualifiedName qualified = draft.qualified_name(FIRN_NODES(name, names));
-  if (qualified.schema.empty() && find_type(qualified.name)) return false;
-  return columns_of(draft.catalog().find_relation(qualified, draft.context().search_path)) != nullptr;
-}
-
 // A routine's types have no modifiers.
 Type value_type(Draft& draft, const PgQuery__TypeName& name) {
-  const std::string_view last = names_of(FIRN_NODES(name, names)).back();
-  if (is_relation_type(draft, name)) throw not_supported("a parameter of a composite type");
-  if (!name.pct_type && (last == "trigger" || last == "refcursor" || last.starts_with("any"))) {
-    throw not_supported(fmt::format("a routine over type {}", last));
-  }
-  const Type type{draft.binder().resolve_type(name).id};
-  if (type.id == TypeId::Record || type.id == TypeId::Unknown) {
-    throw not_supported("a routine over type " + type_name(type));
-  }
+  Type type = draft.binder().resolve_type(name);
+  if (type.domain == TypeId::Invalid) type.modifier = -1;
   return type;
 }
 
@@ -47,8 +36,6 @@ Mode mode_of(const PgQuery__FunctionParameter& parameter) {
       return Mode::Out;
     case PG_QUERY__FUNCTION_PARAMETER_MODE__FUNC_PARAM_INOUT:
       return Mode::InOut;
-    case PG_QUERY__FUNCTION_PARAMETER_MODE__FUNC_PARAM_VARIADIC:
-      throw not_supported("a VARIADIC parameter");
     default:
       return Mode::In;
   }
@@ -57,11 +44,20 @@ Mode mode_of(const PgQuery__FunctionParameter& parameter) {
 void add_parameter(Draft& draft, RoutineDef& routine, const PgQuery__FunctionParameter& node) {
   if (node.arg_type->setof) throw invalid("routines cannot accept set arguments");
   RoutineDef::Parameter parameter{node.name, value_type(draft, *node.arg_type), mode_of(node)};
+  if (routine.variadic && (parameter.mode != Mode::Out || routine.is_procedure))
+    throw invalid("VARIADIC parameter must be the last input parameter");
+  if (node.mode == PG_QUERY__FUNCTION_PARAMETER_MODE__FUNC_PARAM_VARIADIC) {
+    const TypeId type = parameter.type.id;
+    routine.variadic =
+        type == TypeId::AnyArray || type == TypeId::AnyCompatibleArray || type_info(type).element != TypeId::Invalid;
+    if (!routine.variadic) throw invalid("VARIADIC parameter must be an array");
+  }
   const auto has_default = [](const RoutineDef::Parameter& other) { return !other.default_sql.empty(); };
   if (node.defexpr) {
     if (parameter.mode == Mode::Out) throw invalid("only input parameters can have default values");
     ExprPtr value = draft.binder().bind_expression(*node.defexpr, clause::column_default);
-    draft.binder().coerce_to_column(std::move(value), {parameter.name, parameter.type});
+    if (!is_polymorphic(parameter.type.id))
+      draft.binder().coerce_to_column(std::move(value), {parameter.name, parameter.type});
     parameter.default_sql = draft.source().item_after({"default", "="}, node.arg_type->location);
   } else if ((parameter.mode != Mode::Out || routine.is_procedure) &&
              std::ranges::any_of(routine.parameters, has_default)) {
@@ -76,24 +72,40 @@ void add_parameter(Draft& draft, RoutineDef& routine, const PgQuery__FunctionPar
 
 void set_result(Draft& draft, RoutineDef& routine, const PgQuery__TypeName* result) {
   if (routine.is_procedure) return;
-  if (routine.outputs.size() == 1 && routine.outputs[0].name == "column1") routine.outputs[0].name = routine.name;
-  if (!result) {
-    if (routine.outputs.empty()) throw invalid("function result type must be specified");
-    return;
+  if (!result && routine.outputs.empty()) throw invalid("function result type must be specified");
+  const Type type = result ? value_type(draft, *result) : result_type(routine);
+  if (!routine.outputs.empty() && type != result_type(routine))
+    throw invalid("function result type does not match its OUT parameters");
+  if (routine.outputs.size() > 1) return;
+  const bool is_named = !routine.outputs.empty() && routine.outputs[0].name != "column1";
+  set_result_type(routine, is_named ? std::string(routine.outputs[0].name) : routine.name, type, draft.catalog());
+}
+
+void check_pseudo_types(const RoutineDef& routine) {
+  const bool is_sql = routine.language == RoutineDef::Language::Sql;
+  const auto refuse = [&](TypeId type) {
+    throw SqlError(is_sql ? SqlState::InvalidFunctionDefinition : SqlState::FeatureNotSupported,
+                   "a routine in this language cannot take or return type {}", type_name({type}));
+  };
+  const std::vector<TypeId> inputs = input_types(routine);
+  for (const TypeId type : inputs) {
+    const bool is_record = type == TypeId::Record || type_info(type).element == TypeId::Record;
+    if (type == TypeId::Unknown || (is_record ? is_sql : type_info(type).category == 'P' && !is_polymorphic(type)))
+      refuse(type);
   }
-  routine.returns_set = result->setof;
-  if (!routine.outputs.empty()) {
-    const bool is_record = names_of(FIRN_NODES(*result, names)).back() == "record";
-    if (routine.outputs.size() > 1 ? !is_record : is_record || value_type(draft, *result) != routine.outputs[0].type) {
-      throw invalid("function result type does not match its OUT parameters");
-    }
-  } else if (is_relation_type(draft, *result)) {
-    const CatalogObject relation = *draft.find_relation(draft.qualified_name(FIRN_NODES(*result, names)));
-    routine.returned_relation = id_of(relation);
-    for (const ColumnDef& column : *columns_of(&relation)) routine.outputs.push_back({column.name, column.type});
-    if (routine.outputs.empty()) throw not_supported("returning a row without columns");
-  } else {
-    routine.outputs.push_back({routine.name, value_type(draft, *result)});
+  for (const ColumnDef& output : routine.outputs) {
+    const TypeId type = output.type.id;
+    if (type == TypeId::Unknown || type == TypeId::Any ||
+        (type == TypeId::Trigger && (is_sql || routine.outputs.size() > 1)))
+      refuse(type);
+    const auto settles_it = [&](TypeId input) {
+      return is_polymorphic(input) && is_compatible_family(input) == is_compatible_family(type);
+    };
+    if (is_polymorphic(type) && std::ranges::none_of(inputs, settles_it))
+      throw invalid("cannot determine result data type");
+  }
+  if (is_trigger_function(routine) && (!routine.parameters.empty() || routine.returns_set)) {
+    throw invalid("a trigger function has no parameters and returns no set");
   }
 }
 
@@ -111,30 +123,14 @@ std::string standard_body(const Draft& draft, const Node& body) {
   return statements.substr(0, statements.size() - std::string_view("end").size());
 }
 
-void apply_option(RoutineDef& routine, const Option& option) {
-  if (routine.is_procedure && option.name != "as" && option.name != "language" && option.name != "security" &&
-      option.name != "set") {
-    throw invalid("invalid attribute in procedure definition").at(option.offset);
-  }
-  if (option.name == "as") {
-    routine.body = string_of(list_items(option.value).front());
-  } else if (option.name == "language") {
-    routine.language = language_named(option.text());
-  } else if (option.name == "strict") {
-    routine.strict = option.boolean();
-  } else if (option.name == "volatility" && option.text() != "volatile") {
-    routine.volatility = option.text() == "stable" ? Volatility::Stable : Volatility::Immutable;
-  } else if (option.name == "set" || option.name == "window" || option.name == "transform") {
-    throw not_supported(fmt::format("the option {} of a routine", option.name));
-  }
-  // The others are hints to the planner, or concern privileges.
-}
-
 void set_body_and_options(Draft& draft, RoutineDef& routine, const PgQuery__CreateFunctionStmt& statement) {
-  const std::vector<Option> options = distinct_options_of(FIRN_NODES(statement, options));
+  const std::vector<Option> options = apply_routine_options(draft, routine, FIRN_NODES(statement, options));
   const auto has = [&](std::string_view name) { return std::ranges::count(options, name, &Option::name) > 0; };
   routine.language = RoutineDef::Language::Sql;
-  for (const Option& option : options) apply_option(routine, option);
+  for (const Option& option : options) {
+    if (option.name == "as") routine.body = string_of(list_items(option.value).front());
+    if (option.name == "language") routine.language = language_named(option.text());
+  }
   if (has("as") == (statement.sql_body != nullptr)) throw invalid("a routine needs exactly one body");
   if (!statement.sql_body) {
     if (!has("language")) throw invalid("no language specified");
@@ -151,7 +147,7 @@ void check_replacement(const RoutineDef& old_routine, const RoutineDef& routine)
   const auto same_output = [&](const ColumnDef& before, const ColumnDef& after) {
     return before.type == after.type && (routine.outputs.size() == 1 || before.name == after.name);
   };
-  if (old_routine.returns_set != routine.returns_set ||
+  if (old_routine.returns_set != routine.returns_set || old_routine.returned_relation != routine.returned_relation ||
       !std::ranges::equal(old_routine.outputs, routine.outputs, same_output)) {
     throw invalid("cannot change return type of existing function").hint("Drop it first.");
   }
@@ -177,9 +173,13 @@ std::string create_routine(Draft& draft, const PgQuery__CreateFunctionStmt& stat
   if (statement.n_parameters > max_parameters) {
     throw SqlError(SqlState::TooManyArguments, "routines cannot have more than {} parameters", max_parameters);
   }
+  routine.returns_set = statement.return_type && statement.return_type->setof;
   set_body_and_options(draft, routine, statement);
   for (const Node* node : FIRN_NODES(statement, parameters)) add_parameter(draft, routine, *node->function_parameter);
   set_result(draft, routine, statement.return_type);
+  check_pseudo_types(routine);
+  if (statement.sql_body && is_polymorphic(routine))
+    throw invalid("a routine with an unquoted body cannot be polymorphic");
 
   const std::string schema = draft.catalog().get<SchemaDef>(routine.schema)->name;
   for (const RoutineRef& existing : draft.catalog().find_routines({schema, name.name}, {})) {
@@ -190,8 +190,27 @@ std::string create_routine(Draft& draft, const PgQuery__CreateFunctionStmt& stat
     routine.comment = existing->comment;
   }
   if (routine.id == ObjectId::None) routine.id = draft.catalog().new_id();
-  check_routine_body(draft.put(std::move(routine)), draft.context());
+  // With settings of its own, the body may mean something else than it does here.
+  const SettingsReader* settings = draft.context().settings;
+  const bool checks_body = statement.sql_body || !settings ||
+                           (settings->current("check_function_bodies") == "on" && routine.settings.empty());
+  const RoutineRef created = draft.put(std::move(routine));
+  if (checks_body) check_routine_body(created, draft.context());
   return statement.is_procedure ? "CREATE PROCEDURE" : "CREATE FUNCTION";
+}
+
+void follow_returned_types(Draft& draft) {
+  const auto is_same = [](const ColumnDef& left, const ColumnDef& right) {
+    return left.name == right.name && left.type == right.type;
+  };
+  for (const RoutineRef& routine : draft.all<RoutineDef>()) {
+    const Type type = result_type(*routine);
+    if (routine->returned_relation == ObjectId::None ||
+        std::ranges::equal(routine->outputs, attributes_of(draft.catalog(), type.id), is_same))
+      continue;
+    draft.change<RoutineDef>(routine->id,
+                             [&](RoutineDef& changed) { set_result_type(changed, {}, type, draft.catalog()); });
+  }
 }
 
 RoutineRef find_routine(Draft& draft, const PgQuery__ObjectWithArgs& name, PgQuery__ObjectType kind, bool if_exists) {

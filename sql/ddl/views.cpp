@@ -104,6 +104,7 @@ std::string create_view(Draft& draft, const PgQuery__ViewStmt& statement) {
   const ViewRef old_view = std::get<ViewRef>(*existing);
   check_replacement(draft.catalog(), *old_view, view);
   view.id = old_view->id;
+  view.triggers = old_view->triggers;
   view.comment = old_view->comment;
   view.access = old_view->access;
   view.triggers = old_view->triggers;

@@ -16,6 +16,7 @@ void add_bit_string_functions(Registry& registry);
 void add_json_records(Registry& registry);
 void add_identifier_functions(Registry& registry);
 void add_operator_names(Registry& registry);
+void add_routine_support(Registry& registry);
 void add_slice_assignment(Registry& registry);
 void add_window_functions(Registry& registry);
 void add_statistical_aggregates(Registry& registry);
@@ -60,7 +61,7 @@ constexpr void (*topics[])(Registry&) = {
     add_integer_functions,     add_numeric_functions,      add_numeric_powers,        add_random_functions,
     add_like_functions,        add_regex_functions,        add_session_functions,     add_bytea_functions,
     add_string_casts,          add_composing_functions,    add_encoding_functions,    add_text_functions,
-    add_concurrency_functions, add_inspecting_functions,   add_user_type_functions};
+    add_concurrency_functions, add_inspecting_functions,   add_user_type_functions,   add_routine_support};
 
 struct Library {
   Library() {

@@ -23,7 +23,7 @@ class FootprintBuilder {
     if (const auto* scan = op.as<Scan>()) add_scan(*scan);
     if (const auto* scan = op.as<FunctionScan>()) add_function_scan(*scan);
     if (const auto* lock = op.as<LockRows>()) use(lock->table, true);
-    if (const Modification* modification = modification_of(op)) use(modification->table, true);
+    if (const Modification* modification = modification_of(op)) add_modification(*modification);
     if (const auto* update = op.as<Update>()) add_assignments(*update->table, update->assignments);
     if (const auto* insert = op.as<Insert>(); insert && insert->table->partition_key) {
       bind_column(insert->values[*insert->table->partition_key]);
@@ -78,7 +78,16 @@ class FootprintBuilder {
     return {};
   }
 
+  void add_modification(const Modification& node) {
+    footprint_.writes = true;
+    if (!node.is_instead) use(node.table, true);
+    if (!node.table->triggers.empty()) add_unknown_work();
+  }
+
+  void add_unknown_work() { footprint_.calls_volatile = footprint_.unknown_keys = true; }
+
   void add_function_scan(const FunctionScan& scan) {
+    if (std::holds_alternative<LateStatementRef>(scan.source)) add_unknown_work();
     if (const auto* routine = std::get_if<RoutineRef>(&scan.source)) add_call(*routine, scan.arguments);
     if (const auto* function = std::get_if<const Function*>(&scan.source)) add_function(**function);
   }
@@ -99,6 +108,7 @@ class FootprintBuilder {
     footprint_.unknown_keys |= !inner || inner->unknown_keys;
     if (!inner) return;
     footprint_.writes |= inner->writes;
+    footprint_.unsettles_callers |= inner->unsettles_callers;
     footprint_.all_partitions |= inner->all_partitions;
     for (const auto& [table, write] : inner->tables) use(table, write);
     for (const ExprPtr& key : inner->partition_keys) {

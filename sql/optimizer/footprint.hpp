@@ -17,6 +17,8 @@ struct TableUse {
 struct Footprint {
   bool writes = false;          // Changes or locks rows.
   bool calls_volatile = false;  // Calls a Volatile function or any routine.
+  // It is or calls a routine that may change definitions or end the transaction, so its callers have to bind late.
+  bool unsettles_callers = false;
   std::vector<TableUse> tables;
   // The distinct values to which the keys of partitioned tables are bound: Constants, and Parameters that are never
   // assigned. Casts between integers are left out.

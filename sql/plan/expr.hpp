@@ -35,7 +35,7 @@ struct ColumnRef {
 struct FunctionCall {
   const Function* function;
 };
-// The arguments are the routine's IN and INOUT parameters, defaults filled in. It has exactly one output.
+// The arguments are the routine's IN and INOUT parameters, defaults filled in. It has the routine's result_type().
 struct RoutineCall {
   RoutineRef routine;
 };

@@ -86,6 +86,7 @@ class OperatorFields {
     modification(insert);
     if (!insert.on_conflict) return;
     define(insert.on_conflict->existing);
+    define(insert.on_conflict->excluded);
     for (Assignment& assignment : insert.on_conflict->assignments) expr(assignment.value);
     expr(insert.on_conflict->condition);
   }
@@ -97,6 +98,7 @@ class OperatorFields {
   }
   void operator()(Delete& removal) const {
     use(removal.row_id);
+    use(removal.old);
     modification(removal);
   }
 
@@ -123,6 +125,7 @@ class OperatorFields {
   void define(auto& field) const { apply(visitor_.define, field); }
   void modification(Modification& node) const {
     define(node.stored);
+    for (Assignment& column : node.generated) expr(column.value);
     for (Modification::Check& check : node.checks) expr(check.condition);
     for (Assignment& assignment : node.hidden) expr(assignment.value);
   }
@@ -160,12 +163,13 @@ class StepFields {
   void operator()(step::Block& step) const {
     visit_steps(step.body, visitor_);
     for (step::Block::Handler& handler : step.handlers) {
-      for (VariableIndex variable : {step.sqlstate, step.message, step.detail, step.hint}) assign(variable);
+      for (VariableIndex i = 0; i <= std::size(diagnostic_texts); ++i) assign(step.error + i);
       visit_steps(handler.body, visitor_);
     }
   }
   void operator()(step::Raise& step) const {
-    for (ExprPtr* field : {&step.sqlstate, &step.message, &step.detail, &step.hint}) expr(*field);
+    expr(step.condition);
+    for (ExprPtr& text : step.texts) expr(text);
   }
   void operator()(step::Yield& step) const {
     for (ExprPtr& value : step.values) expr(value);

@@ -77,10 +77,15 @@ struct Values {
   std::vector<std::vector<ExprPtr>> rows;
 };
 
+struct LateStatement;
+using LateStatementRef = std::shared_ptr<const LateStatement>;
+
 // Rows that are produced whole before the first is read.
 struct FunctionScan {
-  struct SuppliedRows {};  // Passed in with the statement: a batch of COPY.
-  std::variant<const Function*, RoutineRef, const SystemViewDef*, SuppliedRows> source;
+  // Passed in with the statement: a batch of COPY, or a trigger's transition table.
+  enum class SuppliedRows : uint8_t { Batch, OldTable, NewTable };
+
+  std::variant<const Function*, RoutineRef, const SystemViewDef*, SuppliedRows, LateStatementRef> source;
   std::vector<ExprPtr> arguments;
   std::vector<ColumnId> columns;
   std::optional<ColumnId> ordinality;
@@ -241,13 +246,20 @@ struct Modification {
   bool is_internal = false;        // The system copies or clears a table, so no foreign key or trigger acts.
   // Physical. Unless the input cannot observe the changes, it is read to its end before the first is made.
   bool buffer_input = true;
+  // `table` stands for a view, and has no storage. Its INSTEAD OF triggers make the change, and the row id means
+  // nothing.
+  bool is_instead = false;
+  bool is_batch = false;  // Of COPY, whose statement the engine starts and ends.
+  // Over `stored`: the generated columns, to compute again if a trigger may have changed the row.
+  std::vector<Assignment> generated;
 };
 
 struct Insert : Modification {
   struct OnConflict {
     std::vector<uint32_t> arbiters;  // In TableDef::indexes.
     bool update = false;             // Else DO NOTHING.
-    std::vector<ColumnId> existing;  // Defined here: the row in the way. EXCLUDED is `values`.
+    std::vector<ColumnId> existing;  // Defined here: the row in the way,
+    std::vector<ColumnId> excluded;  // and the one that did not go in.
     std::vector<Assignment> assignments;
     ExprPtr condition;
   };
@@ -264,6 +276,7 @@ struct Update : Modification {
 
 struct Delete : Modification {
   ColumnId row_id;
+  std::vector<ColumnId> old;  // Only for INSTEAD OF triggers.
 };
 
 struct Operator {

@@ -17,6 +17,20 @@ using Steps = std::vector<Step>;
 using VariableIndex = uint32_t;
 enum class LabelId : uint32_t {};
 
+// When a routine's statements are bound. Early: all at once, so that they compile into its own code. Late: each when
+// it is reached, for a routine in which tables or the shapes of records may change as it runs.
+enum class Binding : uint8_t { Early, Late };
+
+// What a name means that is both a variable and a column.
+enum class NameConflict : uint8_t { Error, UseVariable, UseColumn };
+
+// The rows that a statement has changed, as its trigger reads them.
+struct TransitionTable {
+  std::string name;
+  FunctionScan::SuppliedRows source;
+  std::vector<ColumnDef> columns;
+};
+
 namespace step {
 
 // The value has the variable's type and fits its modifier.
@@ -68,11 +82,8 @@ struct Block {
   LabelId label;
   Steps body;
   std::vector<Handler> handlers;
-  // Text variables that receive the error; set if there are handlers.
-  VariableIndex sqlstate = 0;
-  VariableIndex message = 0;
-  VariableIndex detail = 0;
-  VariableIndex hint = 0;
+  // With handlers: the first of the text variables that receive the error's SQLSTATE and then its diagnostic_texts.
+  VariableIndex error = 0;
 };
 
 // Leaves an enclosing Block, Loop or ForRows, or goes on with its next round.
@@ -81,17 +92,14 @@ struct Jump {
   bool next_round = false;
 };
 
-// All are text; detail and hint may be null pointers or NULL.
 struct Raise {
   Severity severity;
-  ExprPtr sqlstate;
-  ExprPtr message;
-  ExprPtr detail;
-  ExprPtr hint;
+  ExprPtr condition;           // Text: a SQLSTATE or its name.
+  std::vector<ExprPtr> texts;  // The first of diagnostic_texts; each may be a null pointer or NULL.
 };
 
-// Adds a row to the result, one value for each of RoutineDef::outputs. A routine that returns no set does so exactly
-// once, just before Return, unless it has no outputs.
+// Adds a row to the result, one value for each of RoutineDef::outputs. A routine that returns no set does so at most
+// once, just before Return; otherwise its result is NULL.
 struct Yield {
   std::vector<ExprPtr> values;
 };
@@ -101,6 +109,7 @@ struct Return {};
 // COMMIT or ROLLBACK in a procedure.
 struct EndTransaction {
   bool commit;
+  bool chain;
 };
 
 }  // namespace step
@@ -115,6 +124,8 @@ struct Routine {
   RoutineRef definition;
   // The IN and INOUT parameters come first, in their order. All others start as NULL.
   std::vector<Type> variables;
+  Binding binding = Binding::Early;
+  bool ends_transactions = false;
   ColumnTable columns;
   Steps body;  // Every path ends in Return or in a Raise of an error.
 };

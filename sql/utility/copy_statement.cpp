@@ -157,7 +157,7 @@ statement::CopyFrom bind_copy_from(const PgQuery__CopyStmt& copy, Binder& binder
     rows.outputs.push_back({column.name, column.type});
     row[position] = rows.columns.back();
   }
-  rows.root = make_operator(FunctionScan{.source = FunctionScan::SuppliedRows{}, .columns = rows.columns});
+  rows.root = make_operator(FunctionScan{.source = FunctionScan::SuppliedRows::Batch, .columns = rows.columns});
   if (!is_absent(copy.where_clause)) {
     if (positions.size() < row.size()) throw not_supported("COPY FROM with both a column list and WHERE");
     const TableRow scope{*table, row};
@@ -169,6 +169,7 @@ statement::CopyFrom bind_copy_from(const PgQuery__CopyStmt& copy, Binder& binder
   statement::CopyFrom result{.table_name = table->name, .columns = rows.outputs};
   result.options = OptionReader(copy, result.columns).read();
   result.query = binder.insert(table, positions, std::move(rows));
+  result.query.root->as<Insert>()->is_batch = true;
   return result;
 }
 

@@ -6,6 +6,8 @@
 namespace firn::sql::utility {
 
 StatementBody bind_copy(const PgQuery__CopyStmt& copy, Binder& binder);
+statement::DeclareCursor bind_declare_cursor(const PgQuery__DeclareCursorStmt& declare, Binder& binder);
+statement::Fetch bind_fetch(const PgQuery__FetchStmt& fetch);
 StatementBody bind_set(const PgQuery__VariableSetStmt& set);
 statement::Transaction bind_transaction(const PgQuery__TransactionStmt& transaction);
 

@@ -170,6 +170,12 @@ StatementBody bind_utility(const ParsedStatement& parsed, Binder& binder) {
       return statement::Execute{node.execute_stmt->name};
     case PG_QUERY__NODE__NODE_DEALLOCATE_STMT:
       return statement::Deallocate{node.deallocate_stmt->name};
+    case PG_QUERY__NODE__NODE_DECLARE_CURSOR_STMT:
+      return utility::bind_declare_cursor(*node.declare_cursor_stmt, binder);
+    case PG_QUERY__NODE__NODE_FETCH_STMT:
+      return utility::bind_fetch(*node.fetch_stmt);
+    case PG_QUERY__NODE__NODE_CLOSE_PORTAL_STMT:
+      return statement::CloseCursor{node.close_portal_stmt->portalname};
     case PG_QUERY__NODE__NODE_DISCARD_STMT:
       return bind_discard(*node.discard_stmt);
     default:

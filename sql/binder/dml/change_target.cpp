@@ -32,7 +32,7 @@ TextOrigin origin_of(const ViewDef& view) { return {.search_path = view.search_p
 
 }  // namespace
 
-ChangeTarget::ChangeTarget(State& state, const PgQuery__RangeVar& name) {
+ChangeTarget::ChangeTarget(State& state, const PgQuery__RangeVar& name, bool TriggerDef::* event) {
   const CatalogObject* object = state.context.catalog.find_relation(qualify(state, name), state.origin.search_path);
   if (std::get_if<ViewRef>(object) == nullptr) {
     table_ = require_writable(find_table(state, name));
@@ -40,7 +40,22 @@ ChangeTarget::ChangeTarget(State& state, const PgQuery__RangeVar& name) {
   }
   object = &find_relation(state, qualify(state, name), name.location);
   bool cascades = false;
-  while (const auto* view = std::get_if<ViewRef>(object)) object = &add_layers(state, *view, cascades);
+  while (const auto* view = std::get_if<ViewRef>(object)) {
+    const auto takes_over = [&](const TriggerDef& trigger) {
+      return trigger.*event && trigger.timing == TriggerDef::Timing::InsteadOf;
+    };
+    if (std::ranges::any_of((*view)->triggers, takes_over)) {
+      instead_ = *view;
+      table_ = std::make_shared<const TableDef>(TableDef{.id = instead_->id,
+                                                         .schema = instead_->schema,
+                                                         .name = instead_->name,
+                                                         .columns = instead_->columns,
+                                                         .triggers = instead_->triggers});
+      trace_columns(state);
+      return;
+    }
+    object = &add_layers(state, *view, cascades);
+  }
   const auto* table = std::get_if<TableRef>(object);
   if (table == nullptr || (*table)->source_view != ObjectId::None) {
     throw not_updatable(*layers_.back().view, "a source that is no table or view");

@@ -16,9 +16,11 @@ class ChangeTarget {
 
   explicit ChangeTarget(TableRef table) : table_(std::move(table)) {}
   // Throws 55000 for a view that is not that simple.
-  ChangeTarget(State& state, const PgQuery__RangeVar& name);
+  ChangeTarget(State& state, const PgQuery__RangeVar& name, bool TriggerDef::* event);
 
   const TableRef& table() const { return table_; }
+  // The view whose INSTEAD OF triggers make the change, if there is one. table() then stands for it.
+  const ViewRef& instead() const { return instead_; }
   bool is_view() const { return !layers_.empty(); }
   const std::vector<ColumnDef>& named_columns() const { return is_view() ? layers_[0].view->columns : table_->columns; }
 
@@ -50,6 +52,7 @@ class ChangeTarget {
   static Projection project(State& state, const Layer& layer, std::span<const Field> below);
 
   TableRef table_;
+  ViewRef instead_;
   std::vector<Layer> layers_;  // The outermost first.
   std::vector<std::optional<ColumnPosition>> positions_;
   std::vector<ColumnDef> columns_;

@@ -231,11 +231,12 @@ OperatorPtr bind_merge_insert(Scope& scope, const TableRef& table, const PgQuery
 }
 
 OperatorPtr bind_insert(Scope& scope, const PgQuery__InsertStmt& statement) {
-  const ChangeTarget target(scope.state, *statement.relation);
+  const ChangeTarget target(scope.state, *statement.relation, &TriggerDef::on_insert);
   Destination destination(target, FIRN_NODES(statement, cols), statement.override);
   Relation source = bind_source(scope, statement.select_stmt, destination);
   OperatorPtr plan = make_insert(scope, target, destination.positions(), std::move(source));
 
+  plan->as<Insert>()->is_instead = target.instead() != nullptr;
   if (statement.on_conflict_clause != nullptr) bind_on_conflict(scope, target, statement, *plan->as<Insert>());
   target.present(scope.state, scope.ranges.back(), statement.relation->alias, plan,
                  ChangeTarget::Hidden::ApplyCheckOption);

@@ -17,6 +17,27 @@
 
 namespace firn::sql::binding {
 
+namespace {
+
+bool has_trigger_before_rows(const TableDef& table) {
+  return std::ranges::any_of(table.triggers, [](const TriggerDef& trigger) {
+    return trigger.for_each_row && trigger.timing == TriggerDef::Timing::Before;
+  });
+}
+
+std::vector<Assignment> bind_generated(State& state, const TableDef& table, std::span<const ColumnId> row) {
+  std::vector<Assignment> generated;
+  for (ColumnPosition position = 0; position < table.columns.size(); ++position) {
+    const ColumnDef& column = table.columns[position];
+    if (column.generation != ColumnDef::Generation::Stored) continue;
+    ExprPtr value = bind_row_expression(state, table, row, clause::generated, column.default_sql);
+    generated.push_back({position, coerce_to_column(state, value, column)});
+  }
+  return generated;
+}
+
+}  // namespace
+
 Relation bind_modification(State& state, Scope* parent, const Node& node) {
   Scope scope(state, parent);
   auto bind = [&](const auto& statement, auto bind_changes, Nodes returning) {
@@ -66,6 +87,10 @@ ExprPtr bind_row_expression(State& state, const TableDef& table, std::span<const
 Modification make_modification(State& state, const TableRef& table, std::vector<ColumnId> stored,
                                const std::vector<Assignment>* changes) {
   Modification result{.table = table, .stored = std::move(stored)};
+  if (has_trigger_before_rows(*table)) {
+    changes = nullptr;  // It may assign any column.
+    result.generated = bind_generated(state, *table, result.stored);
+  }
   const auto is_unaffected = [&](const ExprPtr& expr) {
     const auto affects = [&](const Assignment& change) { return refers_to(expr, result.stored[change.column]); };
     return changes != nullptr && std::ranges::none_of(*changes, affects);

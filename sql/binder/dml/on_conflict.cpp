@@ -159,7 +159,8 @@ void bind_on_conflict(Scope& scope, const ChangeTarget& target, const PgQuery__I
         .at(clause.location);
   }
   conflict.existing = existing;
-  Range& excluded = rows.add_range(insert.values, nullptr, ChangeTarget::Hidden::Show);
+  conflict.excluded = columns_of(make_fields(scope.state, insert.table->columns));
+  Range& excluded = rows.add_range(conflict.excluded, nullptr, ChangeTarget::Hidden::Show);
   excluded.name = "excluded";
   excluded.schema.clear();
   conflict.assignments = bind_assignments(scope, target, existing, FIRN_NODES(clause, target_list), nullptr);

@@ -14,6 +14,7 @@
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/catalog/defined_types.hpp"
+#include "sql/catalog/routine_types.hpp"
 #include "sql/functions/variadic.hpp"
 
 namespace firn::sql::binding {
@@ -72,6 +73,10 @@ void spread_variadic(CallSite& site) {
 }
 
 ExprPtr result_of(State& state, const FunctionScan& scan) {
+  if (const auto* routine = std::get_if<RoutineRef>(&scan.source);
+      routine && (*routine)->returned_relation != ObjectId::None) {
+    return coerce(state, make_record(state, scan.columns), result_type(**routine), Coercion::Assignment);
+  }
   return scan.columns.size() == 1 ? state.columns.ref(scan.columns[0]) : make_record(state, scan.columns);
 }
 
@@ -126,7 +131,9 @@ CallSite bind_call_site(Scope& scope, const PgQuery__FuncCall& call) {
     }
     site.arguments.push_back(bind_expression(scope, node));
   }
-  if (call.func_variadic) spread_variadic(site);
+  site.passes_array = call.func_variadic &&
+                      !scope.state.context.catalog.find_routines(site.name, scope.state.origin.search_path).empty();
+  if (call.func_variadic && !site.passes_array) spread_variadic(site);
   return site;
 }
 
@@ -167,7 +174,6 @@ ExprPtr try_function_style_cast(State& state, const CallSite& site) {
 ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
   if (call.over != nullptr) return bind_window_call(scope, call);
   if (call.agg_within_group || names_aggregate(scope.state, call)) return bind_aggregate_call(scope, call);
-  size_t first_use = scope.uses.size();
   CallSite site = bind_call_site(scope, call);
   std::optional<Callee> callee = try_resolve_call(scope.state, site);
   if (!callee) {
@@ -180,12 +186,7 @@ ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
   refuse_aggregate_syntax(call);
   if (returns_set(*callee))
     return check_filled_row(scope.state, callee->function, add_set_call(scope, *callee, site.name.name));
-  if (callee->function != nullptr) return built_in_result(scope.state, *callee);
-  if (callee->results.size() == 1 || !callee->routine) return callee->call();
-  // Only a scan can yield several results.
-  FunctionScan scan = make_function_scan(scope.state, *callee, site.name.name);
-  ExprPtr row = result_of(scope.state, scan);
-  return make_subquery(scope, Subquery::Kind::Scalar, make_operator(std::move(scan)), std::move(row), first_use);
+  return callee->routine ? callee->call() : built_in_result(scope.state, *callee);
 }
 
 ExprPtr bind_value_function(State& state, const PgQuery__SQLValueFunction& call) {

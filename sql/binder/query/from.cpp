@@ -45,34 +45,17 @@ Relation bind_view_query(State& state, const ViewDef& view) {
                             [&](const PgQuery__SelectStmt& select) { return bind_select(state, nullptr, select); });
 }
 
-OperatorPtr bind_view(Scope& scope, const ViewDef& view, const PgQuery__Alias* alias) {
-  State& state = scope.state;
-  Relation relation = bind_view_query(state, view);
-  Range range{.name = view.name,
-              .schema = schema_name(state, view.schema),
-              .fields = settle_fields(state, relation),
-              .lockable = relation.lockable};
-  // A `*` in the view's text may stand for more columns by now.
-  range.fields.resize(std::min(range.fields.size(), view.columns.size()));
-  for (size_t i = 0; i < view.columns.size(); ++i) {
-    if (i >= range.fields.size() || state.columns.type(range.fields[i].column).id != view.columns[i].type.id) {
-      throw SqlError(SqlState::InvalidObjectDefinition, "view \"{}\" no longer yields its column \"{}\"", view.name,
-                     view.columns[i].name);
-    }
-    range.fields[i].name = view.columns[i].name;
-  }
-  record_sources(state, view.id, range.fields);
-  range.relation = view.id;
-  // No condition moves below a Limit, so none gets to see the rows that the view hides.
-  if (view_option(view, "security_barrier") == "true") relation.plan = make_operator(Limit{}, std::move(relation.plan));
-  return add_range(scope, std::move(range), alias, std::move(relation.plan));
-}
-
 OperatorPtr bind_named(Scope& scope, const PgQuery__RangeVar& node) {
   State& state = scope.state;
   QualifiedName name = qualify(state, node);
   Range range{.name = name.name};
   if (OperatorPtr plan = name.schema.empty() ? read_common_table(scope, name.name, range.fields) : nullptr) {
+    return add_range(scope, std::move(range), node.alias, std::move(plan));
+  }
+  const VariableResolver* variables = name.schema.empty() ? state.origin.variables : nullptr;
+  if (const TransitionTable* table = variables != nullptr ? variables->relation(name.name) : nullptr) {
+    range.fields = make_fields(state, table->columns);
+    OperatorPtr plan = make_operator(FunctionScan{.source = table->source, .columns = columns_of(range.fields)});
     return add_range(scope, std::move(range), node.alias, std::move(plan));
   }
   if (const SystemViewDef* view = find_system_view(state, name)) {
@@ -135,6 +118,29 @@ OperatorPtr bind_from_item(Scope& scope, const Node& item) {
     scope.state.trace->ranges.emplace(&item, std::move(range));
   }
   return plan;
+}
+
+OperatorPtr bind_view(Scope& scope, const ViewDef& view, const PgQuery__Alias* alias) {
+  State& state = scope.state;
+  Relation relation = bind_view_query(state, view);
+  Range range{.name = view.name,
+              .schema = schema_name(state, view.schema),
+              .fields = settle_fields(state, relation),
+              .lockable = relation.lockable};
+  // A `*` in the view's text may stand for more columns by now.
+  range.fields.resize(std::min(range.fields.size(), view.columns.size()));
+  for (size_t i = 0; i < view.columns.size(); ++i) {
+    if (i >= range.fields.size() || state.columns.type(range.fields[i].column).id != view.columns[i].type.id) {
+      throw SqlError(SqlState::InvalidObjectDefinition, "view \"{}\" no longer yields its column \"{}\"", view.name,
+                     view.columns[i].name);
+    }
+    range.fields[i].name = view.columns[i].name;
+  }
+  record_sources(state, view.id, range.fields);
+  range.relation = view.id;
+  // No condition moves below a Limit, so none gets to see the rows that the view hides.
+  if (view_option(view, "security_barrier") == "true") relation.plan = make_operator(Limit{}, std::move(relation.plan));
+  return add_range(scope, std::move(range), alias, std::move(relation.plan));
 }
 
 Range make_table_range(State& state, const TableRef& table, const PgQuery__Alias* alias) {

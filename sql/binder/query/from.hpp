@@ -12,6 +12,7 @@ OperatorPtr bind_from_item(Scope& scope, const Node& item);
 // A range of new columns for the table's rows, which the caller defines.
 Range make_table_range(State& state, const TableRef& table, const PgQuery__Alias* alias);
 OperatorPtr bind_table_scan(Scope& scope, const TableRef& table, const PgQuery__Alias* alias);
+OperatorPtr bind_view(Scope& scope, const ViewDef& view, const PgQuery__Alias* alias);
 // Gives the scan a row id if it has none.
 ColumnId require_row_id(State& state, Scan& scan);
 

@@ -7,6 +7,8 @@
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/literals.hpp"
 #include "sql/binder/types/overloads.hpp"
+#include "sql/binder/types/routine_calls.hpp"
+#include "sql/catalog/routine_types.hpp"
 
 namespace firn::sql::binding {
 namespace {
@@ -39,38 +41,6 @@ void add_functions(const CallSite& site, std::vector<Candidate>& candidates) {
   for (const Function* function : find_functions(name)) {
     if (std::optional<Candidate> candidate = match_function(*function, site))
       candidates.push_back(std::move(*candidate));
-  }
-}
-
-// A CALL lists the OUT parameters too.
-std::optional<Candidate> match_routine(const RoutineRef& routine, const CallSite& site) {
-  std::vector<size_t> open;
-  for (size_t slot = 0; slot < routine->parameters.size(); ++slot) {
-    if (routine->is_procedure || routine->parameters[slot].mode != RoutineDef::Mode::Out) open.push_back(slot);
-  }
-  Candidate candidate{.routine = routine};
-  size_t positional = site.arguments.size() - site.argument_names.size();
-  for (size_t i = 0; i < site.arguments.size(); ++i) {
-    auto slot = std::ranges::find_if(open, [&](size_t index) {
-      return i < positional || routine->parameters[index].name == site.argument_names[i - positional];
-    });
-    if (slot == open.end()) return std::nullopt;
-    candidate.slots.push_back(*slot);
-    candidate.parameters.push_back(routine->parameters[*slot].type.id);
-    open.erase(slot);
-  }
-  auto lacks_default = [&](size_t slot) { return routine->parameters[slot].default_sql.empty(); };
-  return std::ranges::any_of(open, lacks_default) ? std::nullopt : std::optional(std::move(candidate));
-}
-
-// Of two with the same parameters, the one earlier on the search path hides the other.
-void add_routines(const State& state, const CallSite& site, std::vector<Candidate>& candidates) {
-  for (const RoutineRef& routine : state.context.catalog.find_routines(site.name, state.origin.search_path)) {
-    std::optional<Candidate> candidate = match_routine(routine, site);
-    auto hides = [&](const Candidate& other) {
-      return other.parameters == candidate->parameters && (!other.routine || other.routine->schema != routine->schema);
-    };
-    if (candidate && std::ranges::none_of(candidates, hides)) candidates.push_back(std::move(*candidate));
   }
 }
 
@@ -138,40 +108,18 @@ void check_kind(const Candidate& candidate, const CallSite& site) {
   }
 }
 
-Callee prepare_routine(State& state, const Candidate& candidate, const CallSite& site) {
-  const RoutineDef& routine = *candidate.routine;
-  Callee callee{.routine = candidate.routine, .slots = candidate.slots};
-  for (size_t slot = 0; slot < routine.parameters.size(); ++slot) {
-    const RoutineDef::Parameter& parameter = routine.parameters[slot];
-    size_t written = std::ranges::find(candidate.slots, slot) - candidate.slots.begin();
-    ExprPtr argument;
-    if (written < site.arguments.size()) {
-      argument = coerce(state, site.arguments[written], {parameter.type.id});
-    } else if (parameter.mode != RoutineDef::Mode::Out) {
-      Scope scope(state);
-      argument = coerce(state, bind_stored_expression(scope, clause::column_default, parameter.default_sql),
-                        {parameter.type.id}, Coercion::Assignment);
-    }
-    if (parameter.mode != RoutineDef::Mode::Out) callee.arguments.push_back(std::move(argument));
-  }
-  for (const ColumnDef& output : routine.outputs) callee.results.push_back(output.type);
-  state.note_use(routine.id);
-  state.side_effects += routine.volatility == Volatility::Volatile;
-  return callee;
-}
-
 }  // namespace
 
 ExprPtr Callee::call() const {
+  if (routine) return make_expr(RoutineCall{routine}, result_type(*routine), arguments);
   if (results.size() != 1) throw not_supported("a function that returns a record outside FROM");
-  if (routine) return make_expr(RoutineCall{routine}, results[0], arguments);
   return make_expr(FunctionCall{function}, results[0], arguments);
 }
 
 std::optional<Callee> try_resolve_call(State& state, const CallSite& site) {
   check_schema(state, site.name);
   std::vector<Candidate> candidates;
-  add_functions(site, candidates);
+  if (!site.passes_array) add_functions(site, candidates);
   if (site.syntax != Syntax::Operator) add_routines(state, site, candidates);
   std::vector<TypeId> types;
   for (const ExprPtr& argument : site.arguments) types.push_back(argument->type.id);

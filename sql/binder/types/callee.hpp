@@ -15,6 +15,7 @@ struct CallSite {
   std::vector<ExprPtr> arguments;
   Names argument_names;  // Of the last arguments.
   Syntax syntax = Syntax::Function;
+  bool passes_array = false;  // The last argument of a routine is marked VARIADIC.
 };
 
 struct Callee {

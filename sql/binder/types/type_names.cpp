@@ -13,9 +13,9 @@ namespace {
 
 // PostgreSQL's types that firn lacks, to tell a missing feature from a misspelling.
 constexpr std::string_view missing_types[] = {
-    "box",       "circle",  "daterange", "int4range", "int8range", "jsonpath", "line",
-    "lseg",      "macaddr", "money",     "numrange",  "path",      "point",    "polygon",
-    "refcursor", "trigger", "tsquery",   "tsrange",   "tstzrange", "tsvector", "xml",
+    "box",     "circle",  "daterange", "int4range", "int8range", "jsonpath", "line",
+    "lseg",    "macaddr", "money",     "numrange",  "path",      "point",    "polygon",
+    "tsquery", "tsrange", "tstzrange", "tsvector",  "xml",
 };
 
 Type type_of_reference(State& state, std::span<const std::string_view> names) {

@@ -8,6 +8,7 @@
 #include "sql/ddl/table/columns.hpp"
 #include "sql/ddl/table/indexes.hpp"
 #include "sql/ddl/table/table_options.hpp"
+#include "sql/ddl/triggers.hpp"
 #include "sql/ddl/views.hpp"
 #include "sql/parser/options.hpp"
 
@@ -178,6 +179,11 @@ void accept_placement(TableEdit&, const Command& command) {
 }
 void accept(TableEdit&, const Command&) {}
 
+template <char State>
+void switch_triggers(TableEdit& edit, const Command& command) {
+  set_trigger_state(edit.table(), command.name, State);
+}
+
 struct Subcommand {
   PgQuery__AlterTableType type;
   void (*apply)(TableEdit&, const Command&);
@@ -198,6 +204,14 @@ constexpr Subcommand subcommands[] = {
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DropConstraint, drop_constraint_command},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_ValidateConstraint, validate_constraint},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_AlterConstraint, alter_constraint},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableTrig, switch_triggers<'O'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableTrigAll, switch_triggers<'O'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableTrigUser, switch_triggers<'O'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableAlwaysTrig, switch_triggers<'A'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableReplicaTrig, switch_triggers<'R'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableTrig, switch_triggers<'D'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableTrigAll, switch_triggers<'D'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableTrigUser, switch_triggers<'D'>},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_SetRelOptions, set_options},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_ResetRelOptions, reset_options},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_SetStatistics, accept_for_column},

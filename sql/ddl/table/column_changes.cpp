@@ -11,6 +11,7 @@
 #include "sql/ddl/table/expressions.hpp"
 #include "sql/ddl/table/hidden_columns.hpp"
 #include "sql/ddl/table/indexes.hpp"
+#include "sql/ddl/triggers.hpp"
 #include "sql/ddl/types/type_users.hpp"
 #include "sql/ddl/views.hpp"
 
@@ -123,6 +124,7 @@ void drop_column(TableEdit& edit, ColumnPosition position, bool cascade) {
   }
   for (const SequenceRef& owned : owned_sequences(draft, edit.table().id, position)) dependents.push_back(owned->id);
   drop_constraints_on(edit, position, cascade);
+  drop_column_from_triggers(draft, edit.table(), position, cascade);
   edit.table().columns[position].default_sql.clear();
   edit.table().columns[position].generation = ColumnDef::Generation::None;
   edit.publish();
@@ -140,6 +142,9 @@ void retype_column(TableEdit& edit, ColumnPosition position, const PgQuery__Colu
       !DependentViews(draft, edit.publish()->id).users_of(column.name).empty()) {
     throw not_supported("changing the type of a column that a view or a generated column uses");
   }
+  const auto uses_it = [&](const TriggerDef& trigger) { return trigger_uses_column(edit.table(), trigger, position); };
+  if (std::ranges::any_of(edit.table().triggers, uses_it))
+    throw not_supported("changing the type of a column that a trigger names");
   if (is_generated(column) && definition.raw_default) {
     throw SqlError(SqlState::InvalidColumnDefinition, "generated column \"{}\" takes no USING clause", column.name);
   }

@@ -22,6 +22,7 @@ std::string truncate(Draft& draft, const PgQuery__TruncateStmt& statement) {
     }
   }
   for (ObjectId id : ids) {
+    draft.outcome().truncated.push_back(draft.catalog().get<TableDef>(id));
     draft.change<TableDef>(id, [&](TableDef& table) { renew_storage(draft, table); });
     if (!statement.restart_seqs) continue;
     for (const SequenceRef& owned : owned_sequences(draft, id)) {

@@ -32,7 +32,8 @@ void decide_buffering(Operator& op) {
   std::visit(
       [&]<class Node>(Node& node) {
         if constexpr (std::is_base_of_v<Modification, Node>) {
-          node.buffer_input = !finds_at_most_one_row(input) && may_read(input, *node.table);
+          node.buffer_input =
+              !finds_at_most_one_row(input) && (!node.table->triggers.empty() || may_read(input, *node.table));
         }
       },
       op.node);

@@ -1,5 +1,9 @@
-// Everything that stores into variables: `:=`, INTO and the outputs of CALL.
+// Everything that stores into variables: `:=`, INTO and the targets of loops.
+#include <algorithm>
+
 #include "common/types/type_info.hpp"
+#include "sql/catalog/defined_types.hpp"
+#include "sql/catalog/identifier.hpp"
 #include "sql/plpgsql/lower/lowering.hpp"
 #include "sql/plpgsql/parse/token_cursor.hpp"
 
@@ -7,26 +11,43 @@ namespace firn::sql::plpgsql {
 
 namespace {
 
-// The variable that an expression consists of; empty if it is anything else.
-Path path_of(const Node* node) {
-  if (FIRN_NODE_IS(node, PARAM_REF)) return {"$" + std::to_string(node->param_ref->number)};
-  if (!FIRN_NODE_IS(node, COLUMN_REF)) return {};
-  const Names names = names_of(FIRN_NODES(*node->column_ref, fields));
-  return {names.begin(), names.end()};
-}
-
 void drop_columns_after(Query& query, size_t count) {
   if (query.columns.size() <= count) return;
   query.columns.resize(count);
   query.outputs.resize(count);
 }
 
+// Selectors that do not suit the type are left for the binder to report.
+Type type_of_part(const Catalog& catalog, Type type, std::span<const Assignment::Selector> selectors) {
+  while (!selectors.empty()) {
+    const auto is_field = [](const Assignment::Selector& selector) { return !selector.field.empty(); };
+    const auto subscripts = selectors.first(std::ranges::find_if(selectors, is_field) - selectors.begin());
+    if (!subscripts.empty()) {
+      const bool picks_element = std::ranges::none_of(subscripts, &Assignment::Selector::is_slice);
+      if (type_info(type.id).element != TypeId::Invalid)
+        type = picks_element ? element_type_of(catalog, type) : type.without_domain();
+    } else if (is_composite(type.id)) {
+      const std::vector<ColumnDef>& attributes = attributes_of(catalog, type.id);
+      const auto attribute = std::ranges::find(attributes, selectors.front().field, &ColumnDef::name);
+      if (attribute != attributes.end()) type = attribute->type;
+    }
+    selectors = selectors.subspan(std::max<size_t>(subscripts.size(), 1));
+  }
+  return type;
+}
+
 }  // namespace
 
 Entry Lowering::target(const Path& path) {
-  const std::optional<Entry> entry = variables_.find(path);
+  std::optional<Entry> entry = variables_.find(Path(path.begin(), path.end() - 1));
+  if (Record* const* owner = entry ? std::get_if<Record*>(&*entry) : nullptr; owner && (*owner)->is_dynamic()) {
+    // The field's type is not known yet, so its value gets there as text.
+    entry = Scalar{
+        .name = path.back(), .index = variables_.add({TypeId::Text}), .constant = (*owner)->constant, .owner = *owner};
+  } else {
+    entry = variables_.find(path);
+  }
   if (!entry) throw DefinitionError(SqlState::SyntaxError, "\"{}\" is not a known variable", path.back());
-  if (std::holds_alternative<const CursorDeclaration*>(*entry)) throw not_supported("assigning to a cursor");
   const auto* scalar = std::get_if<Scalar>(&*entry);
   if (scalar ? scalar->constant : std::get<Record*>(*entry)->constant) {
     throw DefinitionError(SqlState::ErrorInAssignment, "variable \"{}\" is declared CONSTANT", path.back());
@@ -40,140 +61,111 @@ Scalar Lowering::scalar_target(const Path& path) {
   throw DefinitionError(SqlState::SyntaxError, "\"{}\" is not a scalar variable", path.back());
 }
 
-void Lowering::lower(const Assignment& assignment) {
-  if (!assignment.subscripts.empty()) return assign_element(scalar_target(assignment.target), assignment);
-  const Entry entry = target(assignment.target);
-  if (const auto* scalar = std::get_if<Scalar>(&entry)) {
-    out_.assign(*scalar, out_.evaluate(assignment.value, variables_.type(scalar->index)));
-  } else {
-    assign_row(*std::get<Record*>(entry), evaluate_row(assignment.value));
-  }
-}
-
-void Lowering::assign_element(const Scalar& array, const Assignment& assignment) {
-  const Type type = variables_.type(array.index);
-  const TypeId element = type_info(type.id).element;
-  if (element == TypeId::Invalid) {
-    throw SqlError(SqlState::DatatypeMismatch, "cannot subscript type {}", type_name(type));
-  }
-  std::vector<ExprPtr> arguments{variables_.read(array.index),
-                                 out_.evaluate(assignment.value, Type{element, type.modifier})};
-  for (const Expression& subscript : assignment.subscripts) {
-    arguments.push_back(out_.evaluate(subscript, Type{TypeId::Int4}));
-  }
-  out_.assign(array, binder_.call("array_assign", std::move(arguments)));
-}
-
-std::optional<std::vector<NamedExpr>> Lowering::evaluate_row(const Expression& expression) {
-  const std::vector<const Node*> items = bare_select_list(expression);
-  const Node* node = items.size() == 1 ? items[0] : nullptr;
-  if (FIRN_NODE_IS(node, A_CONST) && node->a_const->isnull) return std::nullopt;
-  const Path path = path_of(node);
-  if (auto fields = variables_.fields(Names(path.begin(), path.end()))) return fields;
-
-  std::vector<NamedExpr> row;
-  if (FIRN_NODE_IS(node, ROW_EXPR)) {
-    for (const Node* field : FIRN_NODES(*node->row_expr, args)) {
-      ExprPtr value = binder_.bind_expression(*field, Clause{.name = "a row constructor", .subqueries = false});
-      if (value->type.id == TypeId::Unknown) value = binder_.coerce(value, {TypeId::Text}, Coercion::Implicit);
-      // Kept, since the fields may be read from the record that they are assigned to.
-      row.push_back({"f" + std::to_string(row.size() + 1), variables_.read(out_.keep(std::move(value)))});
+void Lowering::lower(const Assignment& written) {
+  // What follows a scalar's name selects fields of its value.
+  Assignment assignment = written;
+  for (auto name = written.target.begin() + 1; name != written.target.end(); ++name) {
+    const std::optional<Entry> entry = variables_.find(Path(written.target.begin(), name));
+    const auto* scalar = entry ? std::get_if<Scalar>(&*entry) : nullptr;
+    if (!scalar || !is_composite(variables_.type(scalar->index).id)) continue;
+    while (std::ssize(assignment.target) > name - written.target.begin()) {
+      assignment.selectors.insert(assignment.selectors.begin(), {assignment.target.back()});
+      assignment.target.pop_back();
     }
-    return row;
+    break;
   }
-  if (!FIRN_NODE_IS(node, FUNC_CALL)) throw not_supported("this expression as the value of a record");
-  step::Run run{.query = out_.bind_query(parse_embedded("SELECT * FROM " + std::string(expression_text(expression)))),
-                .fail_on_many = true};
-  run.into = out_.add_variables(run.query);
-  for (size_t i = 0; i < run.into.size(); ++i) row.push_back({run.query.outputs[i].name, variables_.read(run.into[i])});
-  out_.emit({std::move(run)});
-  return row;
+  if (assignment.selectors.empty()) return out_.assign(target(assignment.target), assignment.value);
+  assign_part(scalar_target(assignment.target), assignment);
 }
 
-void Lowering::assign_row(Record& record, const std::optional<std::vector<NamedExpr>>& row) {
-  if (row) {
-    std::vector<OutputColumn> columns;
-    for (const NamedExpr& field : *row) columns.push_back({field.name, field.expr->type});
-    variables_.assign_row(record, columns);
+// It means what it would in UPDATE. The subscripts and the value are computed first, since they may need queries.
+void Lowering::assign_part(const Scalar& whole, const Assignment& assignment) {
+  if (whole.owner && whole.owner->is_dynamic()) throw not_supported("assigning to part of a field of this record");
+  const ColumnDef column{whole.name, variables_.type(whole.index)};
+  const Variables::Scope scope(variables_);
+  const auto subscript = [&](const std::optional<Expression>& expression) {
+    if (!expression) return std::string();
+    ExprPtr value = out_.try_bind_plain(*expression);
+    if (!value || value->type.id == TypeId::Unknown)
+      value = out_.evaluate(*expression, {column.type.id == TypeId::Jsonb ? TypeId::Text : TypeId::Int4});
+    const Scalar kept{{}, out_.keep(std::move(value))};
+    const std::string name = "subscript " + std::to_string(kept.index);
+    variables_.declare(name, kept);
+    return quoted_name(name);
+  };
+  std::string text = "UPDATE t SET c";
+  for (const Assignment::Selector& selector : assignment.selectors) {
+    if (!selector.field.empty()) {
+      text += "." + quoted_name(selector.field);
+      continue;
+    }
+    text += "[" + subscript(selector.lower);
+    text += (selector.is_slice ? ":" : "") + subscript(selector.upper) + "]";
   }
-  for (size_t i = 0; record.fields && i < record.fields->size(); ++i) {
-    const Scalar& field = (*record.fields)[i];
-    out_.assign(field, row && i < row->size() ? (*row)[i].expr : null_of(variables_.type(field.index)));
-  }
+  const ParsedStatement update = parse_embedded(text + " = NULL");
+  const Nodes selectors = FIRN_NODES(*update.node->update_stmt->target_list[0]->res_target, indirection);
+  const ExprPtr value =
+      out_.evaluate(assignment.value, type_of_part(binder_.context().catalog, column.type, assignment.selectors));
+  out_.assign(whole, binder_.assign_part(column, variables_.read(whole.index), selectors, value));
 }
 
-Lowering::Delivery Lowering::deliver(const ParsedStatement& statement, const std::vector<Path>& targets) {
-  Delivery delivery;
-  Record* record = nullptr;
-  if (const Entry first = target(targets.front()); targets.size() == 1 && std::holds_alternative<Record*>(first)) {
-    record = std::get<Record*>(first);
-    if (record->fixed) delivery.targets = *record->fields;
+Lowering::Targets Lowering::targets_of(const std::vector<Path>& paths) {
+  Targets targets;
+  if (const Entry first = target(paths.front()); paths.size() == 1 && std::holds_alternative<Record*>(first)) {
+    targets.record = std::get<Record*>(first);
+    if (targets.record->fixed) targets.scalars = *targets.record->fields;
   } else {
-    for (const Path& path : targets) delivery.targets.push_back(scalar_target(path));
+    for (const Path& path : paths) targets.scalars.push_back(scalar_target(path));
+  }
+  return targets;
+}
+
+std::pair<LateStatement::Fit, std::vector<Type>> Lowering::late_shape(Targets& targets) {
+  if (targets.record && !targets.record->fixed) {
+    variables_.require_late();
+    targets.scalars = {{targets.record->name, *targets.record->value}};
+    targets.record = nullptr;
+    return {LateStatement::Fit::Pack, {{TypeId::Record}}};
   }
   std::vector<Type> types;
-  for (const Scalar& scalar : delivery.targets) types.push_back(variables_.type(scalar.index));
-  delivery.query = out_.bind_query(statement, types);
-  if (!delivery.query.returns_rows) {
-    throw SqlError(SqlState::SyntaxError, "INTO used with a command that cannot return data");
+  for (const Scalar& scalar : targets.scalars) types.push_back(variables_.type(scalar.index));
+  return {LateStatement::Fit::Convert, std::move(types)};
+}
+
+Lowering::Delivery Lowering::deliver(const Sql& sql, Targets targets) {
+  if (out_.is_late(sql)) {
+    auto [fit, types] = late_shape(targets);
+    return {out_.late_rows(out_.late_call(sql), fit, std::move(types)), std::move(targets)};
   }
-  if (record) delivery.targets = variables_.assign_row(*record, delivery.query.outputs);
-  drop_columns_after(delivery.query, delivery.targets.size());
-  return delivery;
+  std::vector<Type> types;
+  for (const Scalar& scalar : targets.scalars) types.push_back(variables_.type(scalar.index));
+  Query query = out_.bind_query(std::get<ParsedStatement>(sql), types);
+  if (!query.returns_rows) throw SqlError(SqlState::SyntaxError, "INTO used with a command that cannot return data");
+  if (targets.record) targets.scalars = variables_.assign_row(*targets.record, query.outputs);
+  drop_columns_after(query, targets.scalars.size());
+  return {std::move(query), std::move(targets)};
 }
 
 std::vector<VariableIndex> Lowering::receive(const Delivery& delivery) {
   std::vector<VariableIndex> into;
-  for (const Scalar& target : delivery.targets) {
+  for (const Scalar& target : delivery.targets.scalars) {
     if (into.size() < delivery.query.columns.size()) {
       into.push_back(target.index);
-      out_.check_not_null(target);
+      out_.settle(target);
     } else {
       out_.assign(target, null_of(variables_.type(target.index)));
     }
   }
+  if (delivery.targets.record) out_.emit({step::Assign{delivery.targets.record->present, make_bool(true)}});
   return into;
 }
 
-void Lowering::lower(const RunSql& sql) {
-  if (FIRN_NODE_IS(sql.statement.node, CALL_STMT)) return lower_call(*sql.statement.node->call_stmt);
-  step::Run run{.found = found_, .row_count = row_count_};
-  Steps afterwards;
-  if (sql.into.empty()) {
-    run.query = out_.bind_query(sql.statement);
-    if (run.query.returns_rows && !sql.perform) {
-      throw SqlError(SqlState::SyntaxError, "query has no destination for result data")
-          .hint("Use PERFORM to discard the results of a SELECT.");
-    }
-    run.into = out_.add_variables(run.query);  // What goes nowhere would not be computed.
-  } else {
-    Delivery delivery = deliver(sql.statement, sql.into);
-    afterwards = out_.collect([&] { run.into = receive(delivery); });
-    run.query = std::move(delivery.query);
-    run.fail_on_none = sql.strict;
-    run.fail_on_many = sql.strict || run.query.command != Query::Command::Select;
-    run.stop_after_first = !run.fail_on_many;
+void Lowering::store(const Targets& targets, std::span<const ExprPtr> values) {
+  for (size_t i = 0; i < targets.scalars.size(); ++i) {
+    const Scalar& target = targets.scalars[i];
+    out_.assign(target, i < values.size() ? values[i] : null_of(variables_.type(target.index)));
   }
-  out_.emit({std::move(run)});
-  for (Step& step : afterwards) out_.emit(std::move(step));
-}
-
-void Lowering::lower_call(const PgQuery__CallStmt& call) {
-  Binder::ProcedureCall bound = binder_.bind_call(call);
-  std::vector<Scalar> targets;
-  for (const Node* argument : bound.outputs) {
-    const std::optional<Entry> entry = variables_.find(path_of(argument));
-    if (!entry || !std::holds_alternative<Scalar>(*entry)) {
-      throw SqlError(SqlState::SyntaxError, "the argument for an output parameter is not writable");
-    }
-    targets.push_back(std::get<Scalar>(*entry));
-    if (targets.back().constant) {
-      throw SqlError(SqlState::ErrorInAssignment, "variable \"{}\" is declared CONSTANT", targets.back().name);
-    }
-  }
-  const std::vector<VariableIndex> results = out_.add_variables(bound.query);
-  out_.emit({step::Run{std::move(bound.query), results}});
-  for (size_t i = 0; i < targets.size(); ++i) out_.assign(targets[i], variables_.read(results[i]));
+  if (targets.record) out_.emit({step::Assign{targets.record->present, make_bool(true)}});
 }
 
 }  // namespace firn::sql::plpgsql

@@ -7,18 +7,19 @@
 
 namespace firn::sql::plpgsql {
 
-Lowering::Lowering(Emitter& out, const Body& body)
-    : out_(out),
-      variables_(out.variables()),
-      binder_(out.binder()),
-      body_(body),
-      implicit_names_(variables_, out.definition().name),
-      found_(variables_.declare_scalar("found", {TypeId::Bool}).index) {
-  variables_.set_conflict(body.conflict);
-}
+Lowering::Lowering(Emitter& out, const Body& body, const TriggerCall* trigger)
+    : out_(out), variables_(out.variables()), binder_(out.binder()), body_(body), trigger_(trigger) {}
 
 void Lowering::run() {
+  trigger_ ? start_trigger() : out_.declare_parameters();
+  variables_.enter(out_.definition().name);
+  variables_.set_conflict(body_.conflict);
+  found_ = variables_.declare_scalar("found", {TypeId::Bool}).index;
   out_.emit({step::Assign{found_, make_bool(false)}});
+  // A polymorphic routine learns its result's type from it.
+  if (out_.definition().generic && out_.out_parameters().empty() && !out_.definition().is_procedure) {
+    variables_.declare("$0", out_.add_variable("$0", result_type(out_.definition())));
+  }
   if (body_.reads_row_count) row_count_ = out_.keep(make_integer(TypeId::Int8, 0));
   lower(body_.block);
   const RoutineDef& routine = out_.definition();
@@ -65,7 +66,9 @@ void Lowering::lower(const Block& block, const std::string& label) {
   step::Block step{out_.new_label()};
   step.body = out_.collect([&] {
     const Variables::Scope body_scope(variables_);  // A handler cannot count on what the body assigns.
+    guarded_blocks_ += block.handlers.empty() ? 0 : 1;
     lower_within({label, step.label, false}, block.body);
+    guarded_blocks_ -= block.handlers.empty() ? 0 : 1;
   });
   if (!block.handlers.empty()) add_handlers(block, label, step);
   out_.emit({std::move(step)});
@@ -74,11 +77,10 @@ void Lowering::lower(const Block& block, const std::string& label) {
 void Lowering::add_handlers(const Block& block, const std::string& label, step::Block& step) {
   const Variables::Scope scope(variables_, label);
   const Type text{TypeId::Text};
-  step.sqlstate = variables_.declare_scalar("sqlstate", text).index;
-  step.message = variables_.declare_scalar("sqlerrm", text).index;
-  step.detail = variables_.add(text);
-  step.hint = variables_.add(text);
-  const auto outer = std::exchange(caught_, CaughtError{step.sqlstate, step.message, step.detail, step.hint});
+  step.error = variables_.declare_scalar("sqlstate", text).index;
+  variables_.declare_scalar("sqlerrm", text);
+  for (size_t i = 1; i < std::size(diagnostic_texts); ++i) variables_.add(text);
+  const auto outer = std::exchange(caught_, step.error);
   // Leaving the block from a handler means leaving the handler.
   for (const Block::Handler& handler : block.handlers) {
     const Variables::Scope handler_scope(variables_);
@@ -103,8 +105,7 @@ void Lowering::lower(const Conditional& conditional) {
     return;
   }
   const Variables::Scope scope(variables_);
-  if (conditional.operand)
-    variables_.declare("case operand", Scalar{{}, out_.keep(out_.evaluate(*conditional.operand))});
+  if (conditional.operand) variables_.declare("case operand", out_.evaluate(*conditional.operand));
   const auto test_of = [&](const Conditional::Branch& branch) {
     if (!conditional.operand) return branch.test;
     return parse_embedded("SELECT \"case operand\" IN (" + std::string(expression_text(branch.test)) + ")");
@@ -137,11 +138,18 @@ void Lowering::lower(const Exit& exit) {
   out_.emit_if(condition(*exit.condition), [&] { out_.emit({jump}); });
 }
 
+bool Lowering::may_end_transaction() const {
+  const RoutineDef& routine = out_.definition();
+  return routine.is_procedure && routine.settings.empty() && !routine.security_definer && guarded_blocks_ == 0;
+}
+
 void Lowering::lower(const EndTransaction& end) {
-  if (!out_.definition().is_procedure) {
+  if (!may_end_transaction()) {
     throw SqlError(SqlState::InvalidTransactionTermination, "invalid transaction termination");
   }
-  out_.emit({step::EndTransaction{end.commit}});
+  if (query_loops_ > 0) variables_.require_late();  // Only then do the loop's rows outlast the transaction.
+  out_.routine().ends_transactions = true;
+  out_.emit({step::EndTransaction{end.commit, end.chain}});
 }
 
 }  // namespace firn::sql::plpgsql

@@ -2,7 +2,9 @@
 
 #include <utility>
 
+#include "common/types/type_info.hpp"
 #include "sql/parser/lexeme.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::sql::plpgsql {
 
@@ -15,9 +17,17 @@ ExprPtr is_null(ExprPtr value) { return make_expr(IsNull{}, {TypeId::Bool}, {std
 ExprPtr negation(ExprPtr condition) { return make_expr(Not{}, {TypeId::Bool}, {std::move(condition)}); }
 
 step::Raise raise_step(const Diagnostic& error) {
-  const auto if_given = [](const std::string& text) { return text.empty() ? nullptr : text_constant(text); };
-  return {Severity::Error, text_constant(to_string(error.state)), text_constant(error.message), if_given(error.detail),
-          if_given(error.hint)};
+  step::Raise step{Severity::Error, text_constant(to_string(error.state))};
+  for (const auto text : diagnostic_texts)
+    step.texts.push_back((error.*text).empty() ? nullptr : text_constant(error.*text));
+  return step;
+}
+
+Path path_of(const Node* node) {
+  if (FIRN_NODE_IS(node, PARAM_REF)) return {"$" + std::to_string(node->param_ref->number)};
+  if (!FIRN_NODE_IS(node, COLUMN_REF)) return {};
+  const Names names = names_of(FIRN_NODES(*node->column_ref, fields));
+  return {names.begin(), names.end()};
 }
 
 std::vector<const Node*> bare_select_list(const ParsedStatement& statement) {
@@ -36,41 +46,40 @@ std::vector<const Node*> bare_select_list(const ParsedStatement& statement) {
 
 Emitter::Emitter(Routine& routine, const BindContext& context)
     : routine_(routine),
-      variables_(routine.variables),
-      outermost_(variables_, routine.definition->name),
       binder_(context, routine.columns),
+      variables_(routine.variables, routine.binding, &binder_),
       steps_(&routine.body) {
   binder_.set_variables(&variables_);
-  declare_parameters();
-  if (definition().strict) return_on_null_input();
+  variables_.enter(definition().name);
+  for (const RoutineDef::Parameter& parameter : definition().parameters) {
+    if (parameter.mode != RoutineDef::Mode::Out) variables_.add(parameter.type);
+  }
 }
 
 void Emitter::declare_parameters() {
   using Mode = RoutineDef::Mode;
-  for (const RoutineDef::Parameter& parameter : definition().parameters) {
-    if (parameter.mode != Mode::Out) variables_.add(parameter.type);
-  }
   VariableIndex next_input = 0;
   int number = 0;
   for (const RoutineDef::Parameter& parameter : definition().parameters) {
-    if (parameter.mode == Mode::Out && definition().language == RoutineDef::Language::Sql) continue;
-    const Scalar scalar{parameter.name, parameter.mode == Mode::Out ? variables_.add(parameter.type) : next_input++};
-    if (parameter.mode != Mode::In) out_parameters_.push_back(scalar.index);
-    variables_.declare("$" + std::to_string(++number), scalar);
+    const bool is_input = parameter.mode != Mode::Out;
+    if (!is_input && definition().language == RoutineDef::Language::Sql) continue;
+    const bool is_copied = !is_input || is_row_type(parameter.type.id);
+    const Entry entry = is_copied ? add_variable(parameter.name, parameter.type) : Scalar{parameter.name, next_input};
+    if (is_input && is_copied) assign(entry, variables_.read(next_input));
+    next_input += is_input ? 1 : 0;
+    if (parameter.mode != Mode::In) out_parameters_.push_back(entry);
+    variables_.declare("$" + std::to_string(++number), entry);
     if (parameter.name.empty()) continue;
     if (variables_.find(Path{parameter.name})) {
       throw DefinitionError(SqlState::InvalidFunctionDefinition, "parameter name \"{}\" used more than once",
                             parameter.name);
     }
-    variables_.declare(parameter.name, scalar);
+    variables_.declare(parameter.name, entry);
   }
 }
 
-void Emitter::return_on_null_input() {
-  const size_t inputs = input_types(definition()).size();
-  for (VariableIndex input = 0; input < inputs; ++input) {
-    emit_if(is_null(variables_.read(input)), [&] { emit_empty_return(); });
-  }
+bool Emitter::returns_any_record() const {
+  return definition().outputs.size() == 1 && definition().outputs[0].type.id == TypeId::Record;
 }
 
 bool Emitter::returns_void() const {
@@ -110,38 +119,60 @@ void Emitter::emit_error_if(ExprPtr condition, const SqlError& error) {
 }
 
 void Emitter::emit_empty_return() {
-  if (!definition().returns_set && !definition().outputs.empty()) {
-    step::Yield yield;
-    const bool has_void_value = returns_void() && definition().language == RoutineDef::Language::PlPgSql;
-    for (Type type : result_types()) yield.values.push_back(has_void_value ? make_constant(type, {}) : null_of(type));
-    emit({std::move(yield)});
+  if (!definition().returns_set && returns_void() && definition().language == RoutineDef::Language::PlPgSql) {
+    emit({step::Yield{{make_constant({TypeId::Void}, {})}}});
   }
   emit({step::Return{}});
 }
 
 ExprPtr Emitter::try_bind_plain(const Expression& expression) {
   const std::vector<const Node*> items = bare_select_list(expression);
-  if (items.size() != 1) return nullptr;
+  return items.size() == 1 ? try_bind_plain(*items[0]) : nullptr;
+}
+
+ExprPtr Emitter::try_bind_plain(const Node& expression) {
+  ExprPtr value;
   try {
-    return binder_.bind_expression(*items[0], Clause{.name = "this expression", .subqueries = false});
+    value = binder_.bind_expression(expression, Clause{.name = "this expression", .subqueries = false});
   } catch (const SqlError&) {
     return nullptr;  // It has a subquery, an aggregate or a set; or binding it as a query will repeat the error.
   }
+  // By the time that it is reached, the name of a routine or a sequence may mean another.
+  bool names_object = false;
+  for_each_node(*value, [&](const Expr& node) {
+    names_object |= node.as<RoutineCall>() || (node.as<Constant>() && type_info(node.type.id).name.starts_with("reg"));
+  });
+  return names_object && variables_.is_late() ? nullptr : value;
 }
 
-ExprPtr Emitter::evaluate(const Expression& expression, std::optional<Type> type) {
-  ExprPtr value = try_bind_plain(expression);
-  if (!value) {
-    step::Run run{.query = bind_query(expression), .fail_on_many = true};
-    if (run.query.columns.size() != 1) {
-      throw SqlError(SqlState::SyntaxError, "query returned {} columns", run.query.columns.size());
-    }
-    run.into = add_variables(run.query);
-    value = variables_.read(run.into[0]);
-    emit({std::move(run)});
+ExprPtr Emitter::evaluate_early(const Expression& expression) {
+  step::Run run{.query = bind_query(expression), .fail_on_many = true};
+  if (run.query.columns.size() != 1) {
+    throw SqlError(SqlState::SyntaxError, "query returned {} columns", run.query.columns.size());
   }
-  if (!type && value->type.id == TypeId::Unknown) type = Type{TypeId::Text};
-  return type ? binder_.coerce(std::move(value), *type, Coercion::Procedural) : value;
+  run.into = add_variables(run.query);
+  ExprPtr value = variables_.read(run.into[0]);
+  emit({std::move(run)});
+  return value;
+}
+
+ExprPtr Emitter::evaluate(const Expression& expression, Type type) {
+  if (ExprPtr value = try_bind_plain(expression)) return convert(std::move(value), type);
+  if (variables_.is_late()) return evaluate_late(expression, LateStatement::Fit::Expression, type);
+  return convert(evaluate_early(expression), type);
+}
+
+Scalar Emitter::evaluate(const Expression& expression) {
+  ExprPtr value = try_bind_plain(expression);
+  if (!value && variables_.is_late()) {
+    return {.index = keep(evaluate_late(expression, LateStatement::Fit::Pack, {TypeId::Record})), .boxed = true};
+  }
+  if (!value) value = evaluate_early(expression);
+  return {.index = keep(value->type.id == TypeId::Unknown ? convert(value, {TypeId::Text}) : value)};
+}
+
+ExprPtr Emitter::convert(ExprPtr value, Type type) {
+  return binder_.coerce(std::move(value), type, Coercion::Procedural);
 }
 
 VariableIndex Emitter::keep(ExprPtr value) {
@@ -151,24 +182,33 @@ VariableIndex Emitter::keep(ExprPtr value) {
 }
 
 void Emitter::assign(const Scalar& target, ExprPtr value) {
-  value = binder_.coerce(std::move(value), variables_.type(target.index), Coercion::Procedural);
+  value = convert(std::move(value), variables_.type(target.index));
   if (target.not_null) {  // A handler must still find the old value.
     const Scalar candidate{target.name, keep(std::move(value)), false, true};
-    check_not_null(candidate);
-    value = variables_.read(candidate.index);
+    settle(candidate);
+    return emit({step::Assign{target.index, variables_.read(candidate.index)}});
   }
   emit({step::Assign{target.index, std::move(value)}});
+  settle(target);
 }
 
-void Emitter::check_not_null(const Scalar& target) {
-  if (!target.not_null) return;
-  emit_error_if(is_null(variables_.read(target.index)),
-                SqlError(SqlState::NullValueNotAllowed,
-                         "null value cannot be assigned to variable \"{}\" declared NOT NULL", target.name));
+void Emitter::settle(const Scalar& target) {
+  const ExprPtr value = variables_.read(target.index);
+  if (target.not_null) {
+    emit_error_if(is_null(value),
+                  SqlError(SqlState::NullValueNotAllowed,
+                           "null value cannot be assigned to variable \"{}\" declared NOT NULL", target.name));
+  }
+  if (!target.owner) return;
+  if (const std::optional<VariableIndex> row = target.owner->value) {
+    emit({step::Assign{*row,
+                       binder_.call("record_with_field", {variables_.read(*row), text_constant(target.name), value})}});
+  } else {
+    emit({step::Assign{target.owner->present, make_bool(true)}});
+  }
 }
 
 Query Emitter::bind_query(const ParsedStatement& statement, std::span<const Type> types, Coercion coercion) {
-  if (!Binder::is_query(*statement.node)) throw not_supported(statement_name(statement.text) + " in a routine");
   Query query = binder_.bind_query(*statement.node);
   if (query.command != Query::Command::Select && definition().volatility != Volatility::Volatile) {
     throw SqlError(SqlState::FeatureNotSupported, "{} is not allowed in a non-volatile function",
@@ -179,19 +219,17 @@ Query Emitter::bind_query(const ParsedStatement& statement, std::span<const Type
   return binder_.bind_query(*statement.node, types.first(std::min(types.size(), query.columns.size())), coercion);
 }
 
-void Emitter::yield_rows(Query query, std::optional<VariableIndex> found, std::optional<VariableIndex> row_count) {
+void Emitter::yield_rows(Query query, bool reshape, std::optional<VariableIndex> found,
+                         std::optional<VariableIndex> row_count) {
   step::ForRows loop{.label = new_label(), .into = add_variables(query), .found = found};
   loop.query = std::move(query);
   if (row_count) emit({step::Assign{*row_count, make_integer(TypeId::Int8, 0)}});
   loop.body = collect([&] {
-    emit({step::Yield{read_all(loop.into)}});
-    if (row_count) increment(*row_count);
+    reshape ? yield_reshaped(loop.query.outputs, loop.into) : emit({step::Yield{read_all(loop.into)}});
+    if (!row_count) return;
+    emit({step::Assign{*row_count, binder_.call("+", {variables_.read(*row_count), make_integer(TypeId::Int8, 1)})}});
   });
   emit({std::move(loop)});
-}
-
-void Emitter::increment(VariableIndex counter) {
-  emit({step::Assign{counter, binder_.call("+", {variables_.read(counter), make_integer(TypeId::Int8, 1)})}});
 }
 
 std::vector<Type> Emitter::result_types() const {

@@ -1,29 +1,9 @@
-#include <algorithm>
 
 #include "common/types/type_info.hpp"
 #include "sql/plpgsql/lower/lowering.hpp"
 #include "sql/plpgsql/parse/token_cursor.hpp"
 
 namespace firn::sql::plpgsql {
-
-namespace {
-
-// The argument for each of the cursor's parameters.
-std::vector<const Expression*> match_arguments(const CursorDeclaration& cursor, const ForCursor& loop) {
-  std::vector<const Expression*> values(cursor.parameters.size());
-  for (size_t i = 0; i < loop.arguments.size(); ++i) {
-    const ForCursor::Argument& argument = loop.arguments[i];
-    const auto named = std::ranges::find(cursor.parameters, argument.name, &VariableDeclaration::name);
-    const size_t position = argument.name.empty() ? i : named - cursor.parameters.begin();
-    if (position < values.size()) values[position] = &argument.value;
-  }
-  if (loop.arguments.size() != values.size() || std::ranges::count(values, nullptr) > 0) {
-    throw DefinitionError(SqlState::SyntaxError, "the arguments do not match those of cursor \"{}\"", cursor.name);
-  }
-  return values;
-}
-
-}  // namespace
 
 void Lowering::lower(const Loop& loop, const std::string& label) {
   const Variables::Scope scope(variables_, label, true);
@@ -75,64 +55,71 @@ void Lowering::lower(const ForRange& loop, const std::string& label) {
   out_.emit({step::Assign{found_, variables_.read(runs)}});
 }
 
-void Lowering::loop_over(Delivery rows, const Statements& body, const std::string& label) {
+void Lowering::loop_over(Delivery rows, const Statements& body, const std::string& label,
+                         const std::function<void()>& start_round) {
   const Variables::Scope scope(variables_, label, true);
   step::ForRows step{.label = out_.new_label(), .found = found_};
   step.body = out_.collect([&] {
     step.into = receive(rows);
+    if (start_round) start_round();
+    ++query_loops_;
     lower_within({label, step.label, true}, body);
+    --query_loops_;
   });
   step.query = std::move(rows.query);
   out_.emit({std::move(step)});
 }
 
 void Lowering::lower(const ForQuery& loop, const std::string& label) {
-  Delivery rows = deliver(loop.query, loop.targets);
-  const std::vector<Scalar> targets = rows.targets;
+  Delivery rows = deliver(loop.query, targets_of(loop.targets));
+  const Targets targets = rows.targets;
   loop_over(std::move(rows), loop.body, label);
-  out_.emit_if(negation(variables_.read(found_)), [&] {
-    for (const Scalar& target : targets) out_.assign(target, null_of(variables_.type(target.index)));
-  });
+  out_.emit_if(negation(variables_.read(found_)), [&] { store(targets, {}); });
 }
 
 void Lowering::lower(const ForCursor& loop, const std::string& label) {
   const std::optional<Entry> entry = variables_.find(Path{loop.cursor});
-  if (!entry || !std::holds_alternative<const CursorDeclaration*>(*entry)) {
+  const Scalar* variable = entry ? std::get_if<Scalar>(&*entry) : nullptr;
+  if (!variable || !variable->cursor)
     throw DefinitionError(SqlState::SyntaxError, "\"{}\" is not a bound cursor", loop.cursor);
-  }
-  const CursorDeclaration& cursor = *std::get<const CursorDeclaration*>(*entry);
-  const std::vector<const Expression*> arguments = match_arguments(cursor, loop);
-  std::vector<VariableIndex> values;
-  for (size_t i = 0; i < arguments.size(); ++i) {
-    values.push_back(out_.keep(out_.evaluate(*arguments[i], resolve(cursor.parameters[i].type).scalar)));
-  }
-  Query query;
-  {
-    const Variables::Scope parameters(variables_, cursor.name);
-    for (size_t i = 0; i < values.size(); ++i) variables_.declare(cursor.parameters[i].name, Scalar{{}, values[i]});
-    query = out_.bind_query(cursor.query);
-  }
-  if (!query.returns_rows) throw SqlError(SqlState::SyntaxError, "cursor \"{}\" returns no rows", cursor.name);
+  Record& record = variables_.add_record(loop.record);
+  Delivery rows;
+  with_arguments(*variable->cursor, loop.arguments, [&] { rows = deliver(variable->cursor->query, {&record}); });
   const Variables::Scope scope(variables_, label);
-  std::vector<Scalar> fields = variables_.assign_row(variables_.declare_record(loop.record), query.outputs);
-  loop_over({std::move(query), std::move(fields)}, loop.body, label);
+  variables_.declare(loop.record, &record);
+  loop_over(std::move(rows), loop.body, label);
 }
 
 void Lowering::lower(const ForEach& loop, const std::string& label) {
-  const Scalar element = scalar_target(loop.target);
-  const VariableIndex array = out_.keep(out_.evaluate(loop.array));
-  out_.emit_error_if(is_null(variables_.read(array)),
-                     SqlError(SqlState::NullValueNotAllowed, "FOREACH expression must not be null"));
-  const auto is_array = [&](VariableIndex index) {
-    return type_info(variables_.type(index).id).element != TypeId::Invalid;
-  };
-  if (!is_array(array) || is_array(element.index)) {
-    throw SqlError(SqlState::DatatypeMismatch, "FOREACH needs an array and a variable for its elements");
+  const Targets targets = targets_of(loop.targets);
+  const bool takes_rows = targets.record || targets.scalars.size() > 1;
+  const Type target_type = takes_rows ? Type{TypeId::Record} : variables_.type(targets.scalars[0].index);
+  if ((type_info(target_type.id).element != TypeId::Invalid) != (loop.slice > 0)) {
+    throw SqlError(SqlState::DatatypeMismatch, "FOREACH needs an array as its variable with SLICE, and only then");
   }
+  const Scalar array = out_.evaluate(loop.array);
+  const TypeId element = type_info(variables_.type(array.index).id).element;
+  if (!array.boxed && element == TypeId::Invalid)
+    throw SqlError(SqlState::DatatypeMismatch, "FOREACH expression must yield an array");
+
   const Variables::Scope scope(variables_);
-  variables_.declare("foreach array", Scalar{{}, array});
-  loop_over(deliver(parse_embedded("SELECT * FROM pg_catalog.unnest(\"foreach array\")"), {loop.target}), loop.body,
-            label);
+  variables_.declare("foreach array", array);
+  out_.emit_error_if(condition(parse_embedded("SELECT \"foreach array\" IS NULL")),
+                     SqlError(SqlState::NullValueNotAllowed, "FOREACH expression must not be null"));
+  const ParsedStatement query =
+      parse_embedded(loop.slice > 0 ? fmt::format("SELECT pg_catalog.array_slices(\"foreach array\", {})", loop.slice)
+                                    : "SELECT pg_catalog.unnest(\"foreach array\")");
+  if (!takes_rows) return loop_over(deliver(query, targets), loop.body, label);
+
+  const Scalar row{{}, variables_.add(is_composite(element) ? Type{element} : target_type)};
+  loop_over(deliver(query, {.scalars = {row}}), loop.body, label, [&] {
+    if (targets.record) return out_.assign(Entry(targets.record), variables_.read(row.index));
+    std::vector<ColumnDef> shape;
+    for (const Scalar& scalar : targets.scalars) shape.push_back({scalar.name, variables_.type(scalar.index)});
+    std::vector<ExprPtr> values;
+    for (const NamedExpr& field : out_.unpack(variables_.read(row.index), &shape).fields) values.push_back(field.expr);
+    store(targets, values);
+  });
 }
 
 }  // namespace firn::sql::plpgsql

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "sql/plpgsql/lower/emitter.hpp"
+#include "sql/statement.hpp"
 
 namespace firn::sql::plpgsql {
 
 class Lowering {
  public:
-  Lowering(Emitter& out, const Body& body);
+  // `trigger` is null unless the routine runs as one.
+  Lowering(Emitter& out, const Body& body, const TriggerCall* trigger);
   void run();
 
  private:
@@ -17,17 +19,15 @@ class Lowering {
     LabelId id;
     bool is_loop;
   };
-  // The variables of an exception handler.
-  struct CaughtError {
-    VariableIndex sqlstate;
-    VariableIndex message;
-    VariableIndex detail;
-    VariableIndex hint;
+  // What INTO or a loop names: a record, or a list of scalars. Of a record with known fields, both are set.
+  struct Targets {
+    Record* record = nullptr;
+    std::vector<Scalar> scalars;
   };
   // A query whose columns have been fitted to the first of the variables that are to take them.
   struct Delivery {
     Query query;
-    std::vector<Scalar> targets;
+    Targets targets;
   };
 
   // blocks.cpp
@@ -41,16 +41,13 @@ class Lowering {
   void lower(const Conditional& conditional);
   ExprPtr condition(const Expression& expression);
   void lower(const Exit& exit);
+  bool may_end_transaction() const;
   void lower(const EndTransaction& end);
 
   // declarations.cpp
-  struct DeclaredType {
-    std::optional<Type> scalar;
-    std::optional<std::vector<OutputColumn>> fields;  // Neither is set for `record`.
-  };
-  DeclaredType resolve(const TypeSpec& type);
-  DeclaredType resolve_type_of(const Path& path);
-  std::optional<std::vector<OutputColumn>> relation_columns(std::span<const std::string> path);
+  Type resolve(const TypeSpec& type);
+  Type resolve_type_of(const Path& path);
+  const CatalogObject* find_relation(std::span<const std::string> path);
   void declare(const VariableDeclaration& variable);
   void declare(const AliasDeclaration& alias);
   void declare(const CursorDeclaration& cursor);
@@ -62,47 +59,74 @@ class Lowering {
   void lower(const ForQuery& loop, const std::string& label);
   void lower(const ForCursor& loop, const std::string& label);
   void lower(const ForEach& loop, const std::string& label);
-  void loop_over(Delivery rows, const Statements& body, const std::string& label);
+  // `start_round` emits what comes before the body.
+  void loop_over(Delivery rows, const Statements& body, const std::string& label,
+                 const std::function<void()>& start_round = {});
+
+  // cursors.cpp
+  Scalar cursor_variable(const Path& path);
+  // Calls `use` with the cursor's parameters in scope.
+  void with_arguments(const CursorDeclaration& cursor, std::span<const CursorArgument> arguments,
+                      const std::function<void()>& use);
+  void lower(const OpenCursor& open);
+  void lower(const FetchCursor& fetch);
+  void lower(const CloseCursor& close);
+
+  // triggers.cpp
+  void start_trigger();
+  void declare_trigger_variables();
+  void return_from_trigger(const Expression& value);
 
   // assignments.cpp
   Entry target(const Path& path);
   Scalar scalar_target(const Path& path);
   void lower(const Assignment& assignment);
-  void assign_element(const Scalar& array, const Assignment& assignment);
-  // The fields of a record, a row constructor or a function's result; nothing for NULL.
-  std::optional<std::vector<NamedExpr>> evaluate_row(const Expression& expression);
-  void assign_row(Record& record, const std::optional<std::vector<NamedExpr>>& row);
-  Delivery deliver(const ParsedStatement& statement, const std::vector<Path>& targets);
+  void assign_part(const Scalar& whole, const Assignment& assignment);
+  Targets targets_of(const std::vector<Path>& paths);
+  // Those that a late statement has to yield for the targets.
+  std::pair<LateStatement::Fit, std::vector<Type>> late_shape(Targets& targets);
+  Delivery deliver(const Sql& sql, Targets targets);
   // Returns the variables that the query's columns go to, and emits what has to follow each row.
   std::vector<VariableIndex> receive(const Delivery& delivery);
+  void store(const Targets& targets, std::span<const ExprPtr> values);
+
+  // statements.cpp
   void lower(const RunSql& sql);
-  void lower_call(const PgQuery__CallStmt& call);
+  void lower_late(const RunSql& sql);
+  void lower_call(const ParsedStatement& statement);
+  std::vector<Entry> call_targets(std::span<const Node* const> arguments);
+  void note_row_count(const ExprPtr& count, bool sets_found);
 
   // results.cpp
   void lower(const Return& statement);
   void lower(const ReturnNext& statement);
   void lower(const ReturnQuery& statement);
   void yield_value(const Expression& value);
+  void yield_out_parameters();
   void emit_plain_return();
 
   // messages.cpp
   void lower(const Raise& raise);
   ExprPtr printed(const Expression& expression);
   ExprPtr formatted(const Raise& raise);
-  ExprPtr raise_option(const std::optional<Expression>& option, std::string_view name);
+  ExprPtr raise_option(const std::optional<Expression>& option);
   void lower(const Assert& assertion);
   void lower(const GetDiagnostics& get);
-  const CaughtError& caught_error(std::string_view statement) const;
+  // As in step::Block::error.
+  VariableIndex caught_error(std::string_view statement) const;
 
   Emitter& out_;
   Variables& variables_;
   Binder& binder_;
   const Body& body_;
-  Variables::Scope implicit_names_;
-  VariableIndex found_;
+  const TriggerCall* trigger_;
+  VariableIndex found_ = 0;
   std::optional<VariableIndex> row_count_;
   std::vector<Exitable> exitables_;
-  std::optional<CaughtError> caught_;
+  std::optional<VariableIndex> caught_;
+  // How many of these enclose the statement at hand.
+  uint32_t guarded_blocks_ = 0;
+  uint32_t query_loops_ = 0;
 };
 
 }  // namespace firn::sql::plpgsql

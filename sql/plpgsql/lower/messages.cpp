@@ -1,6 +1,5 @@
 // RAISE, ASSERT and GET DIAGNOSTICS.
 #include "sql/plpgsql/lower/lowering.hpp"
-#include "sql/plpgsql/parse/conditions.hpp"
 
 namespace firn::sql::plpgsql {
 
@@ -18,22 +17,6 @@ ExprPtr as_text(ExprPtr value) {
   return make_expr(Cast{Cast::Method::ViaText}, text_type, {std::move(value)});
 }
 
-// As PostgreSQL prints a row: (1,,"a b").
-ExprPtr printed_row(Binder& binder, std::span<const NamedExpr> fields) {
-  std::vector<ExprPtr> parts{text_constant("(")};
-  for (const NamedExpr& field : fields) {
-    const ExprPtr text = as_text(field.expr);
-    const ExprPtr escaped =
-        binder.call("regexp_replace", {text, text_constant(R"(["\\])"), text_constant(R"(\&\&)"), text_constant("g")});
-    const ExprPtr quoted = binder.call("concat", {text_constant("\""), escaped, text_constant("\"")});
-    const ExprPtr needs_quotes = binder.call("~", {text, text_constant(R"(^$|["\\(),\s])")});
-    if (parts.size() > 1) parts.push_back(text_constant(","));
-    parts.push_back(make_expr(Case{}, text_type, {needs_quotes, quoted, text}));
-  }
-  parts.push_back(text_constant(")"));
-  return binder.call("concat", std::move(parts));
-}
-
 const Constant* non_null_constant(const ExprPtr& value) {
   const auto* constant = value->as<Constant>();
   return constant && !constant->value.is_null ? constant : nullptr;
@@ -41,19 +24,20 @@ const Constant* non_null_constant(const ExprPtr& value) {
 
 }  // namespace
 
-const Lowering::CaughtError& Lowering::caught_error(std::string_view statement) const {
+VariableIndex Lowering::caught_error(std::string_view statement) const {
   if (caught_) return *caught_;
   throw SqlError(SqlState::StackedDiagnosticsAccessedWithoutActiveHandler,
                  "{} cannot be used outside an exception handler", statement);
 }
 
 ExprPtr Lowering::printed(const Expression& expression) {
-  const std::vector<const Node*> items = bare_select_list(expression);
-  if (items.size() == 1 && FIRN_NODE_IS(items[0], COLUMN_REF)) {
-    const auto record = variables_.fields(names_of(FIRN_NODES(*items[0]->column_ref, fields)));
-    if (record) return printed_row(binder_, *record);
+  if (ExprPtr value = out_.try_bind_plain(expression)) {
+    return value->type.id == TypeId::Unknown ? out_.convert(std::move(value), text_type) : as_text(std::move(value));
   }
-  return as_text(out_.evaluate(expression));
+  const Scalar value = out_.evaluate(expression);
+  if (!value.boxed) return as_text(variables_.read(value.index));
+  return binder_.call("record_field_like",
+                      {variables_.read(value.index), make_integer(TypeId::Int4, 0), null_of(text_type)});
 }
 
 ExprPtr Lowering::formatted(const Raise& raise) {
@@ -66,34 +50,33 @@ ExprPtr Lowering::formatted(const Raise& raise) {
   return binder_.call("concat", std::move(parts));
 }
 
-ExprPtr Lowering::raise_option(const std::optional<Expression>& option, std::string_view name) {
+ExprPtr Lowering::raise_option(const std::optional<Expression>& option) {
   if (!option) return nullptr;
   ExprPtr value = printed(*option);
   if (non_null_constant(value)) return value;
   value = variables_.read(out_.keep(std::move(value)));
-  out_.emit_error_if(is_null(value), SqlError(SqlState::NullValueNotAllowed, "RAISE option {} cannot be null", name));
+  out_.emit_error_if(is_null(value), SqlError(SqlState::NullValueNotAllowed, "RAISE option cannot be null"));
   return value;
 }
 
 void Lowering::lower(const Raise& raise) {
-  if (raise.rethrow) {
-    const CaughtError& error = caught_error("RAISE without parameters");
-    return out_.emit({step::Raise{Severity::Error, variables_.read(error.sqlstate), variables_.read(error.message),
-                                  variables_.read(error.detail), variables_.read(error.hint)}});
-  }
+  if (!raise.repeated.empty()) throw SqlError(SqlState::SyntaxError, "RAISE option {} is given twice", raise.repeated);
   step::Raise step{raise.severity};
-  step.message = raise.pieces.empty() ? raise_option(raise.message, "MESSAGE") : formatted(raise);
-  step.detail = raise_option(raise.detail, "DETAIL");
-  step.hint = raise_option(raise.hint, "HINT");
+  if (raise.rethrow) {
+    const VariableIndex error = caught_error("RAISE without parameters");
+    step.condition = variables_.read(error);
+    for (VariableIndex i = 1; i <= std::size(diagnostic_texts); ++i) step.texts.push_back(variables_.read(error + i));
+    return out_.emit({std::move(step)});
+  }
+
+  for (const std::optional<Expression>& text : raise.texts) step.texts.push_back(raise_option(text));
+  ExprPtr& message = step.texts[text_index(&Diagnostic::message)];
+  if (!raise.pieces.empty()) message = formatted(raise);
 
   SqlState usual = raise.severity == Severity::Warning ? SqlState::Warning : SqlState::SuccessfulCompletion;
   if (raise.severity == Severity::Error) usual = SqlState::RaiseException;
-  const ExprPtr errcode = raise_option(raise.errcode, "ERRCODE");
-  step.sqlstate = errcode ? errcode : text_constant(to_string(raise.state.value_or(usual)));
-  if (!step.message) step.message = raise.state ? text_constant(raise.condition) : step.sqlstate;
-  if (const Constant* name = non_null_constant(step.sqlstate)) {
-    step.sqlstate = text_constant(to_string(find_condition(Text::view_of(name->value.datum))));
-  }
+  step.condition = raise.errcode ? raise_option(raise.errcode) : text_constant(to_string(raise.state.value_or(usual)));
+  if (!message) message = raise.state ? text_constant(raise.condition) : step.condition;
   out_.emit({std::move(step)});
 }
 
@@ -101,24 +84,25 @@ void Lowering::lower(const Assert& assertion) {
   step::If test{condition(assertion.condition)};
   test.otherwise = out_.collect([&] {
     const std::string_view usual = "assertion failed";
-    out_.emit({step::Raise{Severity::Error, text_constant(to_string(SqlState::AssertFailure)),
-                           assertion.message ? or_else(printed(*assertion.message), usual) : text_constant(usual)}});
+    out_.emit({step::Raise{Severity::Error,
+                           text_constant(to_string(SqlState::AssertFailure)),
+                           {assertion.message ? or_else(printed(*assertion.message), usual) : text_constant(usual)}}});
   });
   out_.emit({std::move(test)});
 }
 
 void Lowering::lower(const GetDiagnostics& get) {
-  using Item = GetDiagnostics::Item;
+  using Kind = GetDiagnostics::Item::Kind;
+  const ExprPtr here = text_constant("PL/pgSQL function " + out_.definition().name);
   for (const auto& [path, item] : get.items) {
     const Scalar target = scalar_target(path);
-    if (item == Item::RowCount) {
-      out_.assign(target, variables_.read(*row_count_));
+    if (item.kind == Kind::RowCount || item.kind == Kind::Context) {
+      out_.assign(target, item.kind == Kind::Context ? here : variables_.read(*row_count_));
       continue;
     }
-    const CaughtError& error = caught_error("GET STACKED DIAGNOSTICS");
-    VariableIndex source = item == Item::SqlState ? error.sqlstate : error.message;
-    if (item == Item::Detail || item == Item::Hint) source = item == Item::Detail ? error.detail : error.hint;
-    out_.assign(target, or_else(variables_.read(source), ""));
+    const VariableIndex error = caught_error("GET STACKED DIAGNOSTICS");
+    const ExprPtr value = variables_.read(item.kind == Kind::SqlState ? error : error + 1 + text_index(item.text));
+    out_.assign(target, item.text == &Diagnostic::context ? binder_.call("concat", {value, here}) : value);
   }
 }
 

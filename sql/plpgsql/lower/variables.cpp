@@ -1,20 +1,20 @@
 #include "sql/plpgsql/lower/variables.hpp"
 
 #include <algorithm>
+#include <set>
+
+#include "sql/parser/lexeme.hpp"
 
 namespace firn::sql::plpgsql {
 
-namespace {
-
-SqlError uncertain_shape(const Record& record) {
-  return not_supported("giving record \"" + record.name + "\" rows of different types on paths that meet")
-      .hint("Declare one record for each type of row.");
+Variables::Scope::Scope(Variables& variables, std::string label, bool is_loop) : variables_(variables) {
+  variables.enter(std::move(label), is_loop);
 }
 
-}  // namespace
+void Variables::enter(std::string label, bool is_loop) { frames_.push_back({std::move(label), is_loop, ++clock_}); }
 
-Variables::Scope::Scope(Variables& variables, std::string label, bool is_loop) : variables_(variables) {
-  variables.frames_.push_back({std::move(label), is_loop, ++variables.clock_});
+void Variables::require_late() const {
+  if (!is_late()) throw BindLate{};
 }
 
 VariableIndex Variables::add(Type type) {
@@ -34,9 +34,17 @@ Scalar Variables::declare_scalar(const std::string& name, Type type) {
   return scalar;
 }
 
-Record& Variables::declare_record(const std::string& name) {
-  Record& record = records_.emplace_back(Record{name});
-  declare(name, &record);
+Record& Variables::add_record(const std::string& name, Type type, const std::vector<ColumnDef>* attributes) {
+  Record& record = records_.emplace_back(Record{name, type, attributes != nullptr});
+  if (attributes) {
+    record.fields.emplace();
+    for (const ColumnDef& attribute : *attributes) record.fields->push_back({attribute.name, add(attribute.type)});
+  }
+  if (!attributes && is_late()) {
+    record.value = add(type);
+  } else {
+    record.present = add({TypeId::Bool});
+  }
   return record;
 }
 
@@ -52,7 +60,7 @@ void Variables::check_no_loop_relies_on_shape(const Record& record) const {
     const auto crosses_start = [&](Record::Read read) {
       return read.assigned_at < frame.began_at && frame.began_at < read.read_at;
     };
-    if (frame.is_loop && std::ranges::any_of(record.reads, crosses_start)) throw uncertain_shape(record);
+    if (frame.is_loop && std::ranges::any_of(record.reads, crosses_start)) throw BindLate{};
   }
 }
 
@@ -76,9 +84,10 @@ const std::vector<Scalar>& Variables::assign_row(Record& record, std::span<const
 
 const std::vector<Scalar>& Variables::fields_of(Record& record) {
   if (!record.fields) {
+    require_late();
     throw SqlError(SqlState::ObjectNotInPrerequisiteState, "record \"{}\" is not assigned yet", record.name);
   }
-  if (!shape_is_certain(record)) throw uncertain_shape(record);
+  if (!shape_is_certain(record)) throw BindLate{};
   if (!record.fixed) {
     // A use counts from the start of the scope that assigned, if that is over: the assignment may have been skipped.
     const bool assigned_for_sure = std::ranges::count(frames_, record.assigned_in, &Frame::began_at) > 0;
@@ -98,11 +107,11 @@ std::optional<Entry> Variables::find_in(const Frame& frame, std::span<const std:
   if (field == fields.end()) {
     throw SqlError(SqlState::UndefinedColumn, "record \"{}\" has no field \"{}\"", names[0], names[1]);
   }
-  return Scalar{field->name, field->index, (*record)->constant};
+  return Scalar{.name = field->name, .index = field->index, .constant = (*record)->constant, .owner = *record};
 }
 
 std::optional<Entry> Variables::find(std::span<const std::string_view> names) {
-  if (names.empty()) return std::nullopt;
+  if (names.empty() || names.back() == "*") return std::nullopt;
   for (auto frame = frames_.rbegin(); frame != frames_.rend(); ++frame) {
     if (auto entry = find_in(*frame, names)) return entry;
     if (names.size() == 1 || names.front() != frame->label) continue;
@@ -114,8 +123,43 @@ std::optional<Entry> Variables::find(std::span<const std::string_view> names) {
 ExprPtr Variables::variable(std::span<const std::string_view> names) {
   const std::optional<Entry> entry = find(names);
   if (!entry) return nullptr;
-  if (const auto* scalar = std::get_if<Scalar>(&*entry)) return read(scalar->index);
-  throw not_supported("using record or cursor \"" + std::string(names.back()) + "\" as a single value");
+  const auto* scalar = std::get_if<Scalar>(&*entry);
+  if (scalar && scalar->boxed) throw SqlError(SqlState::IndeterminateDatatype, "the value has no type yet");
+  return value_of(*entry);
+}
+
+ExprPtr Variables::value_of(const Entry& entry) {
+  if (const auto* scalar = std::get_if<Scalar>(&entry)) return read(scalar->index);
+  Record& record = *std::get<Record*>(entry);
+  if (record.value) return read(*record.value);
+  std::vector<NamedExpr> values;
+  for (const Scalar& field : fields_of(record)) values.push_back({field.name, read(field.index)});
+  return make_expr(
+      Case{}, record.type,
+      {read(record.present), binder_->make_row(values, record.type), make_constant(record.type, Value::null())});
+}
+
+std::vector<ExprPtr> Variables::capture(LateStatement& statement) {
+  std::set<std::string> names;
+  for (const Lexeme& lexeme : scan_lexemes(statement.text)) {
+    if (lexeme.is_name() || lexeme.kind == Lexeme::Kind::Parameter) names.insert(lexeme.name());
+  }
+  std::vector<ExprPtr> values;
+  for (const Frame& frame : frames_) {
+    for (const auto& [name, entry] : frame.names) {
+      if (!names.contains(name)) continue;
+      const auto* scalar = std::get_if<Scalar>(&entry);
+      values.push_back(value_of(entry));
+      statement.variables.push_back({frame.label, name, values.back()->type, scalar && scalar->boxed});
+    }
+  }
+  statement.conflict = conflict_;
+  return values;
+}
+
+const TransitionTable* Variables::relation(std::string_view name) const {
+  const auto table = std::ranges::find(tables_, name, &TransitionTable::name);
+  return table == tables_.end() ? nullptr : &*table;
 }
 
 std::optional<std::vector<NamedExpr>> Variables::fields(std::span<const std::string_view> names) {
@@ -128,7 +172,8 @@ std::optional<std::vector<NamedExpr>> Variables::fields(std::span<const std::str
 
 ExprPtr Variables::parameter(int32_t number) {
   const std::string name = "$" + std::to_string(number);
-  return variable(Names{name});
+  if (ExprPtr value = variable(Names{name})) return value;
+  throw SqlError(SqlState::UndefinedParameter, "there is no parameter {}", name);
 }
 
 }  // namespace firn::sql::plpgsql

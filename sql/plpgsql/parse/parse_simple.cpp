@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sql/plpgsql/parse/conditions.hpp"
+#include "sql/plpgsql/parse/parse_cursors.hpp"
 
 namespace firn::sql::plpgsql {
 
@@ -26,8 +27,8 @@ TypeSpec parse_type(TokenCursor& in) {
   return type;
 }
 
-CursorDeclaration parse_cursor(TokenCursor& in, std::string name) {
-  CursorDeclaration cursor{std::move(name)};
+CursorDeclaration parse_cursor(TokenCursor& in, std::string name, Scrolling scrolling) {
+  CursorDeclaration cursor{.name = std::move(name), .scrolling = scrolling};
   if (in.accept("(")) {
     do {
       cursor.parameters.push_back({in.name(), parse_type(in)});
@@ -63,39 +64,67 @@ Severity parse_severity(TokenCursor& in) {
   return Severity::Error;
 }
 
+// How RAISE and GET STACKED DIAGNOSTICS call the parts of an error.
+struct TextNames {
+  std::string Diagnostic::* text;
+  std::string_view option;
+  std::string_view item;
+};
+
+constexpr TextNames text_names[] = {
+    {&Diagnostic::message, "message", "message_text"},
+    {&Diagnostic::detail, "detail", "pg_exception_detail"},
+    {&Diagnostic::hint, "hint", "pg_exception_hint"},
+    {&Diagnostic::context, "", "pg_exception_context"},
+    {&Diagnostic::constraint, "constraint", "constraint_name"},
+    {&Diagnostic::schema, "schema", "schema_name"},
+    {&Diagnostic::table, "table", "table_name"},
+    {&Diagnostic::column, "column", "column_name"},
+    {&Diagnostic::data_type, "datatype", "pg_datatype_name"},
+};
+
 void parse_raise_option(TokenCursor& in, Raise& raise) {
-  static constexpr std::pair<std::string_view, std::optional<Expression> Raise::*> options[] = {
-      {"errcode", &Raise::errcode}, {"message", &Raise::message}, {"detail", &Raise::detail}, {"hint", &Raise::hint}};
-  if (in.at_any({"column", "constraint", "datatype", "table", "schema"})) {
-    throw not_supported("RAISE option " + in.name());
-  }
-  for (const auto& [word, member] : options) {
-    if (!in.accept(word)) continue;
-    const bool implied =
-        member == &Raise::errcode ? raise.state.has_value() : member == &Raise::message && !raise.pieces.empty();
-    if (implied || raise.*member) throw SqlError(SqlState::SyntaxError, "RAISE option {} is given twice", word);
-    if (!accept_assign(in)) in.fail();
-    raise.*member = in.expression_until({","});
-    return;
+  const auto* named = std::ranges::find_if(
+      text_names, [&](const TextNames& names) { return !names.option.empty() && in.at(names.option); });
+  const bool is_code = named == std::end(text_names);
+  if (is_code && !in.at("errcode")) in.fail();
+  const std::string word = in.name();
+  std::optional<Expression>& option = is_code ? raise.errcode : raise.texts[text_index(named->text)];
+  if (option || (is_code ? raise.state.has_value() : word == "message" && !raise.pieces.empty())) raise.repeated = word;
+  if (!accept_assign(in)) in.fail();
+  option = in.expression_until({","});
+}
+
+GetDiagnostics::Item parse_diagnostics_item(TokenCursor& in, bool stacked) {
+  using Kind = GetDiagnostics::Item::Kind;
+  if (!stacked && in.accept("row_count")) return {Kind::RowCount};
+  if (!stacked && in.accept("pg_context")) return {Kind::Context};
+  if (stacked && in.accept("returned_sqlstate")) return {Kind::SqlState};
+  for (const TextNames& names : text_names) {
+    if (stacked && in.accept(names.item)) return {Kind::Text, names.text};
   }
   in.fail();
 }
 
-GetDiagnostics::Item parse_diagnostics_item(TokenCursor& in, bool stacked) {
-  using enum GetDiagnostics::Item;
-  static constexpr std::pair<std::string_view, GetDiagnostics::Item> items[] = {{"row_count", RowCount},
-                                                                                {"returned_sqlstate", SqlState},
-                                                                                {"message_text", Message},
-                                                                                {"pg_exception_detail", Detail},
-                                                                                {"pg_exception_hint", Hint}};
-  for (const auto& [word, item] : items) {
-    if (stacked == (item != RowCount) && in.accept(word)) return item;
-  }
-  if (in.at_any({"pg_context", "pg_exception_context", "column_name", "constraint_name", "pg_datatype_name",
-                 "table_name", "schema_name"})) {
-    throw not_supported("diagnostics item " + in.name());
-  }
-  in.fail();
+Assignment::Selector parse_subscript(TokenCursor& in) {
+  Assignment::Selector selector;
+  if (!in.at(":")) selector.lower = in.expression_until({":", "]"});
+  selector.is_slice = in.accept(":");
+  if (selector.is_slice && !in.at("]")) selector.upper = in.expression_until({"]"});
+  in.expect("]");
+  return selector;
+}
+
+void parse_using(TokenCursor& in, DynamicSql& sql) {
+  if (!sql.arguments.empty() || !in.accept("using")) return;
+  do {
+    sql.arguments.push_back(in.expression_until({",", "into", "loop"}));
+  } while (in.accept(","));
+}
+
+void parse_into(TokenCursor& in, RunSql& run) {
+  run.strict = in.accept("strict");
+  run.into = in.paths();
 }
 
 // The distance to the INTO that names variables, or else to the statement's end.
@@ -115,8 +144,9 @@ Declaration parse_declaration(TokenCursor& in) {
     in.expect("for");
     return AliasDeclaration{std::move(name), in.path()};
   }
-  if (in.accept("no") || in.at("scroll")) in.expect("scroll");
-  if (in.accept("cursor")) return parse_cursor(in, std::move(name));
+  const Scrolling scrolling = parse_scrolling(in);
+  if (in.accept("cursor")) return parse_cursor(in, std::move(name), scrolling);
+  if (scrolling != Scrolling::Unspecified) in.fail();
 
   VariableDeclaration variable{.name = std::move(name), .constant = in.accept("constant")};
   variable.type = parse_type(in);
@@ -142,10 +172,9 @@ bool at_assignment(const TokenCursor& in) {
 
 Assignment parse_assignment(TokenCursor& in) {
   Assignment assignment{in.path()};
-  while (in.accept("[")) {
-    if (in.distance_to({":", "]"}) < in.distance_to({"]"})) throw not_supported("assignment to an array slice");
-    assignment.subscripts.push_back(in.expression_until({"]"}));
-    in.expect("]");
+  while (in.at_any({"[", "."})) {
+    const bool is_field = in.take(1) == ".";
+    assignment.selectors.push_back(is_field ? Assignment::Selector{in.name()} : parse_subscript(in));
   }
   if (!accept_assign(in)) in.fail();
   assignment.value = in.expression_until({});
@@ -153,10 +182,7 @@ Assignment parse_assignment(TokenCursor& in) {
 }
 
 Statement parse_return(TokenCursor& in) {
-  if (in.accept("query")) {
-    if (in.at("execute")) throw not_supported("RETURN QUERY EXECUTE");
-    return {ReturnQuery{in.statement_until({})}};
-  }
+  if (in.accept("query")) return {ReturnQuery{parse_query(in)}};
   const bool next = in.accept("next");
   std::optional<Expression> value;
   if (!in.at(";")) value = in.expression_until({});
@@ -218,12 +244,28 @@ RunSql parse_sql(TokenCursor& in) {
   if (in.at(";")) in.fail();
   std::string text(in.take(distance_to_into(in)));
   if (in.accept("into")) {
-    run.strict = in.accept("strict");
-    run.into = in.paths();
+    parse_into(in, run);
     text.append(" ").append(in.take(distance_to_into(in)));
   }
   run.statement = parse_embedded(text);
   return run;
+}
+
+RunSql parse_execute(TokenCursor& in) {
+  RunSql run;
+  DynamicSql sql{in.expression_until({"into", "using"})};
+  parse_using(in, sql);
+  if (in.accept("into")) parse_into(in, run);
+  parse_using(in, sql);
+  run.statement = std::move(sql);
+  return run;
+}
+
+Sql parse_query(TokenCursor& in) {
+  if (!in.accept("execute")) return in.statement_until({"loop"});
+  DynamicSql sql{in.expression_until({"using", "loop"})};
+  parse_using(in, sql);
+  return sql;
 }
 
 }  // namespace firn::sql::plpgsql

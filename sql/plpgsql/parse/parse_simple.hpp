@@ -15,6 +15,9 @@ Raise parse_raise(TokenCursor& in);
 Assert parse_assert(TokenCursor& in);
 GetDiagnostics parse_get_diagnostics(TokenCursor& in);
 RunSql parse_sql(TokenCursor& in);
+RunSql parse_execute(TokenCursor& in);
+// A query, or EXECUTE with its USING clause. It also stops before LOOP.
+Sql parse_query(TokenCursor& in);
 
 // A condition's name, or SQLSTATE and its code. `spelling` receives the name or code.
 SqlState parse_condition(TokenCursor& in, std::string& spelling);

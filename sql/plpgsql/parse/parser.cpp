@@ -1,7 +1,9 @@
 #include "sql/plpgsql/parse/parser.hpp"
 
 #include <algorithm>
+#include <charconv>
 
+#include "sql/plpgsql/parse/parse_cursors.hpp"
 #include "sql/plpgsql/parse/parse_simple.hpp"
 
 namespace firn::sql::plpgsql {
@@ -69,8 +71,10 @@ class Parser {
       return {parse_get_diagnostics(in_)};
     }
     if (in_.at_any({"commit", "rollback"})) return {end_transaction()};
-    if (in_.at("execute")) throw not_supported("EXECUTE in PL/pgSQL");
-    if (in_.at_any({"open", "fetch", "move", "close"})) throw not_supported("using a cursor outside a FOR loop");
+    if (in_.accept("execute")) return {parse_execute(in_)};
+    if (in_.accept("open")) return {parse_open(in_)};
+    if (in_.at_any({"fetch", "move"})) return {parse_fetch(in_)};
+    if (in_.accept("close")) return {CloseCursor{in_.path()}};
     return {parse_sql(in_)};
   }
 
@@ -176,10 +180,11 @@ class Parser {
   Statement for_loop() {
     std::vector<Path> targets = in_.paths();
     in_.expect("in");
-    if (in_.at("execute")) throw not_supported("FOR over EXECUTE");
+    if (in_.at("execute")) return {ForQuery{std::move(targets), parse_query(in_), loop_body()}};
     const bool is_range = in_.peek(in_.distance_to({"..", "loop"})).is("..");
     const bool is_cursor = in_.peek().is_name() && in_.peek().kind != Lexeme::Kind::ReservedWord &&
-                           !in_.at_any({"values", "explain"}) && (in_.peek(1).is("loop") || in_.peek(1).is("("));
+                           !in_.at_any({"values", "explain", "show"}) &&
+                           (in_.peek(1).is("loop") || in_.peek(1).is("("));
     if (!is_range && !is_cursor) return {ForQuery{std::move(targets), in_.statement_until({"loop"}), loop_body()}};
     if (targets.size() != 1 || targets[0].size() != 1) {
       throw SqlError(SqlState::SyntaxError, "this FOR loop must have exactly one target variable");
@@ -197,29 +202,21 @@ class Parser {
   }
 
   ForCursor cursor_loop(std::string record) {
-    ForCursor loop{std::move(record), in_.name()};
-    if (in_.accept("(")) {
-      do {
-        std::string name;
-        if (in_.peek(1).is(":=")) {
-          name = in_.name();
-          in_.expect(":=");
-        }
-        loop.arguments.push_back({std::move(name), in_.expression_until({",", ")"})});
-      } while (in_.accept(","));
-      in_.expect(")");
-    }
-    loop.body = loop_body();
-    return loop;
+    return {std::move(record), in_.name(), parse_cursor_arguments(in_), loop_body()};
   }
 
   ForEach foreach_loop() {
-    Path target = in_.path();
-    if (in_.at(",")) throw not_supported("FOREACH over composite values");
-    if (in_.accept("slice") && !in_.accept("0")) throw not_supported("FOREACH with SLICE");
+    ForEach loop{in_.paths()};
+    if (in_.accept("slice")) {
+      const std::string_view digits = in_.peek().text;
+      if (std::from_chars(digits.begin(), digits.end(), loop.slice).ptr != digits.end()) in_.fail();
+      in_.take(1);
+    }
     in_.expect("in");
     in_.expect("array");
-    return {std::move(target), in_.expression_until({"loop"}), loop_body()};
+    loop.array = in_.expression_until({"loop"});
+    loop.body = loop_body();
+    return loop;
   }
 
   Exit exit_statement() {
@@ -230,12 +227,12 @@ class Parser {
   }
 
   EndTransaction end_transaction() {
-    const bool commit = in_.name() == "commit";
+    EndTransaction end{in_.name() == "commit"};
     if (in_.accept("and")) {
-      if (!in_.accept("no")) throw not_supported("AND CHAIN in a procedure");
+      end.chain = !in_.accept("no");
       in_.expect("chain");
     }
-    return {commit};
+    return end;
   }
 
   TokenCursor in_;

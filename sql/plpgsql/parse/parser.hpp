@@ -7,7 +7,7 @@
 
 namespace firn::sql::plpgsql {
 
-// Throws 42601, 54001 for statements that nest too deeply, or 0A000 for one that firn lacks.
+// Throws 42601, or 54001 for statements that nest too deeply.
 Body parse_body(std::string_view text);
 
 }  // namespace firn::sql::plpgsql

@@ -2,6 +2,8 @@
 // SQL parser; an expression is held as the SELECT of itself, which is what PL/pgSQL defines it to be.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <optional>
 #include <string>
 #include <variant>
@@ -10,6 +12,7 @@
 #include "common/error.hpp"
 #include "sql/binder/binder.hpp"
 #include "sql/parser/parser.hpp"
+#include "sql/plan/cursor_move.hpp"
 
 namespace firn::sql::plpgsql {
 
@@ -21,6 +24,14 @@ inline std::string_view expression_text(const Expression& expression) {
 
 // The parts of a dotted name. A parameter is "$1".
 using Path = std::vector<std::string>;
+
+// EXECUTE with its USING clause.
+struct DynamicSql {
+  Expression text;
+  std::vector<Expression> arguments;
+};
+
+using Sql = std::variant<ParsedStatement, DynamicSql>;
 
 struct Statement;
 using Statements = std::vector<Statement>;
@@ -47,6 +58,7 @@ struct CursorDeclaration {
   std::string name;
   std::vector<VariableDeclaration> parameters;
   ParsedStatement query;
+  Scrolling scrolling = Scrolling::Unspecified;
 };
 using Declaration = std::variant<VariableDeclaration, AliasDeclaration, CursorDeclaration>;
 
@@ -61,8 +73,16 @@ struct Block {
 };
 
 struct Assignment {
+  // [lower], [lower:upper] or .field
+  struct Selector {
+    std::string field;
+    bool is_slice = false;
+    std::optional<Expression> lower;
+    std::optional<Expression> upper;
+  };
+
   Path target;
-  std::vector<Expression> subscripts;
+  std::vector<Selector> selectors;
   Expression value;
 };
 
@@ -92,23 +112,45 @@ struct ForRange {
 };
 struct ForQuery {
   std::vector<Path> targets;
-  ParsedStatement query;
+  Sql query;
   Statements body;
 };
+struct CursorArgument {
+  std::string name;  // Empty if it is given by position.
+  Expression value;
+};
+
 struct ForCursor {
-  struct Argument {
-    std::string name;  // Empty if it is given by position.
-    Expression value;
-  };
   std::string record;
   std::string cursor;
-  std::vector<Argument> arguments;
+  std::vector<CursorArgument> arguments;
   Statements body;
 };
+
 struct ForEach {
-  Path target;
+  std::vector<Path> targets;
+  int32_t slice = 0;
   Expression array;
   Statements body;
+};
+
+struct OpenCursor {
+  Path cursor;
+  Scrolling scrolling = Scrolling::Unspecified;
+  std::optional<Sql> query;  // None for a bound cursor.
+  std::vector<CursorArgument> arguments;
+};
+
+// FETCH, and MOVE, which has no targets.
+struct FetchCursor {
+  CursorMove move;
+  std::optional<Expression> count;  // In place of the one in `move`.
+  Path cursor;
+  std::vector<Path> into;
+};
+
+struct CloseCursor {
+  Path cursor;
 };
 
 // EXIT and CONTINUE.
@@ -125,7 +167,7 @@ struct ReturnNext {
   std::optional<Expression> value;
 };
 struct ReturnQuery {
-  ParsedStatement query;
+  Sql query;
 };
 
 struct Raise {
@@ -135,10 +177,9 @@ struct Raise {
   std::string condition;              // As written: the message if there is no other.
   std::vector<std::string> pieces;    // The format, cut at each placeholder.
   std::vector<Expression> arguments;  // One between each two pieces.
+  std::string repeated;               // An option that is given twice, which is an error only when it is reached.
   std::optional<Expression> errcode;
-  std::optional<Expression> message;
-  std::optional<Expression> detail;
-  std::optional<Expression> hint;
+  std::array<std::optional<Expression>, std::size(diagnostic_texts)> texts;
 };
 struct Assert {
   Expression condition;
@@ -147,24 +188,36 @@ struct Assert {
 
 // Any SQL statement, CALL and PERFORM among them.
 struct RunSql {
-  ParsedStatement statement;
+  Sql statement;
   std::vector<Path> into;
   bool strict = false;
   bool perform = false;
 };
 
 struct GetDiagnostics {
-  enum class Item : uint8_t { RowCount, SqlState, Message, Detail, Hint };
+  struct Item {
+    enum class Kind : uint8_t { RowCount, Context, SqlState, Text };
+
+    Kind kind;
+    std::string Diagnostic::* text = nullptr;
+  };
+
   std::vector<std::pair<Path, Item>> items;
 };
 
+// Its place in diagnostic_texts.
+inline uint32_t text_index(std::string Diagnostic::* text) {
+  return static_cast<uint32_t>(std::ranges::find(diagnostic_texts, text) - std::begin(diagnostic_texts));
+}
+
 struct EndTransaction {
   bool commit;
+  bool chain = false;
 };
 
 struct Statement {
   std::variant<Block, Assignment, Conditional, Loop, ForRange, ForQuery, ForCursor, ForEach, Exit, Return, ReturnNext,
-               ReturnQuery, Raise, Assert, RunSql, GetDiagnostics, EndTransaction>
+               ReturnQuery, Raise, Assert, RunSql, GetDiagnostics, EndTransaction, OpenCursor, FetchCursor, CloseCursor>
       node;
   std::string label;  // Of a block or loop.
 };
