@@ -6,6 +6,7 @@ endif()
 project(firn VERSION 0.1.0 LANGUAGES CXX)
 
 set(FIRN_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
+option(FIRN_FUZZ "Instrument the code for libFuzzer, and offer the targets of tests/libfuzzer" OFF)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
 endif()
@@ -31,6 +32,10 @@ add_link_options(-fuse-ld=lld-19)
 if(FIRN_SANITIZE)
   add_compile_options(-fsanitize=${FIRN_SANITIZE} -fno-sanitize-recover=all -gline-tables-only)
   add_link_options(-fsanitize=${FIRN_SANITIZE})
+endif()
+
+if(FIRN_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 find_package(Threads REQUIRED)

@@ -60,6 +60,7 @@ class Host {
     size_t actions;
     size_t deferred_actions;
     uint64_t cursors;
+    size_t notifications;
   };
 
   storage::Reader reader{};

@@ -75,7 +75,7 @@ uint64_t Program::run(Host& host, const Value* parameters, RowBuffer& result, st
       for (size_t i = 0; i < counters->size(); ++i) (*counters)[i] += other->counter_values[i];
     }
   }
-  return frame.row_count == unset ? result.size() : frame.row_count;
+  return frame.row_count == unset ? result.total_size() : frame.row_count;
 }
 
 void Program::invoke(uint32_t function, Frame& frame, int64_t argument) const {

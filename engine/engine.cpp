@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "engine/services.hpp"
+#include "sql/access/password.hpp"
 #include "storage/memory/data_memory.hpp"
 
 namespace firn::engine {
@@ -49,6 +50,7 @@ Services::Services(ForkGate& gate, const std::string& data_directory, const Sett
       store(store_options(data_directory, settings.values())),
       databases(store),
       waits(store),
+      result_files{data_directory, settings.values().temp_file_limit_bytes},
       workers(std::make_unique<WorkerPool>(gate, count_or_cores(settings.values().workers))),
       snapshots(*this),
       maintenance(*this) {
@@ -70,6 +72,27 @@ uint16_t Engine::partition_count() const { return services_->store.partition_cou
 Lsn Engine::durable_lsn() const { return services_->store.durable_lsn(); }
 void Engine::request_flush(Lsn lsn) { services_->store.request_flush(lsn); }
 void Engine::on_durable(std::function<void(Lsn)> listener) { services_->store.on_durable(std::move(listener)); }
+
+Credentials Engine::credentials(std::string_view user) const {
+  const ForkGate::Inside inside(*gate_);
+  const sql::ClusterRef cluster = services_->databases.cluster();
+  const sql::RoleDef* role = cluster->find_role(user);
+  const bool is_valid = role != nullptr && (!role->valid_until || *role->valid_until >= now_as_timestamp());
+  return {is_valid ? role->verifier : "", cluster->find_role(sql::bootstrap_role)->verifier};
+}
+
+void Engine::set_superuser_password(std::string_view password) {
+  const ForkGate::Inside inside(*gate_);
+  sql::Cluster cluster = *services_->databases.cluster();
+  cluster.edit_role(sql::bootstrap_role).verifier = sql::Verifier::of_password(password).text();
+  services_->store.wait_durable(services_->databases.replace_cluster(std::move(cluster)));
+}
+
+void Engine::without_fork(FunctionRef<void()> work) {
+  const ForkGate::Inside inside(*gate_);
+  work();
+}
+
 void Engine::cancel(int32_t backend_pid, int32_t secret) { services_->sessions.cancel(backend_pid, secret); }
 
 }  // namespace firn::engine

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "common/function_ref.hpp"
 #include "common/ids.hpp"
 
 namespace firn::engine {
@@ -12,6 +13,12 @@ namespace firn::engine {
 class ForkGate;
 class Settings;
 struct Services;
+
+// What a client's password is checked against.
+struct Credentials {
+  std::string verifier;       // Empty if there is no such role, or it has no password that is still valid.
+  std::string server_secret;  // Stable, and known to no client. Empty until the superuser has a password.
+};
 
 class Engine {
  public:
@@ -30,6 +37,13 @@ class Engine {
   void on_durable(std::function<void(Lsn)> listener);
 
   void cancel(int32_t backend_pid, int32_t secret);
+
+  Credentials credentials(std::string_view user) const;
+  bool has_superuser_password() const { return !credentials({}).server_secret.empty(); }
+  // Before there are sessions.
+  void set_superuser_password(std::string_view password);
+  // For work that takes a library's locks, which a forked child may need.
+  void without_fork(FunctionRef<void()> work);
 
  private:
   friend class Session;

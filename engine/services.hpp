@@ -4,6 +4,7 @@
 #include "codegen/backend/native_code.hpp"
 #include "engine/catalog/database.hpp"
 #include "engine/maintenance/maintenance.hpp"
+#include "engine/session/notifications.hpp"
 #include "engine/session/session_registry.hpp"
 #include "engine/settings/settings.hpp"
 #include "engine/snapshot/snapshots.hpp"
@@ -28,6 +29,8 @@ struct Services {
   LockWaits waits;
   AdvisoryLockTable advisory_locks{waits};
   SessionRegistry sessions;
+  Channels channels;
+  const ResultFile::Place result_files;
   // Commits that wrote something. Each is counted before it is acknowledged.
   alignas(64) std::atomic<uint64_t> commits = 0;
   alignas(64) std::unique_ptr<WorkerPool> workers;  // A snapshot process abandons its parent's, and makes its own.

@@ -81,11 +81,22 @@ struct Vacuum {
 struct Checkpoint {};
 struct CreateDatabase {
   std::string name;
+  std::string owner;  // Empty for the current role.
+  bool allows_connections = true;
+  int32_t connection_limit = -1;
 };
 struct DropDatabase {
   std::string name;
   bool if_exists = false;
   bool force = false;
+};
+struct Listen {
+  bool starts;
+  std::string channel;  // Empty for UNLISTEN *.
+};
+struct Notify {
+  std::string channel;
+  std::string payload;
 };
 struct LockTables {
   std::vector<TableRef> tables;
@@ -132,9 +143,10 @@ struct Discard {
 using StatementBody =
     std::variant<Query, statement::Transaction, statement::Set, statement::Show, statement::Explain,
                  statement::CopyFrom, statement::CopyTo, statement::Ddl, statement::Do, statement::Vacuum,
-                 statement::Checkpoint, statement::CreateDatabase, statement::DropDatabase, statement::LockTables,
-                 statement::Prepare, statement::Execute, statement::Deallocate, statement::DeclareCursor,
-                 statement::Fetch, statement::CloseCursor, statement::Discard>;
+                 statement::Checkpoint, statement::CreateDatabase, statement::DropDatabase, statement::Listen,
+                 statement::Notify, statement::LockTables, statement::Prepare, statement::Execute,
+                 statement::Deallocate, statement::DeclareCursor, statement::Fetch, statement::CloseCursor,
+                 statement::Discard>;
 
 struct BoundStatement {
   StatementBody body;

@@ -19,3 +19,7 @@ foreach(target ${test_targets})
 endforeach()
 
 target_compile_definitions(test_server PRIVATE FIRN_SOURCE_DIR="${CMAKE_SOURCE_DIR}")
+
+if(FIRN_FUZZ)
+  add_subdirectory(libfuzzer)
+endif()

@@ -30,6 +30,7 @@ void add_worker_frames(Frame& frame) {
     other.environment = frame.environment;
     other.first = &frame;
     other.own_result.reset(frame.result->types());
+    other.own_result.set_overflow(frame.result->overflow());
     other.result = &other.own_result;
   }
 }

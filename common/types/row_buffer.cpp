@@ -1,6 +1,7 @@
 #include "common/types/row_buffer.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace firn {
 
@@ -15,6 +16,12 @@ void RowBuffer::reset(std::span<const Type> types) {
 }
 
 void RowBuffer::clear() {
+  if (overflow_ != nullptr) overflow_->discard();
+  handed_over_ = 0;
+  drop_rows();
+}
+
+void RowBuffer::drop_rows() {
   constexpr size_t kept_rows = 1024;
   if (rows_.capacity() > kept_rows) rows_ = std::vector<const Value*>();
   rows_.clear();
@@ -22,6 +29,11 @@ void RowBuffer::clear() {
 }
 
 void RowBuffer::append(const Value* row) {
+  if (overflow_ != nullptr && arena_.size_bytes() + rows_.size() * sizeof row > overflow_bytes) {
+    overflow_->take(*this);
+    handed_over_ += rows_.size();
+    drop_rows();
+  }
   Value* copy = append_uninitialized();
   std::copy_n(row, types_.size(), copy);
   for (uint32_t i : varlen_columns_) {
@@ -38,7 +50,14 @@ Value* RowBuffer::append_uninitialized() {
 void RowBuffer::splice(RowBuffer& other) {
   rows_.insert(rows_.end(), other.rows_.begin(), other.rows_.end());
   other.rows_.clear();
+  handed_over_ += std::exchange(other.handed_over_, 0);
   arena_.adopt(other.arena_);
+}
+
+void RowBuffer::pass_on(RowBuffer& earlier) {
+  if (overflow_ == nullptr) return splice(earlier);
+  overflow_->take(earlier);
+  handed_over_ += earlier.size();
 }
 
 void RowBuffer::write(ByteWriter& out) const {

@@ -10,8 +10,23 @@
 
 namespace firn {
 
+class RowBuffer;
+
+// Where the rows of a result go that would make its RowBuffer too large. Parallel workers may call take() at once.
+class RowOverflow {
+ public:
+  virtual void take(const RowBuffer& rows) = 0;
+  // The rows so far are void: their statement has been undone.
+  virtual void discard() = 0;
+
+ protected:
+  ~RowOverflow() = default;
+};
+
 class RowBuffer {
  public:
+  static constexpr size_t overflow_bytes = 2 << 20;
+
   RowBuffer() = default;
   explicit RowBuffer(std::span<const Type> types, Arena::Source source = Arena::Source::Heap) : arena_(source) {
     reset(types);
@@ -27,7 +42,15 @@ class RowBuffer {
   // Moves all rows of `other`, which has the same types, to the end.
   void splice(RowBuffer& other);
 
+  // From now on append() hands all rows over whenever they pass overflow_bytes, so the buffer has only the last ones.
+  void set_overflow(RowOverflow* overflow) { overflow_ = overflow; }
+  RowOverflow* overflow() const { return overflow_; }
+  // Adds rows to those that were handed over, while there are no others. Without an overflow it splices them.
+  void pass_on(RowBuffer& earlier);
+
   size_t size() const { return rows_.size(); }
+  // With those that were handed over.
+  size_t total_size() const { return handed_over_ + rows_.size(); }
   bool empty() const { return rows_.empty(); }
   const Value* operator[](size_t index) const { return rows_[index]; }
   std::span<const Value* const> rows() const { return rows_; }
@@ -39,10 +62,14 @@ class RowBuffer {
   void read(ByteReader& in);
 
  private:
+  void drop_rows();
+
   std::vector<Type> types_;
   std::vector<uint32_t> varlen_columns_;
   std::vector<const Value*> rows_;
   Arena arena_;
+  RowOverflow* overflow_ = nullptr;
+  size_t handed_over_ = 0;
 };
 
 }  // namespace firn

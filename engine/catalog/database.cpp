@@ -3,6 +3,7 @@
 #include "common/error.hpp"
 #include "engine/catalog/catalog_change.hpp"
 #include "engine/catalog/temporary_schema.hpp"
+#include "sql/access/grants.hpp"
 #include "sql/inspect/parts.hpp"
 #include "storage/store.hpp"
 #include "storage/transaction/transaction.hpp"
@@ -10,7 +11,9 @@
 namespace firn::engine {
 namespace {
 
-// The store's metadata has "database/<name>", whose value is the id in decimal, and "object/<id>/<oid>".
+// The store's metadata has "cluster" and "object/<database>/<oid>". A directory that was written before there were
+// roles has "database/<name>" in place of the first, with the id in decimal.
+constexpr std::string_view cluster_key = "cluster";
 constexpr std::string_view database_prefix = "database/";
 
 std::string object_prefix(StorageId database) { return fmt::format("object/{}/", raw(database)); }
@@ -18,6 +21,34 @@ std::string object_prefix(StorageId database) { return fmt::format("object/{}/",
 uint64_t next_catalog_id() {
   static std::atomic<uint64_t> last = 0;
   return ++last;
+}
+
+using Metadata = std::map<std::string, std::string>;
+
+sql::Cluster read_cluster(const Metadata& metadata) {
+  if (const auto stored = metadata.find(std::string(cluster_key)); stored != metadata.end())
+    return sql::decode_cluster(stored->second);
+  sql::Cluster cluster = *sql::Cluster::initial();
+  for (const auto& [key, value] : metadata) {
+    if (key.starts_with(database_prefix))
+      cluster.databases.push_back({StorageId{std::stoull(value)}, key.substr(database_prefix.size())});
+  }
+  return cluster;
+}
+
+sql::Catalog read_catalog(const Metadata& metadata, StorageId database) {
+  const std::string prefix = object_prefix(database);
+  sql::Catalog catalog;
+  for (auto entry = metadata.lower_bound(prefix); entry != metadata.end() && entry->first.starts_with(prefix);
+       ++entry) {
+    catalog.put(sql::decode_object(entry->second));
+  }
+  return catalog;
+}
+
+CatalogPtr under_cluster(sql::Catalog catalog, sql::ClusterRef cluster) {
+  catalog.set_cluster(std::move(cluster));
+  return std::make_shared<CatalogVersion>(std::move(catalog));
 }
 
 }  // namespace
@@ -33,11 +64,25 @@ const sql::Parts& CatalogVersion::parts() const {
   return parts_.compare_exchange_strong(known, listed.get()) ? *listed.release() : *known;
 }
 
-Database::Database(StorageId id, std::string name, sql::Catalog catalog)
-    : id_(id),
-      name_(std::move(name)),
-      catalog_(std::make_shared<CatalogVersion>(std::move(catalog))),
-      catalog_id_(catalog_->id) {}
+void DefinitionLock::lock(storage::TransactionId owner) {
+  storage::TransactionId holder = storage::TransactionId::None;
+  if (!owner_.compare_exchange_strong(holder, owner) && holder != owner) {
+    throw storage::Retry{storage::Retry::Reason::Blocked, holder};
+  }
+}
+
+Database::Database(StorageId id, sql::ClusterRef cluster, sql::Catalog catalog)
+    : id_(id), names_{cluster->find_database(id)->name} {
+  catalog.set_database(id);
+  sql::open_first_schemas(catalog);
+  catalog_ = under_cluster(std::move(catalog), std::move(cluster));
+  catalog_id_ = catalog_->id;
+}
+
+const std::string& Database::name() const {
+  const std::lock_guard lock(mutex_);
+  return names_.back();
+}
 
 CatalogPtr Database::catalog() const {
   const std::lock_guard lock(mutex_);
@@ -46,83 +91,151 @@ CatalogPtr Database::catalog() const {
 
 void Database::publish(CatalogPtr catalog) {
   const std::lock_guard lock(mutex_);
+  const sql::ClusterRef& cluster = catalog_->catalog.shared_cluster();
+  if (catalog->catalog.shared_cluster() != cluster) catalog = under_cluster(catalog->catalog, cluster);
   catalog_.swap(catalog);
   catalog_id_.store(catalog_->id, std::memory_order_release);
 }
 
+void Database::publish(const sql::ClusterRef& cluster) {
+  const std::lock_guard lock(mutex_);
+  catalog_ = under_cluster(catalog_->catalog, cluster);
+  catalog_id_.store(catalog_->id, std::memory_order_release);
+  if (const std::string& name = catalog_->catalog.database().name; name != names_.back()) names_.push_back(name);
+}
+
 std::string Database::key_of(ObjectId object) const { return object_prefix(id_) + std::to_string(raw(object)); }
 
-void Database::lock_catalog(storage::TransactionId owner) {
-  storage::TransactionId holder = storage::TransactionId::None;
-  if (!catalog_owner_.compare_exchange_strong(holder, owner) && holder != owner) {
-    throw storage::Retry{storage::Retry::Reason::Blocked, holder};
-  }
-}
-
 Databases::Databases(storage::Store& store) : store_(store) {
-  const std::map<std::string, std::string> metadata = store.metadata();
-  for (const auto& [key, value] : metadata) {
-    if (!key.starts_with(database_prefix)) continue;
-    const auto id = static_cast<StorageId>(std::stoull(value));
-    const std::string prefix = object_prefix(id);
-    sql::Catalog catalog;
-    for (auto entry = metadata.lower_bound(prefix); entry != metadata.end() && entry->first.starts_with(prefix);
-         ++entry) {
-      catalog.put(sql::decode_object(entry->second));
-    }
-    const std::string name = key.substr(database_prefix.size());
-    const std::vector<std::string> left_over = temporary_schemas(catalog);
-    databases_[name] = std::make_shared<Database>(id, name, std::move(catalog));
-    for (const std::string& schema : left_over) drop_temporary_schema(store, *databases_[name], schema);
+  const Metadata metadata = store.metadata();
+  cluster_ = std::make_shared<const sql::Cluster>(read_cluster(metadata));
+  for (const sql::DatabaseDef& definition : cluster_->databases) {
+    const auto database = std::make_shared<Database>(definition.id, cluster_, read_catalog(metadata, definition.id));
+    databases_[definition.id] = database;
+    for (const std::string& schema : temporary_schemas(database->catalog()->catalog))
+      drop_temporary_schema(store, *database, schema);
   }
-  if (databases_.empty()) store.wait_durable(create("postgres"));
+  if (databases_.empty()) store.wait_durable(create({.name = "postgres"}));
 }
 
-const std::shared_ptr<Database>& Databases::find(const std::string& name) const {
-  const auto found = databases_.find(name);
-  if (found == databases_.end()) throw SqlError(SqlState::InvalidCatalogName, "database \"{}\" does not exist", name);
+std::shared_ptr<Database> Databases::connect(const std::string& name) {
+  const std::lock_guard lock(mutex_);
+  const auto found = databases_.find(cluster_->database_named(name).id);
+  if (found == databases_.end()) throw SqlError(SqlState::InvalidCatalogName, "database \"{}\" is being dropped", name);
+  ++found->second->sessions;
   return found->second;
 }
 
 std::vector<std::shared_ptr<Database>> Databases::list() {
   const std::lock_guard lock(mutex_);
   std::vector<std::shared_ptr<Database>> all;
-  for (const auto& [name, database] : databases_) all.push_back(database);
+  for (const auto& [id, database] : databases_) all.push_back(database);
   return all;
 }
 
-std::shared_ptr<Database> Databases::connect(const std::string& name) {
+bool Databases::has_sessions(StorageId database) {
   const std::lock_guard lock(mutex_);
-  const std::shared_ptr<Database>& database = find(name);
-  ++database->sessions;
-  return database;
+  const auto found = databases_.find(database);
+  return found != databases_.end() && found->second->sessions > 0;
 }
 
-Lsn Databases::create(const std::string& name) {
+uint32_t Databases::count_login(ObjectId role, int32_t change) {
   const std::lock_guard lock(mutex_);
-  if (databases_.contains(name)) throw SqlError(SqlState::DuplicateDatabase, "database \"{}\" already exists", name);
-  auto database = std::make_shared<Database>(store_.new_id(), name, sql::Catalog::initial());
+  return logins_[role] += change;
+}
+
+sql::ClusterRef Databases::cluster() {
+  const std::lock_guard lock(mutex_);
+  return cluster_;
+}
+
+void Databases::check_unneeded(const sql::RoleDef& role, const sql::Catalog& draft) {
+  for (const std::shared_ptr<Database>& database : list()) {
+    const CatalogPtr newest = database->catalog();
+    for (const auto& [id, object] : (database->id() == draft.database().id ? draft : newest->catalog).objects()) {
+      if (!sql::mentions_role(object, role.id)) continue;
+      throw sql::role_is_needed(role.name, database->id() == draft.database().id
+                                               ? fmt::format("{} {}", sql::noun_of(object), sql::name_of(object))
+                                               : "objects in database " + database->name());
+    }
+  }
+}
+
+void Databases::publish(const sql::ClusterRef& cluster) {
+  const std::lock_guard lock(mutex_);
+  cluster_ = cluster;
+  for (const auto& [id, database] : databases_) {
+    if (database->catalog()->catalog.shared_cluster() != cluster) database->publish(cluster);
+  }
+}
+
+Lsn Databases::replace_cluster(sql::Cluster cluster) {
   storage::Transaction transaction(store_);
   transaction.begin(storage::Isolation::ReadCommitted);
-  transaction.put_metadata(std::string(database_prefix) + name, std::to_string(raw(database->id())));
+  store_cluster(transaction, cluster);
+  return transaction.commit(true, [&] { publish(std::make_shared<const sql::Cluster>(std::move(cluster))); });
+}
+
+Lsn Databases::create(sql::DatabaseDef definition) {
+  const auto larger = std::make_shared<sql::Cluster>(*cluster());
+  if (larger->find_database(definition.name) != nullptr) {
+    throw SqlError(SqlState::DuplicateDatabase, "database \"{}\" already exists", definition.name);
+  }
+  const StorageId id = definition.id = store_.new_id();
+  larger->databases.push_back(std::move(definition));
+  const auto database = std::make_shared<Database>(id, larger, sql::Catalog::initial());
+  storage::Transaction transaction(store_);
+  transaction.begin(storage::Isolation::ReadCommitted);
+  store_cluster(transaction, *larger);
   const sql::Catalog nothing;
   const CatalogPtr catalog = database->catalog();
   CatalogChange(store_, transaction, *database, nothing, catalog->catalog).finish();
-  return transaction.commit(true, [&] { databases_[name] = database; });
+  return transaction.commit(true, [&] {
+    {
+      const std::lock_guard lock(mutex_);
+      databases_[id] = database;
+    }
+    publish(larger);
+  });
 }
 
-Lsn Databases::drop(const std::string& name) {
+// Keeps new sessions out.
+std::shared_ptr<Database> Databases::close(const sql::DatabaseDef& definition) {
   const std::lock_guard lock(mutex_);
-  const std::shared_ptr<Database> database = find(name);
-  if (database->sessions > 0)
-    throw SqlError(SqlState::ObjectInUse, "database \"{}\" is being accessed by other users", name);
-  storage::Transaction transaction(store_);
-  transaction.begin(storage::Isolation::ReadCommitted);
-  const sql::Catalog nothing;
-  const CatalogPtr catalog = database->catalog();
-  CatalogChange(store_, transaction, *database, catalog->catalog, nothing).finish();
-  transaction.erase_metadata(std::string(database_prefix) + name);
-  return transaction.commit(true, [&] { databases_.erase(name); });
+  const auto found = databases_.find(definition.id);
+  if (found == databases_.end())
+    throw SqlError(SqlState::InvalidCatalogName, "database \"{}\" does not exist", definition.name);
+  if (found->second->sessions > 0) throw database_in_use(definition.name);
+  return std::move(databases_.extract(found).mapped());
+}
+
+Lsn Databases::drop(const sql::DatabaseDef& definition) {
+  const auto smaller = std::make_shared<sql::Cluster>(*cluster());
+  std::erase_if(smaller->databases, [&](const sql::DatabaseDef& each) { return each.id == definition.id; });
+  std::erase_if(smaller->login_settings,
+                [&](const sql::LoginSettings& each) { return each.database == definition.id; });
+  const std::shared_ptr<Database> database = close(definition);
+  try {
+    storage::Transaction transaction(store_);
+    transaction.begin(storage::Isolation::ReadCommitted);
+    const sql::Catalog nothing;
+    const CatalogPtr catalog = database->catalog();
+    CatalogChange(store_, transaction, *database, catalog->catalog, nothing).finish();
+    store_cluster(transaction, *smaller);
+    return transaction.commit(true, [&] { publish(smaller); });
+  } catch (...) {
+    const std::lock_guard lock(mutex_);
+    databases_[definition.id] = database;
+    throw;
+  }
+}
+
+void store_cluster(storage::Transaction& transaction, const sql::Cluster& cluster) {
+  transaction.put_metadata(std::string(cluster_key), sql::encode(cluster));
+}
+
+SqlError database_in_use(std::string_view name) {
+  return {SqlState::ObjectInUse, "database \"{}\" is being accessed by other users", name};
 }
 
 }  // namespace firn::engine

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <atomic>
+#include <list>
 #include <map>
 #include <memory>
 #include <string>
 
 #include "engine/plans/plan_cache.hpp"
 #include "sql/catalog/catalog.hpp"
+#include "sql/catalog/cluster.hpp"
 #include "storage/transaction/retry.hpp"
 
 namespace firn::sql {
@@ -37,31 +39,40 @@ struct CatalogVersion {
 };
 using CatalogPtr = std::shared_ptr<const CatalogVersion>;
 
+// One transaction at a time changes a catalog, or the cluster.
+class DefinitionLock {
+ public:
+  // Throws Retry if another transaction has it.
+  void lock(storage::TransactionId owner);
+  void unlock() { owner_ = storage::TransactionId::None; }
+
+ private:
+  std::atomic<storage::TransactionId> owner_ = storage::TransactionId::None;
+};
+
 class Database {
  public:
-  Database(StorageId id, std::string name, sql::Catalog catalog);
+  Database(StorageId id, sql::ClusterRef cluster, sql::Catalog catalog);
 
   StorageId id() const { return id_; }
-  const std::string& name() const { return name_; }
+  const std::string& name() const;
   uint64_t catalog_id() const { return catalog_id_.load(std::memory_order_acquire); }
   CatalogPtr catalog() const;
+  // If the cluster has changed since `catalog` was drafted, a copy with the newer one is published.
   void publish(CatalogPtr catalog);
+  void publish(const sql::ClusterRef& cluster);
   // The key in the store's metadata.
   std::string key_of(ObjectId object) const;
 
-  // One transaction at a time changes a catalog. Throws Retry if that is another.
-  void lock_catalog(storage::TransactionId owner);
-  void unlock_catalog() { catalog_owner_ = storage::TransactionId::None; }
-
+  DefinitionLock catalog_lock;
   std::atomic<uint32_t> sessions = 0;
 
  private:
   const StorageId id_;
-  const std::string name_;
   mutable ForkSafeMutex mutex_;
+  std::list<std::string> names_;  // The last one counts; sessions may still refer to the others.
   CatalogPtr catalog_;
   std::atomic<uint64_t> catalog_id_;
-  std::atomic<storage::TransactionId> catalog_owner_ = storage::TransactionId::None;
 };
 
 class Databases {
@@ -72,17 +83,35 @@ class Databases {
   std::vector<std::shared_ptr<Database>> list();
   // Counts one more session of it.
   std::shared_ptr<Database> connect(const std::string& name);
+  bool has_sessions(StorageId database);
+  // Returns how many sessions the role has after the change.
+  uint32_t count_login(ObjectId role, int32_t change);
+
+  sql::ClusterRef cluster();
+  // Throws 2BP01 if an object of any database mentions the role. `draft` stands in for its database's catalog.
+  void check_unneeded(const sql::RoleDef& role, const sql::Catalog& draft);
+
+  // The rest is for whoever holds this.
+  DefinitionLock cluster_lock;
+  // While the transaction that has stored it commits.
+  void publish(const sql::ClusterRef& cluster);
   // These commit on their own, and return what has to be durable.
-  Lsn create(const std::string& name);
-  // Throws 3D000 if there is none, and 55006 while it has sessions.
-  Lsn drop(const std::string& name);
+  Lsn replace_cluster(sql::Cluster cluster);
+  Lsn create(sql::DatabaseDef definition);
+  // Throws 55006 while it has sessions.
+  Lsn drop(const sql::DatabaseDef& definition);
 
  private:
-  const std::shared_ptr<Database>& find(const std::string& name) const;
+  std::shared_ptr<Database> close(const sql::DatabaseDef& definition);
 
   storage::Store& store_;
-  ForkSafeMutex mutex_;
-  std::map<std::string, std::shared_ptr<Database>> databases_;
+  ForkSafeMutex mutex_;  // Commits take it, so it is not held during one.
+  sql::ClusterRef cluster_;
+  std::map<StorageId, std::shared_ptr<Database>> databases_;
+  std::map<ObjectId, uint32_t> logins_;
 };
+
+void store_cluster(storage::Transaction& transaction, const sql::Cluster& cluster);
+SqlError database_in_use(std::string_view name);
 
 }  // namespace firn::engine

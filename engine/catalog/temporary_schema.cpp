@@ -36,10 +36,10 @@ bool drop_temporary_schema(storage::Store& store, Database& database, const std:
   storage::Transaction transaction(store);
   transaction.begin(storage::Isolation::ReadCommitted);
   try {
-    database.lock_catalog(transaction.id());
+    database.catalog_lock.lock(transaction.id());
     struct Unlock {
       Database& database;
-      ~Unlock() { database.unlock_catalog(); }
+      ~Unlock() { database.catalog_lock.unlock(); }
     } const unlock{database};
     const CatalogPtr before = database.catalog();
     const auto after = std::make_shared<const CatalogVersion>(without_schema(before->catalog, name));

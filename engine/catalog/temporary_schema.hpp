@@ -8,6 +8,7 @@ namespace firn::engine {
 
 std::string temporary_schema_name(int32_t backend_pid);
 std::vector<std::string> temporary_schemas(const sql::Catalog& catalog);
+sql::Catalog without_schema(const sql::Catalog& catalog, const std::string& name);
 
 // A copy that lacks the schema and all in it.
 sql::Catalog without_schema(const sql::Catalog& catalog, const std::string& name);

@@ -54,10 +54,16 @@ class Commands {
   FIRN_COMMAND(statement::Ddl);
   FIRN_COMMAND(statement::Vacuum);
   FIRN_COMMAND(statement::Checkpoint);
+  FIRN_COMMAND(statement::LockTables);
+  // In access_commands.cpp.
   FIRN_COMMAND(statement::CreateDatabase);
   FIRN_COMMAND(statement::DropDatabase);
-  FIRN_COMMAND(statement::LockTables);
+  FIRN_COMMAND(statement::Listen);
+  FIRN_COMMAND(statement::Notify);
 #undef FIRN_COMMAND
+  void await_no_sessions(const sql::DatabaseDef& database, bool force);
+  void change_cluster(const sql::Catalog& before, const sql::Catalog& after);
+  void drop_temporary_objects();
 
   SessionState& session_;
   StatementHost& host_;

@@ -6,13 +6,12 @@ namespace firn::engine {
 void Commands::run(const Attempt& attempt, const Plan& plan, const sql::statement::DeclareCursor& body) {
   // Statements that arrive together share a transaction too.
   if (!body.hold && attempt.is_last && block_.is_first_statement()) block_.require_block("DECLARE CURSOR");
-  Result& result = attempt.result;
+  Result result;  // A cursor moves about in its rows, so they stay in memory.
   run_query(attempt, plan, result.rows);
   result.columns = std::make_shared<const std::vector<sql::OutputColumn>>(body.query.outputs);
   session_.cursors.open(
       {body.name, attempt.statement.text, body.hold, body.binary, body.scrollable, session_.statement_start}, result);
-  result.clear();
-  result.tag = "DECLARE CURSOR";
+  attempt.result.tag = "DECLARE CURSOR";
 }
 
 void Commands::run(const Attempt& attempt, const Plan&, const sql::statement::Fetch& body) {

@@ -16,11 +16,6 @@ SqlError concurrent_update() {
   return {SqlState::SerializationFailure, "could not serialize access due to concurrent update"};
 }
 
-int64_t now_as_timestamp() {
-  constexpr std::chrono::sys_days epoch = std::chrono::year(2000) / 1 / 1;
-  return std::chrono::duration_cast<std::chrono::microseconds>(std::chrono::system_clock::now() - epoch).count();
-}
-
 }  // namespace
 
 Progress Executor::execute(const StatementPtr& statement, std::span<const Value> parameters, Result& result,

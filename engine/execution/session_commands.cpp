@@ -70,8 +70,11 @@ void Commands::run(const Attempt& attempt, const Plan&, const statement::Dealloc
 }
 
 void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Discard& body) {
+  if (body.all) block_.forbid_block("DISCARD ALL");
+  if (body.all || body.tag == "DISCARD TEMP") drop_temporary_objects();
   if (body.all) {
-    block_.forbid_block("DISCARD ALL");
+    session_.settings.set("session_authorization", std::nullopt, false);
+    session_.mailbox.unlisten({});
     session_.settings.reset_all();
     session_.locks.release_all();
     session_.cursors.close_all();

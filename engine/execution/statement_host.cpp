@@ -6,6 +6,7 @@
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
 #include "engine/system/system_views.hpp"
+#include "sql/access/rights.hpp"
 
 namespace firn::engine {
 namespace {
@@ -36,11 +37,15 @@ void StatementHost::notice(Diagnostic diagnostic) { session_.notice(std::move(di
 class StatementHost::Invocation {
  public:
   Invocation(StatementHost& host, const sql::RoutineDef& routine)
-      : depth_(host), actions_(host.actions_), settings_(host.session_.settings, routine) {}
+      : depth_(host),
+        actions_(host.actions_),
+        role_(host.session_.identity, routine),
+        settings_(host.session_.settings, routine) {}
 
  private:
   codegen::CallLevel depth_;
   ActionQueue::Level actions_;
+  Identity::Borrowed role_;
   RoutineSettings settings_;
 };
 
@@ -119,13 +124,14 @@ void StatementHost::run_deferred_actions() {
 codegen::Host::Savepoint StatementHost::savepoint() {
   const ActionQueue::Mark actions = actions_.mark();
   return {session_.transaction.mark(), session_.settings.mark(), actions.waiting, actions.deferred,
-          session_.cursors.mark()};
+          session_.cursors.mark(),     session_.mailbox.mark()};
 }
 
 void StatementHost::rollback_to(const Savepoint& savepoint) {
   if (!session_.in_snapshot_process) session_.transaction.rollback_to(savepoint.changes);
   session_.settings.rollback_to(savepoint.settings);
   actions_.rollback_to({savepoint.actions, savepoint.deferred_actions});
+  session_.mailbox.rollback_to(savepoint.notifications);
   session_.cursors.rollback_to(savepoint.cursors);
 }
 
@@ -142,13 +148,16 @@ void StatementHost::end_transaction(bool commit, bool chain) {
 const FormatSettings& StatementHost::format() const { return session_.settings.format(); }
 int64_t StatementHost::statement_start() const { return session_.statement_start; }
 std::string StatementHost::database_name() const { return session_.database->name(); }
-std::string StatementHost::user_name() const { return session_.user; }
+std::string StatementHost::user_name() const {
+  return session_.catalog->catalog.cluster().role_name(session_.identity.current_role());
+}
 const sql::Inspector& StatementHost::inspector() const { return session_.inspector; }
 int32_t StatementHost::backend_pid() const { return session_.pid; }
 std::optional<std::string> StatementHost::setting(std::string_view name) const { return session_.settings.show(name); }
 
 std::vector<std::string> StatementHost::existing_search_path() const {
-  std::vector<std::string> path = session_.settings.values().search_path;
+  std::vector<std::string> path = sql::usable_search_path(session_.catalog->catalog, session_.identity.current_role(),
+                                                          session_.settings.values().search_path);
   std::erase_if(path, [&](const std::string& name) { return session_.catalog->catalog.find_schema(name) == nullptr; });
   return path;
 }

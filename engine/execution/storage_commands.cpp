@@ -1,9 +1,9 @@
 // The statements that act on definitions, on whole tables or on the data directory.
-#include <thread>
-
 #include "engine/catalog/catalog_change.hpp"
+#include "engine/catalog/temporary_schema.hpp"
 #include "engine/execution/commands.hpp"
 #include "engine/services.hpp"
+#include "sql/access/rights.hpp"
 #include "sql/ddl/ddl.hpp"
 #include "sql/plpgsql/late_scope.hpp"
 #include "storage/table/table.hpp"
@@ -31,6 +31,7 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Dd
   sql::DdlOutcome outcome = apply();
   for (const sql::TableRef& table : outcome.truncated) host_.fire_before(table, codegen::RowChange::Truncate);
   if (session_.catalog != before) outcome = apply();  // A trigger has run DDL.
+  if (draft.shared_cluster() != before->catalog.shared_cluster()) change_cluster(before->catalog, draft);
   if (draft.find_schema(session_.temporary_schema) != nullptr) session_.has_temporary_schema = true;
   block_.set_draft(std::make_shared<CatalogVersion>(std::move(draft)));
 
@@ -43,6 +44,7 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Dd
     all_rows.emplace(session_.transaction);
   }
   uint64_t rows = 0;
+  const Identity::Borrowed runner(session_.identity, outcome.follow_up_role);
   for (sql::BoundStatement& follow_up : outcome.follow_ups) {
     RowBuffer ignored;
     rows =
@@ -58,13 +60,30 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Dd
   attempt.result.tag = outcome.tag_counts_rows ? fmt::format("{} {}", outcome.tag, rows) : outcome.tag;
 }
 
+void Commands::drop_temporary_objects() {
+  if (session_.catalog->catalog.find_schema(session_.temporary_schema) == nullptr) return;
+  block_.lock_catalog();
+  const CatalogPtr before = session_.catalog;
+  block_.set_draft(std::make_shared<CatalogVersion>(without_schema(before->catalog, session_.temporary_schema)));
+  CatalogChange(session_.services.store, session_.transaction, *session_.database, before->catalog,
+                session_.catalog->catalog)
+      .finish();
+}
+
 void Commands::run(const Attempt& attempt, const Plan&, const statement::Vacuum& body) {
   storage::Store& store = session_.services.store;
   if (body.vacuum) {
     block_.forbid_block("VACUUM");
     store.collect_garbage();
   }
+  const sql::Catalog& catalog = session_.catalog->catalog;
+  const sql::Rights rights(catalog, session_.identity.current_role());
   for (const sql::TableRef& definition : body.tables) {
+    if (!rights.owns(definition) && !rights.acts_as(catalog.database().access.owner)) {
+      session_.warn(SqlState::Warning,
+                    fmt::format("skipping \"{}\": only its owner or the database's may do this", definition->name));
+      continue;
+    }
     const std::shared_ptr<storage::Table> table = store.find_table(definition->storage);
     if (!table) continue;
     if (body.freeze) session_.services.maintenance.freeze(*table, [&] { host_.check_interrupts(); });
@@ -78,41 +97,6 @@ void Commands::run(const Attempt& attempt, const Plan&, const statement::Vacuum&
 void Commands::run(const Attempt& attempt, const Plan&, const statement::Checkpoint&) {
   session_.services.maintenance.checkpoint([&] { session_.interrupts.check(); });
   attempt.result.tag = "CHECKPOINT";
-}
-
-void Commands::run(const Attempt& attempt, const Plan&, const statement::CreateDatabase& body) {
-  block_.forbid_block("CREATE DATABASE");
-  session_.check_writable("CREATE DATABASE");
-  session_.reply_lsn = session_.services.databases.create(body.name);
-  attempt.result.tag = "CREATE DATABASE";
-}
-
-void Commands::run(const Attempt& attempt, const Plan&, const statement::DropDatabase& body) {
-  block_.forbid_block("DROP DATABASE");
-  session_.check_writable("DROP DATABASE");
-  if (body.name == session_.database->name())
-    throw SqlError(SqlState::ObjectInUse, "cannot drop the currently open database");
-  attempt.result.tag = "DROP DATABASE";
-  // A client that has just disconnected may not have been noticed yet.
-  const Clock::time_point deadline = Clock::now() + std::chrono::seconds(5);
-  while (true) {
-    try {
-      session_.reply_lsn = session_.services.databases.drop(body.name);
-      return;
-    } catch (const SqlError& error) {
-      if (error.state() == SqlState::InvalidCatalogName && body.if_exists) {
-        return session_.notice(
-            {Severity::Notice, SqlState::SuccessfulCompletion, fmt::format("{}, skipping", error.what())});
-      }
-      if (error.state() != SqlState::ObjectInUse) throw;
-      if (Clock::now() > deadline && body.force)
-        throw not_supported("ending other sessions with DROP DATABASE ... FORCE");
-      if (Clock::now() > deadline) throw;
-    }
-    session_.interrupts.check();
-    const ForkGate::Outside outside(session_.services.gate);
-    std::this_thread::sleep_for(std::chrono::milliseconds(5));
-  }
 }
 
 void Commands::run(const Attempt& attempt, const Plan&, const statement::LockTables& body) {

@@ -43,13 +43,13 @@ void PlanCache::add(const std::string& key, std::shared_ptr<const Plan> plan) {
   }
 }
 
-std::shared_ptr<const RoutinePlan> PlanCache::find(const RoutineKey& routine, uint64_t settings) {
+std::shared_ptr<const RoutinePlan> PlanCache::find(const RoutineKey& routine, PlanFingerprint settings) {
   const std::lock_guard lock(mutex_);
   const auto found = routines_.find({routine, settings});
   return found != routines_.end() ? found->second : nullptr;
 }
 
-void PlanCache::add(const RoutineKey& routine, uint64_t settings, std::shared_ptr<const RoutinePlan> plan) {
+void PlanCache::add(const RoutineKey& routine, PlanFingerprint settings, std::shared_ptr<const RoutinePlan> plan) {
   const std::lock_guard lock(mutex_);
   routines_[{routine, settings}] = std::move(plan);
 }

@@ -29,14 +29,23 @@ struct RoutineKey {
   auto operator<=>(const RoutineKey&) const = default;
 };
 
+// Sessions for which it is equal can share their plans. Privileges are checked when a plan is made, so the role is
+// compared as it is: a client could choose settings that make a hash come out the same.
+struct PlanFingerprint {
+  uint64_t settings = 0;
+  ObjectId role = ObjectId::None;
+  int32_t temporary_schema = 0;
+  auto operator<=>(const PlanFingerprint&) const = default;
+};
+
 class PlanCache {
  public:
   // Several plans may have one key, if they differ in their fixed literals.
   std::shared_ptr<const Plan> find(const std::string& key, FunctionRef<bool(const Plan&)> suits);
   void add(const std::string& key, std::shared_ptr<const Plan> plan);
 
-  std::shared_ptr<const RoutinePlan> find(const RoutineKey& routine, uint64_t settings);
-  void add(const RoutineKey& routine, uint64_t settings, std::shared_ptr<const RoutinePlan> plan);
+  std::shared_ptr<const RoutinePlan> find(const RoutineKey& routine, PlanFingerprint settings);
+  void add(const RoutineKey& routine, PlanFingerprint settings, std::shared_ptr<const RoutinePlan> plan);
 
   // Also marks the plans as outdated, for the sessions that hold one.
   void clear();
@@ -51,7 +60,7 @@ class PlanCache {
   std::list<Entry> entries_;  // Most recently used first.
   std::unordered_map<std::string_view, std::list<Entry>::iterator> by_key_;
   size_t plan_count_ = 0;
-  std::map<std::pair<RoutineKey, uint64_t>, std::shared_ptr<const RoutinePlan>> routines_;
+  std::map<std::pair<RoutineKey, PlanFingerprint>, std::shared_ptr<const RoutinePlan>> routines_;
 };
 
 }  // namespace firn::engine

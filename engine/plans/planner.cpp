@@ -54,12 +54,7 @@ Weight weight_of_command(const sql::StatementBody& body) {
 }  // namespace
 
 sql::BindContext Planner::bind_context(const sql::Catalog& catalog) const {
-  sql::BindContext context{catalog,
-                           system_views(),
-                           session_.search_path(),
-                           session_.database->name(),
-                           session_.settings.format(),
-                           session_.temporary_schema};
+  sql::BindContext context = session_.bind_context(catalog);
   context.settings = this;
   return context;
 }
@@ -89,10 +84,9 @@ std::string Planner::cache_key(const Statement& statement) const {
   return key.append(statement.scanned->shape);
 }
 
-sql::BoundStatement Planner::bind(Statement& statement) {
+sql::BoundStatement Planner::bind(Statement& statement, sql::BindContext context) {
   if (!statement.parsed) statement.parsed = sql::parse(statement.text).at(0);
   const std::span<const Type> types = statement.description ? statement.description->parameters : statement.declared;
-  sql::BindContext context = bind_context(session_.catalog->catalog);
   if (statement.scope != nullptr) context.variables = &statement.scope->resolver();
   return sql::bind_statement(*statement.parsed, types, context);
 }
@@ -105,7 +99,7 @@ const Description& Planner::describe(Statement& statement) {
     // Its literals are read again when it runs, since 'now' depends on the transaction.
     if (!statement.lifted_values.empty()) statement.planned_for = {};
   } else {
-    const sql::BoundStatement bound = bind(statement);
+    const sql::BoundStatement bound = bind(statement, bind_context(session_.catalog->catalog).for_names());
     description = description_of(bound, session_.settings);
     if (const auto* execute = std::get_if<sql::statement::Execute>(&bound.body)) {
       description.columns = describe(*session_.find_statement(execute->name)).columns;
@@ -177,7 +171,7 @@ const Plan& Planner::plan(Statement& statement, std::span<const Value> parameter
 
 std::shared_ptr<Plan> Planner::make_plan(Statement& statement, std::span<const Value> parameters, bool lift) {
   auto plan = std::make_shared<Plan>();
-  plan->bound = bind(statement);
+  plan->bound = bind(statement, bind_context(session_.catalog->catalog));
   plan->parsed = statement.parsed.value_or(sql::ParsedStatement());
   auto* query = std::get_if<sql::Query>(&plan->bound.body);
   std::vector<sql::LiftedLiteral> lifted;

@@ -51,7 +51,7 @@ class Planner final : codegen::Linker, sql::OptimizerContext, sql::SettingsReade
   std::string cache_key(const Statement& statement) const;
   bool adopt_cached(Statement& statement);
   void adopt(Statement& statement, std::shared_ptr<const Plan> plan);
-  sql::BoundStatement bind(Statement& statement);
+  sql::BoundStatement bind(Statement& statement, sql::BindContext context);
   std::shared_ptr<Plan> make_plan(Statement& statement, std::span<const Value> parameters, bool lift);
   void optimize(Plan& plan, std::span<const Value> parameters);
   void translate(Plan& plan);
@@ -68,7 +68,7 @@ class Planner final : codegen::Linker, sql::OptimizerContext, sql::SettingsReade
   std::span<const Value> typical_parameters_;
   uint64_t routines_catalog_ = 0;
   // By key and settings. Spares a call the shared cache's lock.
-  std::map<std::pair<RoutineKey, uint64_t>, std::shared_ptr<const RoutinePlan>> routines_;
+  std::map<std::pair<RoutineKey, PlanFingerprint>, std::shared_ptr<const RoutinePlan>> routines_;
   std::vector<std::shared_ptr<const RoutinePlan>> replaced_routines_;  // They may still be running.
   std::vector<ObjectId> compiling_;
 };

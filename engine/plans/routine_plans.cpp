@@ -15,6 +15,7 @@ sql::CalleeFootprint Planner::callee_footprints() {
     // The rest of a deeper chain is compiled when it is called.
     constexpr size_t deepest_chain = 16;
     if (compiling_.size() >= deepest_chain || std::ranges::count(compiling_, callee->id) > 0) return nullptr;
+    const Identity::Borrowed role(session_.identity, *callee);
     const RoutineSettings settings(session_.settings, *callee);
     return &routine(callee).footprint;
   };

@@ -5,6 +5,7 @@
 
 #include "engine/plans/literals.hpp"
 #include "engine/plans/plan.hpp"
+#include "engine/plans/plan_cache.hpp"
 
 namespace firn::sql {
 class LateScope;
@@ -17,7 +18,7 @@ class Statement {
   // What a plan or a description was made for.
   struct Context {
     uint64_t catalog = 0;
-    uint64_t settings = 0;
+    PlanFingerprint settings;
     bool operator==(const Context&) const = default;
   };
 

@@ -8,6 +8,12 @@ namespace firn::engine {
 
 using Clock = std::chrono::steady_clock;
 
+// The time of day, as a timestamptz.
+inline int64_t now_as_timestamp() {
+  constexpr std::chrono::sys_days epoch = std::chrono::year(2000) / 1 / 1;
+  return std::chrono::duration_cast<std::chrono::microseconds>(std::chrono::system_clock::now() - epoch).count();
+}
+
 // Thrown when a statement has kept a partition's thread for too long. It is undone, and runs again on another.
 struct TooSlow {};
 

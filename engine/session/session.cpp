@@ -148,5 +148,12 @@ Lsn Session::reply_lsn() const { return parts_->state.reply_lsn; }
 PartitionId Session::home_partition() const { return parts_->block.home_partition(); }
 std::vector<Diagnostic>& Session::notices() { return parts_->state.notices; }
 Settings& Session::settings() { return parts_->state.settings; }
+const ResultFile::Place& Session::result_files() const { return parts_->state.services.result_files; }
+
+void Session::on_notification(std::function<void()> listener) { parts_->state.mailbox.on_mail = std::move(listener); }
+bool Session::has_notifications() const {
+  return parts_->state.mailbox.has_mail() && transaction_status() == TransactionStatus::Idle;
+}
+std::optional<Notification> Session::take_notification() { return parts_->state.mailbox.take(parts_->state.reply_lsn); }
 
 }  // namespace firn::engine

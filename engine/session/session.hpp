@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -22,6 +23,12 @@ using StatementPtr = std::shared_ptr<Statement>;
 struct Description {
   std::vector<Type> parameters;
   std::shared_ptr<const std::vector<sql::OutputColumn>> columns;  // Null if it returns no rows.
+};
+
+struct Notification {
+  int32_t sender_pid;
+  std::string channel;
+  std::string payload;
 };
 
 enum class Progress : uint8_t {
@@ -63,7 +70,7 @@ class Session {
   // Cheap; call it at each Bind. Throws 0A000 if DDL has changed the result's shape.
   const Description& describe(Statement& statement);
 
-  // The parameters and the result stay in place until it is Done or throws. All rows arrive at once.
+  // The parameters and the result stay in place until it is Done or throws. All rows are there by then.
   Progress execute(const StatementPtr& statement, std::span<const Value> parameters, Result& result);
   Progress resume();
   // WantsRows once the batch is in. About 8,000 rows are a good batch.
@@ -88,6 +95,13 @@ class Session {
   // To send and clear after each call that is not Suspended, also when it throws.
   std::vector<Diagnostic>& notices();
   Settings& settings();
+  const ResultFile::Place& result_files() const;
+
+  // `listener` is called on any thread when a notification arrives.
+  void on_notification(std::function<void()> listener);
+  // Only outside a transaction.
+  bool has_notifications() const;
+  std::optional<Notification> take_notification();
 
  private:
   struct Parts;

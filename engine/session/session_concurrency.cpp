@@ -45,4 +45,13 @@ std::vector<int32_t> SessionConcurrency::blocking_pids(int32_t pid) {
   return pids;
 }
 
+void SessionConcurrency::notify(std::string_view channel, std::string_view payload) {
+  server();
+  session_.mailbox.notify(channel, payload);
+}
+
+std::vector<std::string> SessionConcurrency::listening_channels() {
+  return {session_.mailbox.listened().begin(), session_.mailbox.listened().end()};
+}
+
 }  // namespace firn::engine

@@ -17,6 +17,8 @@ class SessionConcurrency final : public sql::Concurrency {
   void unlock_all() override;
   int64_t transaction_id() override;
   std::vector<int32_t> blocking_pids(int32_t pid) override;
+  void notify(std::string_view channel, std::string_view payload) override;
+  std::vector<std::string> listening_channels() override;
 
  private:
   // Throws in a snapshot process, which has only stale copies.

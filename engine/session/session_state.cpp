@@ -4,50 +4,54 @@
 
 #include "engine/plans/statement.hpp"
 #include "engine/services.hpp"
+#include "engine/system/system_views.hpp"
+#include "sql/access/rights.hpp"
 
 namespace firn::engine {
-namespace {
-
-constexpr std::string_view superuser = "postgres";
-
-Settings login_settings(Settings settings, const Session::Login& login) {
-  if (login.user != superuser)
-    throw SqlError(SqlState::InvalidAuthorizationSpecification, "role \"{}\" does not exist", login.user);
-  settings.set_user(login.user);
-  for (const auto& [name, value] : login.settings) settings.set_default(name, value);
-  return settings;
-}
-
-}  // namespace
 
 SessionState::SessionState(Services& services, const Session::Login& login)
     : services(services),
-      settings(login_settings(services.settings, login)),
-      user(login.user),
+      settings(services.settings),
       database(services.databases.connect(login.database)),
       catalog(database->catalog()),
       transaction(services.store),
       sequences(services.store),
-      locks(services.advisory_locks) {
+      locks(services.advisory_locks),
+      mailbox(services.channels, database->id()),
+      identity(*this, login) {
   settings.transaction_values().format.user_types = &user_types_;
   settings.transaction_values().format.names = &inspector;
 }
 
 SessionState::~SessionState() {
-  if (has_temporary_schema) {
-    services.maintenance.drop_after_session(database, temporary_schema);
-  } else {
-    --database->sessions;
-  }
+  if (!has_temporary_schema) return;
+  visit_.database = nullptr;
+  services.maintenance.drop_after_session(database, temporary_schema);
 }
 
 std::span<const std::string> SessionState::search_path() {
   const std::vector<std::string>& configured = settings.values().search_path;
-  if (search_path_.empty() || !std::ranges::equal(std::span(search_path_).subspan(1), configured)) {
-    search_path_ = configured;
-    search_path_.insert(search_path_.begin(), temporary_schema);
-  }
+  const std::pair version(catalog->id, identity.current_role());
+  if (version == path_version_ && configured == configured_path_) return search_path_;
+  path_version_ = version;
+  configured_path_ = configured;
+  std::vector<std::string> usable = sql::usable_search_path(catalog->catalog, version.second, configured);
+  std::ranges::replace(usable, std::string("pg_temp"), temporary_schema);
+  if (std::ranges::count(configured, "pg_temp") == 0) usable.insert(usable.begin(), temporary_schema);
+  if (usable != search_path_) search_path_ = std::move(usable);
   return search_path_;
+}
+
+sql::BindContext SessionState::bind_context(const sql::Catalog& version) {
+  return {.catalog = version,
+          .system_views = system_views(),
+          .search_path = search_path(),
+          .database_name = version.database().name,
+          .format = settings.format(),
+          .temporary_schema = temporary_schema,
+          .role = identity.current_role(),
+          .session_role = identity.session_role(),
+          .check_setting = check_stored_setting};
 }
 
 void SessionState::notice(Diagnostic diagnostic) {

@@ -5,7 +5,9 @@
 
 #include "engine/catalog/database.hpp"
 #include "engine/session/cursors.hpp"
+#include "engine/session/identity.hpp"
 #include "engine/session/interrupts.hpp"
+#include "engine/session/notifications.hpp"
 #include "engine/session/session.hpp"
 #include "engine/session/session_types.hpp"
 #include "engine/settings/settings.hpp"
@@ -25,17 +27,20 @@ struct SessionState {
 
   void notice(Diagnostic diagnostic);
   void warn(SqlState state, std::string message) { notice({Severity::Warning, state, std::move(message)}); }
-  // With the temporary schema first. Valid until the next call.
+  // The schemas that the current role may use, with the temporary one first unless pg_temp places it. Valid until one
+  // of the three changes.
   std::span<const std::string> search_path();
-  // Sessions for which it is equal can share their plans.
-  uint64_t plan_fingerprint() const { return settings.plan_fingerprint() + (has_temporary_schema ? pid : 0); }
+  // For a statement of the current role.
+  sql::BindContext bind_context(const sql::Catalog& version);
+  PlanFingerprint plan_fingerprint() const {
+    return {settings.plan_fingerprint(), identity.current_role(), has_temporary_schema ? pid : 0};
+  }
   void check_writable(std::string_view command) const;
   const StatementPtr& find_statement(std::string_view name) const;
   void name_statement(std::string name, StatementPtr statement);
 
   Services& services;
   Settings settings;
-  const std::string user;
   const std::shared_ptr<Database> database;
   int32_t pid = 0;
   std::string temporary_schema;
@@ -57,10 +62,24 @@ struct SessionState {
   SessionLocks locks;
   std::vector<Diagnostic> notices;
   std::map<std::string, StatementPtr, std::less<>> statements;
+  Mailbox mailbox;
 
  private:
+  // Gives the database's count of sessions back, also if the constructor throws.
+  struct Visit {
+    Database* database;
+    ~Visit() {
+      if (database != nullptr) --database->sessions;
+    }
+  } visit_{database.get()};
+  // What search_path_ was made from.
+  std::vector<std::string> configured_path_;
+  std::pair<uint64_t, ObjectId> path_version_;
   std::vector<std::string> search_path_;
   SessionTypes user_types_{*this};
+
+ public:
+  Identity identity;  // Last, since logging in needs all the rest.
 };
 
 }  // namespace firn::engine

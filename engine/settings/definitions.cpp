@@ -32,17 +32,36 @@ Choice isolation_levels() {
   return {{"read uncommitted", "read committed", "repeatable read", "serializable"}, store_enum<field>};
 }
 
+template <std::string V::* field>
+std::string store_path(V& values, std::string_view text) {
+  return values.*field = text;
+}
+
+template <ObjectId V::* field>
+std::string store_role(V& values, std::string_view text) {
+  const size_t name_end = text.find('\0');
+  values.*field = static_cast<ObjectId>(name_end == text.npos ? 0 : std::stoul(std::string(text.substr(name_end + 1))));
+  return std::string(text);
+}
+
 Integer milliseconds(int64_t V::* field) { return {.field = field, .unit = Unit::Milliseconds}; }
 
 Definitions server_settings() {
   constexpr int64_t gigabyte = 1 << 30;
   Definitions all = {
-      {"listen_addresses", "localhost", String{store_listen_addresses}, "Loopback addresses to listen on."},
+      {"listen_addresses", "localhost", String{store_listen_addresses}, "Addresses to listen on."},
       {"port", "5432", Integer{&V::port, 1, UINT16_MAX}, "TCP port, and the number in the Unix socket's name."},
       {"unix_socket_directories", "/tmp", String{store_socket_directories}, "Directories that get a Unix socket."},
       {"max_connections", "2048", Integer{&V::max_connections, 1, 1 << 18}, "Most sessions at one time."},
       {"authentication_timeout", "1min", Integer{&V::authentication_timeout_ms, 1, 600, Unit::Seconds},
        "Time that a new connection has to log in."},
+      {"firn.password_file", "", String{store_path<&V::password_file>}, "File with the superuser's first password."},
+      {"ssl", "off", Boolean{&V::ssl}, "Whether TLS is offered."},
+      {"ssl_cert_file", "server.crt", String{store_path<&V::ssl_cert_file>}, "The server's certificate chain."},
+      {"ssl_key_file", "server.key", String{store_path<&V::ssl_key_file>}, "The server's private key."},
+      {"firn.require_tls", "off", Boolean{&V::require_tls}, "Whether TCP connections without TLS are refused."},
+      {"temp_file_limit", "16GB", Integer{&V::temp_file_limit_bytes, -1, INT32_MAX, Unit::Kilobytes},
+       "Largest file in which a result waits for its client."},
       {"firn.max_message_size", "1GB", Integer{&V::max_message_bytes, 1 << 16, gigabyte, Unit::Bytes},
        "Largest message from a client, and longest row of COPY."},
       {"log_min_messages", "info", severities<&V::log_min_messages>(), "Least severe message that the server logs."},
@@ -114,6 +133,9 @@ Definitions client_settings() {
                            [](V& values, size_t option) { values.format.bytea_escape = option == 1; }};
   return {
       {"application_name", "", String{}, "The client's name for itself.", Scope::Session, Reported},
+      {"session_authorization", "postgres", String{store_role<&V::session_role>}, "The session's role.", Scope::Session,
+       Reported | NamesRole},
+      {"role", "none", String{store_role<&V::role>}, "The role that SET ROLE chose.", Scope::Session, NamesRole},
       {"client_encoding", "UTF8", String{store_client_encoding}, "Encoding of text on the wire.", Scope::Session,
        Reported},
       {"client_min_messages", "notice", severities<&V::client_min_messages>(),
@@ -135,9 +157,9 @@ Definitions constant_settings() {
   return {
       {"standard_conforming_strings", "on", Constant{}, "Backslashes in plain string literals are ordinary characters.",
        Scope::Session, Reported},
-      {"session_authorization", "postgres", Constant{}, "The user who logged in.", Scope::Session, Reported},
-      {"role", "none", Constant{}, "The role that SET ROLE chose."},
-      {"session_replication_role", "origin", Constant{}, "Triggers and foreign keys are always in force."},
+      {"password_encryption", "scram-sha-256", Constant{}, "How passwords are stored."},
+      {"session_replication_role", "origin", Constant{}, "Triggers and foreign keys are always in force.",
+       Scope::Session, Privileged},
       {"array_nulls", "on", Constant{}, "NULL in an array literal is the null value."},
       {"transform_null_equals", "off", Constant{}, "x = NULL is never true."},
       {"quote_all_identifiers", "off", Constant{}, "Printed definitions quote a name only if it needs it."},
@@ -162,7 +184,6 @@ Definitions fixed_settings() {
       {"integer_datetimes", "on", Boolean{}, "Timestamps are 64-bit integers.", Scope::Fixed, Reported},
       {"is_superuser", "on", Boolean{}, "Whether the user is a superuser.", Scope::Fixed, Reported},
       {"in_hot_standby", "off", Boolean{}, "Whether this server is a standby.", Scope::Fixed, Reported},
-      {"ssl", "off", Boolean{}, "Whether TLS is offered.", Scope::Fixed},
       {"fsync", "on", Boolean{}, "Files are always flushed to the disk.", Scope::Fixed},
       {"block_size", "8192", Integer{}, "The unit of sizes that are given in pages.", Scope::Fixed},
       {"max_identifier_length", "63", Integer{}, "Longest name, in bytes.", Scope::Fixed},

@@ -57,6 +57,8 @@ enum Flag : uint8_t {
   Reported = 1,     // Sent to the client when it changes.
   ShapesPlans = 2,  // Part of the plan cache's key.
   NoEffect = 4,     // Tunes a part of PostgreSQL that firn does not have; accepted so that scripts run.
+  Privileged = 8,   // Only a superuser may change it.
+  NamesRole = 16,   // Its text is the role's name, a zero byte, and its id: a role stays the same if it is renamed.
 };
 
 }  // namespace setting

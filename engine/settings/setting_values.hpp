@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/error.hpp"
+#include "common/ids.hpp"
 #include "common/types/format_settings.hpp"
 #include "sql/isolation_level.hpp"
 
@@ -24,6 +25,8 @@ struct SettingValues {
   const Encoding* client_encoding = nullptr;  // Null if the client's bytes are taken as UTF-8.
   Severity client_min_messages{};
   bool check_function_bodies{};
+  ObjectId session_role{};
+  ObjectId role{};  // Of SET ROLE, or None.
 
   sql::IsolationLevel default_transaction_isolation{};
   sql::IsolationLevel transaction_isolation{};
@@ -49,7 +52,13 @@ struct SettingValues {
   int64_t port{};
   int64_t max_connections{};
   int64_t authentication_timeout_ms{};
+  std::string password_file;
+  bool ssl{};
+  bool require_tls{};
+  std::string ssl_cert_file;
+  std::string ssl_key_file;
   int64_t max_message_bytes{};
+  int64_t temp_file_limit_bytes{};  // Negative: none.
   Severity log_min_messages{};
   int64_t partitions{};  // 0: one per core.
   int64_t workers{};     // 0: one per core.

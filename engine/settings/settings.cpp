@@ -12,6 +12,18 @@ using setting::Scope;
 
 constexpr std::string_view user_setting = "session_authorization";
 
+bool has_flag(const SettingDefinition* definition, setting::Flag flag) {
+  return definition != nullptr && (definition->flags & flag) != 0;
+}
+
+std::string role_text(std::string_view name, ObjectId id) {
+  return id == ObjectId::None ? std::string(name) : fmt::format("{}{}{}", name, '\0', raw(id));
+}
+
+SqlError not_for_everyone(std::string_view name) {
+  return {SqlState::InsufficientPrivilege, "permission denied to set parameter \"{}\"", name};
+}
+
 bool is_free_form(std::string_view name) {
   const size_t dot = name.find('.');
   return dot != std::string_view::npos && dot > 0 && !name.ends_with('.') && lower_case(name.substr(0, dot)) != "firn";
@@ -47,18 +59,48 @@ Settings::Settings() {
 }
 
 void Settings::configure(std::string_view name, std::string_view value) {
-  require_settable(name, Scope::Server);
+  const SettingDefinition* definition = require_settable(name, Scope::Server);
   const std::string canonical = canonical_name(name);
-  reset_targets_[canonical] = assign(canonical, value);
+  reset_targets_[canonical] = assign(canonical, resolve(definition, value));
 }
 
-void Settings::set_default(std::string_view name, std::string_view value) {
-  require_settable(name, Scope::Session);
+void Settings::set_default(std::string_view name, std::string_view value, bool is_stored) {
+  const SettingDefinition* definition = require_settable(name, Scope::Session);
+  if (!is_stored) check_privilege(definition);
   configure(name, value);
 }
 
-void Settings::set_user(std::string_view user) {
-  current_[std::string(user_setting)] = reset_targets_[std::string(user_setting)] = user;
+void Settings::log_in(ObjectId role, std::string_view name, const Guard& guard) {
+  guard_ = &guard;
+  reset_targets_[std::string(user_setting)] = assign(std::string(user_setting), role_text(name, role));
+}
+
+std::string Settings::check_assignment(std::string_view name, std::optional<std::string_view> value,
+                                       bool is_superuser) {
+  const SettingDefinition* definition = require_settable(name, Scope::Session);
+  if (has_flag(definition, setting::Privileged) && !is_superuser) throw not_for_everyone(name);
+  if (value && !has_flag(definition, setting::NamesRole)) assign(canonical_name(name), *value);
+  return canonical_name(name);
+}
+
+void Settings::check_privilege(const SettingDefinition* definition) const {
+  if (has_flag(definition, setting::Privileged) && guard_ != nullptr && !guard_->is_superuser()) {
+    throw not_for_everyone(definition->name);
+  }
+}
+
+std::string Settings::resolve(const SettingDefinition* definition, std::string_view value) const {
+  if (!has_flag(definition, setting::NamesRole)) return std::string(value);
+  if (guard_ == nullptr)
+    throw SqlError(SqlState::CantChangeRuntimeParam, "only a session can set \"{}\"", definition->name);
+  return role_text(value, guard_->choose_role(definition->name, value));
+}
+
+std::string Settings::shown(const SettingDefinition& definition) const {
+  if (definition.name == "is_superuser" && guard_ != nullptr) return guard_->is_superuser() ? "on" : "off";
+  std::string text = text_in(current_, definition.name);
+  if (has_flag(&definition, setting::NamesRole)) text.resize(std::min(text.find('\0'), text.size()));
+  return text;
 }
 
 void Settings::set(std::string_view name, std::optional<std::string_view> value, bool local) {
@@ -68,14 +110,19 @@ void Settings::set(std::string_view name, std::optional<std::string_view> value,
     store_setting(*definition, value ? *value : text_in(current_, "default_" + canonical), values_);
     return;
   }
+  check_privilege(definition);
+  if (!value && has_flag(definition, setting::NamesRole) && guard_ != nullptr)
+    guard_->choose_role(canonical, std::nullopt);
   std::string before = text_in(current_, canonical);
-  std::string after = assign(canonical, value ? *value : text_in(reset_targets_, canonical));
+  std::string after = assign(canonical, value ? resolve(definition, *value) : text_in(reset_targets_, canonical));
   changes_.push_back({canonical, std::move(before), std::move(after), local});
+  if (canonical == user_setting) set("role", value ? std::optional<std::string_view>("none") : std::nullopt, local);
 }
 
 void Settings::reset_all() {
   for (const auto& [name, value] : Texts(current_)) {
-    if (value != text_in(reset_targets_, name)) set(name, std::nullopt, false);
+    if (value != text_in(reset_targets_, name) && !has_flag(find_setting(name), setting::NamesRole))
+      set(name, std::nullopt, false);
   }
 }
 
@@ -85,8 +132,8 @@ std::optional<std::string> Settings::show(std::string_view name) const {
     return show_transaction_field(*definition, values_);
   }
   const std::string canonical = canonical_name(name);
-  if (definition == nullptr && !current_.contains(canonical)) return std::nullopt;
-  return text_in(current_, canonical);
+  if (definition != nullptr) return shown(*definition);
+  return current_.contains(canonical) ? std::optional(text_in(current_, canonical)) : std::nullopt;
 }
 
 std::string Settings::canonical_name(std::string_view name) const {
@@ -121,7 +168,7 @@ std::vector<std::pair<std::string, std::string>> Settings::take_changed_reports(
   if (!std::exchange(reports_stale_, false)) return changed;
   for (const SettingDefinition& definition : setting_definitions()) {
     if ((definition.flags & setting::Reported) == 0) continue;
-    const std::string value = text_in(current_, definition.name);
+    const std::string value = shown(definition);
     const auto [last, is_first] = reported_.try_emplace(std::string(definition.name));
     if (std::exchange(last->second, value) != value || is_first) changed.emplace_back(definition.name, value);
   }
@@ -150,7 +197,7 @@ void Settings::read(ByteReader& in) {
     if (!wanted.contains(name)) assign(name, text_in(wanted, name));
   }
   for (const auto& [name, value] : wanted) {
-    if (name != user_setting && value != text_in(current_, name)) assign(name, value);
+    if (value != text_in(current_, name)) assign(name, value);
   }
   current_ = std::move(wanted);
   values_.format.now = in.get<int64_t>();
@@ -162,10 +209,9 @@ void Settings::read(ByteReader& in) {
 std::string Settings::assign(const std::string& name, std::string_view value) {
   const SettingDefinition* definition = find_setting(name);
   if (definition == nullptr) return current_[name] = value;
-  if (name == user_setting && value == text_in(current_, name)) return std::string(value);
   std::string text = store_setting(*definition, value, values_);
   if (definition->scope != Scope::Transaction) current_[name] = text;
-  if ((definition->flags & setting::Reported) != 0) reports_stale_ = true;
+  if ((definition->flags & (setting::Reported | setting::NamesRole)) != 0) reports_stale_ = true;
   if ((definition->flags & setting::ShapesPlans) != 0) update_plan_fingerprint();
   return text;
 }

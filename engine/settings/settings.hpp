@@ -15,8 +15,21 @@
 
 namespace firn::engine {
 
+struct SettingDefinition;
+
 class Settings {
  public:
+  // What the settings of a session ask about its roles.
+  class Guard {
+   public:
+    // For the setting "role" or "session_authorization". Throws if the session may not have this value, or no value.
+    virtual ObjectId choose_role(std::string_view setting, std::optional<std::string_view> name) const = 0;
+    virtual bool is_superuser() const = 0;
+
+   protected:
+    ~Guard() = default;
+  };
+
   Settings();
 
   const SettingValues& values() const { return values_; }
@@ -26,12 +39,15 @@ class Settings {
 
   // From the configuration file or the command line: any scope.
   void configure(std::string_view name, std::string_view value);
-  // From the start-up packet.
-  void set_default(std::string_view name, std::string_view value);
-  void set_user(std::string_view user);
+  void log_in(ObjectId role, std::string_view name, const Guard& guard);
+  // From the start-up packet; or from ALTER ROLE, for which privileges were checked when it ran.
+  void set_default(std::string_view name, std::string_view value, bool is_stored = false);
+  // Throws unless a session could set this. Returns the canonical name.
+  std::string check_assignment(std::string_view name, std::optional<std::string_view> value, bool is_superuser);
 
   // No value means RESET. Setting a transaction_* field writes it at once; the caller checks that it may still change.
   void set(std::string_view name, std::optional<std::string_view> value, bool local);
+  // Leaves the roles alone.
   void reset_all();
 
   // Nothing if there is no such setting.
@@ -72,12 +88,17 @@ class Settings {
     bool local;
   };
 
+  void check_privilege(const SettingDefinition* definition) const;
+  // The text to store for `value`.
+  std::string resolve(const SettingDefinition* definition, std::string_view value) const;
+  std::string shown(const SettingDefinition& definition) const;
   std::string assign(const std::string& name, std::string_view value);
   static std::string text_in(const Texts& texts, std::string_view name);
   void settle_changes(bool committed);
   void update_plan_fingerprint();
 
   SettingValues values_;
+  const Guard* guard_ = nullptr;
   Texts current_;
   Texts reset_targets_;
   Texts reported_;

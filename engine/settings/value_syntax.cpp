@@ -59,7 +59,7 @@ std::string store_integer(std::string_view name, std::string_view text, const se
     const auto factor = static_cast<int64_t>(suffix.factor);
     if (amount > 0 && amount % factor == 0) return fmt::format("{}{}", amount / factor, suffix.name);
   }
-  return std::to_string(amount);
+  return std::to_string(amount / size_of(kind.unit));
 }
 
 std::string check_real(std::string_view name, std::string_view text, const setting::Real& kind) {

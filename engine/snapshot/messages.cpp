@@ -17,11 +17,28 @@ Diagnostic get_diagnostic(ByteReader& in) {
   return diagnostic;
 }
 
+enum class Answer : uint8_t { Piece, Reply };
+
+void put_catalog(ByteWriter& out, const sql::Catalog& catalog) {
+  out.put_string(sql::encode(catalog.cluster()));
+  out.put(catalog.objects().size());
+  for (const auto& [id, object] : catalog.objects()) out.put_string(sql::encode(object));
+}
+
+CatalogPtr get_catalog(ByteReader& in, sql::Catalog catalog) {
+  catalog.set_cluster(std::make_shared<const sql::Cluster>(sql::decode_cluster(in.get_string())));
+  for (auto left = in.get<size_t>(); left > 0; --left) catalog.put(sql::decode_object(in.get_string()));
+  return std::make_shared<CatalogVersion>(std::move(catalog));
+}
+
 }  // namespace
 
-std::string encode_request(const SessionState& session, const Statement& statement, std::span<const Value> parameters) {
+std::string encode_request(const SessionState& session, const Statement& statement, std::span<const Value> parameters,
+                           bool with_catalog) {
   std::string bytes;
   ByteWriter out(bytes);
+  out.put(with_catalog);
+  if (with_catalog) put_catalog(out, session.catalog->catalog);
   session.settings.write(out);
   out.put(session.settings.format().now);
   out.put(session.statement_start);
@@ -35,6 +52,7 @@ std::string encode_request(const SessionState& session, const Statement& stateme
 
 SnapshotRequest decode_request(std::string_view bytes, SessionState& session) {
   ByteReader in(bytes);
+  if (in.get<bool>()) session.catalog = get_catalog(in, session.catalog->catalog);
   session.settings.read(in);
   session.settings.transaction_values().format.now = in.get<int64_t>();
   session.statement_start = in.get<int64_t>();
@@ -44,9 +62,25 @@ SnapshotRequest decode_request(std::string_view bytes, SessionState& session) {
   return request;
 }
 
+std::string encode_piece(const RowBuffer& rows) {
+  std::string bytes;
+  ByteWriter out(bytes);
+  out.put(Answer::Piece);
+  rows.write(out);
+  return bytes;
+}
+
+bool decode_piece(std::string_view bytes, RowBuffer& rows) {
+  ByteReader in(bytes);
+  if (in.get<Answer>() != Answer::Piece) return false;
+  rows.read(in);
+  return true;
+}
+
 std::string encode_reply(const SnapshotReply& reply, const RowBuffer& rows) {
   std::string bytes;
   ByteWriter out(bytes);
+  out.put(Answer::Reply);
   out.put(reply.notices.size());
   for (const Diagnostic& notice : reply.notices) put_diagnostic(out, notice);
   out.put(reply.error.has_value());
@@ -63,6 +97,7 @@ std::string encode_reply(const SnapshotReply& reply, const RowBuffer& rows) {
 
 SnapshotReply decode_reply(std::string_view bytes, RowBuffer& rows) {
   ByteReader in(bytes);
+  in.get<Answer>();
   SnapshotReply reply;
   reply.notices.resize(in.get<size_t>());
   for (Diagnostic& notice : reply.notices) notice = get_diagnostic(in);

@@ -19,9 +19,16 @@ struct SnapshotReply {
   std::vector<uint64_t> counters;
 };
 
-std::string encode_request(const SessionState& session, const Statement& statement, std::span<const Value> parameters);
+// `with_catalog`: the session's catalog has other privileges than the one that the process has.
+std::string encode_request(const SessionState& session, const Statement& statement, std::span<const Value> parameters,
+                           bool with_catalog);
 // Also gives `session` the settings and times of the one that asks.
 SnapshotRequest decode_request(std::string_view bytes, SessionState& session);
+
+// A large result comes in pieces, before the reply with its last rows.
+std::string encode_piece(const RowBuffer& rows);
+// False if the message is the reply.
+bool decode_piece(std::string_view bytes, RowBuffer& rows);
 
 std::string encode_reply(const SnapshotReply& reply, const RowBuffer& rows);
 SnapshotReply decode_reply(std::string_view bytes, RowBuffer& rows);

@@ -29,7 +29,8 @@ std::shared_ptr<Snapshot> Snapshot::fork(SessionState& session, bool is_shared) 
   return snapshot->process_ && catalog_is_newest ? snapshot : nullptr;
 }
 
-std::optional<std::string> Snapshot::exchange(SessionState& session, std::string_view request) {
+std::optional<std::string> Snapshot::exchange(SessionState& session, std::string_view request,
+                                              FunctionRef<bool(std::string_view)> take_piece) {
   const ForkGate::Outside outside(session.services.gate);
   struct User {
     std::atomic<uint32_t>& users;
@@ -42,16 +43,41 @@ std::optional<std::string> Snapshot::exchange(SessionState& session, std::string
   ++queries_;
   process_->set_cancelled(false);
   if (!process_->channel().send(request)) return std::nullopt;
-  return process_->channel().receive([&] {
+  const auto pass_on_interrupt = [&] {
     if (session.interrupts.is_cancelled() || Clock::now() > session.interrupts.deadline())
       process_->set_cancelled(true);
-  });
+  };
+  // After a failure the rest is still read, so that the next query does not take it for its own.
+  std::exception_ptr failure;
+  while (true) {
+    std::optional<std::string> message = process_->channel().receive(pass_on_interrupt);
+    try {
+      if (!message || !take_piece(*message)) {
+        if (!failure) return message;
+        break;
+      }
+    } catch (...) {
+      failure = std::current_exception();
+      process_->set_cancelled(true);
+    }
+    pass_on_interrupt();
+  }
+  std::rethrow_exception(failure);
 }
 
 uint64_t Snapshot::run(SessionState& session, const Statement& statement, std::span<const Value> parameters,
                        RowBuffer& rows, std::vector<uint64_t>* counters) {
   session.reply_lsn = std::max(session.reply_lsn, lsn_);
-  const std::optional<std::string> bytes = exchange(session, encode_request(session, statement, parameters));
+  const bool with_catalog = !is_shared_ && std::exchange(catalog_id_, session.catalog->id) != session.catalog->id;
+  RowBuffer piece;
+  bool has_pieces = false;
+  const std::optional<std::string> bytes =
+      exchange(session, encode_request(session, statement, parameters, with_catalog), [&](std::string_view message) {
+        if (!decode_piece(message, piece)) return false;
+        if (!std::exchange(has_pieces, true)) rows.reset(piece.types());
+        rows.pass_on(piece);
+        return true;
+      });
   session.interrupts.check();
   if (!bytes && lacked_memory_) {
     throw SqlError(SqlState::OutOfMemory, "out of memory")
@@ -61,9 +87,10 @@ uint64_t Snapshot::run(SessionState& session, const Statement& statement, std::s
     throw SqlError(SqlState::SerializationFailure, "snapshot process {} has ended", process_->pid())
         .hint("Run the transaction again.");
   }
-  SnapshotReply reply = decode_reply(*bytes, rows);
+  SnapshotReply reply = decode_reply(*bytes, has_pieces ? piece : rows);
   for (Diagnostic& notice : reply.notices) session.notice(std::move(notice));
   if (reply.error) throw SqlError(std::move(*reply.error));
+  if (has_pieces) rows.splice(piece);
   if (counters != nullptr) *counters = std::move(reply.counters);
   return reply.row_count;
 }

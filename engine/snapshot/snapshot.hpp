@@ -35,12 +35,13 @@ class Snapshot {
   void end_for_lack_of_memory();
 
  private:
-  std::optional<std::string> exchange(SessionState& session, std::string_view request);
+  std::optional<std::string> exchange(SessionState& session, std::string_view request,
+                                      FunctionRef<bool(std::string_view)> take_piece);
 
   std::unique_ptr<ChildProcess> process_;
   bool is_shared_ = false;
   std::string database_;
-  uint64_t catalog_id_ = 0;
+  uint64_t catalog_id_ = 0;  // Of the version that the process has.
   uint64_t commits_ = 0;
   Lsn lsn_{};
   Clock::time_point forked_at_;

@@ -7,6 +7,23 @@
 namespace firn::engine {
 namespace {
 
+class PiecesToParent final : public RowOverflow {
+ public:
+  explicit PiecesToParent(const Channel& parent) : parent_(parent) {}
+
+  void take(const RowBuffer& rows) override {
+    const std::string piece = encode_piece(rows);
+    const std::lock_guard lock(mutex_);
+    if (!parent_.send(piece)) throw SqlError(SqlState::ConnectionFailure, "the server has gone");
+  }
+  // A query runs once here, and the server throws away the pieces of one that fails.
+  void discard() override {}
+
+ private:
+  const Channel& parent_;
+  std::mutex mutex_;
+};
+
 void answer(SessionState& session, StatementHost& host, std::string_view bytes, SnapshotReply& reply, RowBuffer& rows) {
   const SnapshotRequest request = decode_request(bytes, session);
   const std::span<const Type> types = request.parameters.types();
@@ -35,7 +52,9 @@ void serve_queries(SessionState& session, const Channel& parent, const std::atom
   if (!session.transaction.has_snapshot()) session.transaction.take_snapshot();
 
   StatementHost host(session);
+  PiecesToParent pieces(parent);
   RowBuffer rows;
+  rows.set_overflow(&pieces);
   while (const std::optional<std::string> request = parent.receive()) {
     SnapshotReply reply;
     try {

@@ -22,7 +22,7 @@ namespace firn::engine {
 
 struct SessionState;
 
-// One value of a row, to be given the type of its column. It refers to the string that it is made from.
+// One value of a row, to be given the type of its column.
 class Cell {
  public:
   // NOLINTBEGIN(google-explicit-constructor): a row is written as a list of plain values.
@@ -50,7 +50,7 @@ class Cell {
   Kind kind_ = Kind::Null;
   int64_t number_ = 0;
   double real_ = 0;
-  std::string_view text_;
+  std::string text_;
   std::vector<Cell> elements_;
 };
 

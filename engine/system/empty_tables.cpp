@@ -74,8 +74,6 @@ void add_remote_data_tables(SystemViews& views) {
 }
 
 void add_other_absent_tables(SystemViews& views) {
-  views.table("pg_default_acl", 826, R"(
-      oid oid, defaclrole oid, defaclnamespace oid, defaclobjtype char, defaclacl _aclitem)");
   views.table("pg_inherits", 2611, "inhrelid oid, inhparent oid, inhseqno int4, inhdetachpending bool");
   views.table("pg_largeobject", 2613, "loid oid, pageno int4, data bytea");
   views.table("pg_largeobject_metadata", 2995, "oid oid, lomowner oid, lomacl _aclitem");
@@ -90,7 +88,6 @@ void add_other_absent_tables(SystemViews& views) {
   views.table("pg_shseclabel", 3592, "objoid oid, classoid oid, provider text, label text");
   views.table("pg_shdepend", 1214, R"(
       dbid oid, classid oid, objid oid, objsubid int4, refclassid oid, refobjid oid, deptype char)");
-  views.table("pg_shdescription", 2396, "objoid oid, classoid oid, description text");
   views.table("pg_statistic", 2619, R"(
       starelid oid, staattnum int2, stainherit bool, stanullfrac float4, stawidth int4, stadistinct float4,
       stakind1 int2, stakind2 int2, stakind3 int2, stakind4 int2, stakind5 int2, staop1 oid, staop2 oid, staop3 oid,

@@ -2,24 +2,22 @@
 
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
-#include "engine/system/system_views.hpp"
 #include "storage/table/table.hpp"
 
 namespace firn::engine {
 
-sql::BindContext SessionInspector::context() const {
-  return {session_.catalog->catalog,  system_views(),           session_.search_path(), session_.database->name(),
-          session_.settings.format(), session_.temporary_schema};
-}
+sql::BindContext SessionInspector::context() const { return session_.bind_context(session_.catalog->catalog); }
 
 const sql::Parts& SessionInspector::parts() const { return session_.catalog->parts(); }
 
 std::optional<std::string> SessionInspector::role_name(ObjectId role) const {
-  return role == sql::bootstrap_role ? std::optional("postgres") : std::nullopt;
+  const sql::RoleDef* found = session_.catalog->catalog.cluster().find_role(role);
+  return found != nullptr ? std::optional(found->name) : std::nullopt;
 }
 
 std::optional<ObjectId> SessionInspector::find_role(std::string_view name) const {
-  return name == "postgres" ? std::optional(sql::bootstrap_role) : std::nullopt;
+  const sql::RoleDef* found = session_.catalog->catalog.cluster().find_role(name);
+  return found != nullptr ? std::optional(found->id) : std::nullopt;
 }
 
 // A statement that holds no token need not keep any; one that does must not wait for another.

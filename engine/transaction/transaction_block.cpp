@@ -4,6 +4,7 @@
 
 #include "common/assert.hpp"
 #include "engine/services.hpp"
+#include "sql/access/grants.hpp"
 
 namespace firn::engine {
 namespace {
@@ -39,8 +40,24 @@ void TransactionBlock::start_statement() {
 }
 
 void TransactionBlock::refresh_catalog() {
-  if (has_draft_ || session_.snapshot || session_.catalog->id == session_.database->catalog_id()) return;
+  if (session_.catalog->id == session_.database->catalog_id()) return;
+  if (has_draft_ || session_.snapshot) return refresh_privileges();
   session_.catalog = session_.database->catalog();
+}
+
+// While there is a draft nobody else can change this database's grants, but roles still can change.
+void TransactionBlock::refresh_privileges() {
+  if (privileges_from_ == session_.database->catalog_id() || cluster_lock_ != storage::TransactionId::None) return;
+  const CatalogPtr newest = session_.database->catalog();
+  privileges_from_ = newest->id;
+  const sql::Catalog& own = session_.catalog->catalog;
+  std::optional<sql::Catalog> updated;
+  if (!has_draft_) {
+    updated = sql::with_access_of(own, newest->catalog);
+  } else if (own.shared_cluster() != newest->catalog.shared_cluster()) {
+    updated.emplace(own).set_cluster(newest->catalog.shared_cluster());
+  }
+  if (updated) session_.catalog = std::make_shared<CatalogVersion>(std::move(*updated));
 }
 
 void TransactionBlock::start_reading(bool is_last_statement) {
@@ -62,18 +79,33 @@ bool TransactionBlock::stays_read_only() const {
 
 void TransactionBlock::lock_catalog() {
   if (catalog_lock_ != storage::TransactionId::None) return;
-  session_.database->lock_catalog(session_.transaction.id());
+  session_.database->catalog_lock.lock(session_.transaction.id());
   catalog_lock_ = session_.transaction.id();
   refresh_catalog();
 }
 
 void TransactionBlock::unlock_catalog() {
   if (catalog_lock_ == storage::TransactionId::None) return;
-  session_.database->unlock_catalog();
+  session_.database->catalog_lock.unlock();
   session_.services.waits.released_by(std::exchange(catalog_lock_, storage::TransactionId::None));
 }
 
+void TransactionBlock::lock_cluster() {
+  if (cluster_lock_ != storage::TransactionId::None) return;
+  session_.services.databases.cluster_lock.lock(session_.transaction.id());
+  refresh_catalog();
+  cluster_lock_ = session_.transaction.id();
+}
+
+void TransactionBlock::unlock_cluster() {
+  if (cluster_lock_ == storage::TransactionId::None) return;
+  locked_clusters_.clear();
+  session_.services.databases.cluster_lock.unlock();
+  session_.services.waits.released_by(std::exchange(cluster_lock_, storage::TransactionId::None));
+}
+
 void TransactionBlock::set_draft(CatalogPtr draft) {
+  if (cluster_lock_ != storage::TransactionId::None) locked_clusters_.push_back(draft->catalog.shared_cluster());
   session_.catalog = std::move(draft);
   has_draft_ = true;
 }
@@ -91,6 +123,8 @@ void TransactionBlock::rollback_to(const Mark& mark) {
 }
 
 void TransactionBlock::restore_draft(const CatalogPtr& draft) {
+  if (!draft || std::ranges::count(locked_clusters_, draft->catalog.shared_cluster()) == 0) unlock_cluster();
+  privileges_from_ = 0;
   has_draft_ = draft != nullptr;
   if (has_draft_) {
     session_.catalog = draft;
@@ -109,13 +143,19 @@ void TransactionBlock::commit() {
   if (session_.has_temporary_schema && transaction.has_written()) apply_on_commit();
   transaction.validate();
   const bool synchronous = session_.settings.values().synchronous_commit;
-  const auto publish = [this] {
-    ++session_.services.commits;
+  const bool has_written = transaction.has_written();
+  const auto publish = [this, has_written] {
+    if (has_written) ++session_.services.commits;
+    if (has_draft_ && cluster_lock_ != storage::TransactionId::None) {
+      session_.services.databases.publish(session_.catalog->catalog.shared_cluster());
+    }
     if (has_draft_) session_.database->publish(session_.catalog);
+    if (session_.mailbox.has_requests()) session_.mailbox.post(session_.pid);
   };
-  const Lsn lsn =
-      transaction.has_written() ? transaction.commit(synchronous, publish) : transaction.commit(synchronous);
+  const Lsn lsn = has_written || session_.mailbox.has_requests() ? transaction.commit(synchronous, publish)
+                                                                 : transaction.commit(synchronous);
   session_.reply_lsn = std::max(session_.reply_lsn, lsn);
+  if (session_.mailbox.has_requests()) session_.mailbox.release(session_.reply_lsn);
   const std::vector<std::shared_ptr<storage::Table>> tables = std::exchange(to_freeze_, {});
   end(true);
   for (const auto& table : tables) session_.services.maintenance.freeze_after_load(table);
@@ -128,7 +168,9 @@ void TransactionBlock::abort() {
 }
 
 void TransactionBlock::end(bool committed) {
+  unlock_cluster();
   unlock_catalog();
+  if (session_.mailbox.has_requests()) session_.mailbox.rollback_to(0);
   session_.settings.end_transaction(committed);
   session_.snapshot.reset();
   session_.cursors.end_transaction(committed);

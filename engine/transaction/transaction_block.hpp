@@ -26,7 +26,7 @@ class TransactionBlock {
 
   // Begins an implicit transaction if there is none.
   void start_statement();
-  // Moves on to the newest catalog, unless the transaction has a draft or a forked snapshot.
+  // Moves on to the newest catalog, or only to its privileges if the transaction has a draft or a forked snapshot.
   void refresh_catalog();
   // Before a statement that reads or writes data. If nothing else will follow in the transaction, it needs no snapshot.
   void start_reading(bool is_last_statement);
@@ -44,6 +44,8 @@ class TransactionBlock {
   bool stays_read_only() const;
   // Before DDL. May throw Retry.
   void lock_catalog();
+  // Before a change to roles or databases. May throw Retry.
+  void lock_cluster();
   void set_draft(CatalogPtr draft);
   bool has_draft() const { return has_draft_; }
   void drop_temporary_objects();
@@ -78,9 +80,11 @@ class TransactionBlock {
 
   void begin();
   void end(bool committed);
+  void refresh_privileges();
   void unlock_catalog();
   void apply_on_commit();
   void change_catalog(sql::Catalog draft);
+  void unlock_cluster();
   std::string_view finish_block(bool commits, bool chain);
   void set_default_modes(const sql::TransactionModes& modes);
   size_t find_savepoint(const std::string& name) const;
@@ -94,6 +98,9 @@ class TransactionBlock {
   bool has_draft_ = false;
   uint32_t statement_count_ = 0;
   storage::TransactionId catalog_lock_ = storage::TransactionId::None;
+  storage::TransactionId cluster_lock_ = storage::TransactionId::None;
+  std::vector<sql::ClusterRef> locked_clusters_;  // Those of the drafts that were made under that lock.
+  uint64_t privileges_from_ = 0;                  // The version that refresh_privileges() has last looked at.
   std::vector<Savepoint> savepoints_;
   std::vector<std::shared_ptr<storage::Table>> to_freeze_;
   uint64_t catalog_without_on_commit_ = 0;  // The last version in which no table of the session had ON COMMIT.

@@ -61,7 +61,7 @@ std::string_view usage() {
 Runs a main-memory SQL server that speaks PostgreSQL's protocol, until SIGTERM or Ctrl-C.
 
   --data-dir DIR    where the data is kept; made if it is missing
-  --port N          TCP port on loopback (default 5432)
+  --port N          TCP port (default 5432)
   --config FILE     file of settings; conf/firn.conf lists them all
   --set name=value  one setting, which overrides the file
   --version         print the version

@@ -92,9 +92,7 @@ void apply_line(std::string_view line, engine::Settings& settings) {
   settings.configure(name, value);
 }
 
-}  // namespace
-
-void load_config_file(const std::string& path, engine::Settings& settings) {
+std::string read_small_file(const std::string& path) {
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
   std::string bytes(max_file_bytes + 1, '\0');
   if (file) bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
@@ -104,7 +102,20 @@ void load_config_file(const std::string& path, engine::Settings& settings) {
   if (bytes.size() > max_file_bytes) {
     throw SqlError(SqlState::ConfigFileError, "{} is too large to be a configuration file", path);
   }
-  apply_config(path, bytes, settings);
+  return bytes;
+}
+
+}  // namespace
+
+void load_config_file(const std::string& path, engine::Settings& settings) {
+  apply_config(path, read_small_file(path), settings);
+}
+
+std::string read_password_file(const std::string& path) {
+  std::string text = normalize(read_small_file(path));
+  text.resize(std::min(text.find('\n'), text.size()));
+  if (text.empty()) throw SqlError(SqlState::ConfigFileError, "the first line of {} holds no password", path);
+  return text;
 }
 
 void apply_config(std::string_view file_name, std::string_view bytes, engine::Settings& settings) {

@@ -12,4 +12,7 @@ namespace firn::server {
 void load_config_file(const std::string& path, engine::Settings& settings);
 void apply_config(std::string_view file_name, std::string_view bytes, engine::Settings& settings);
 
+// The first line of the file, in any of the same forms. Throws SqlError if that is empty.
+std::string read_password_file(const std::string& path);
+
 }  // namespace firn::server

@@ -10,21 +10,20 @@ namespace firn::server {
 
 using Format = sql::CopyOptions::Format;
 
-CopyOut::CopyOut(const sql::CopyOptions& options, std::span<const sql::OutputColumn> columns, const RowBuffer& rows,
-                 WireValues& values)
-    : options_(options),
-      columns_(columns),
-      rows_(rows),
+CopyOut::CopyOut(engine::Result& result, WireValues& values)
+    : options_(*result.copy),
+      columns_(*result.columns),
+      result_(result),
       values_(values),
-      header_pending_(options.format == Format::Binary || options.header_lines > 0),
-      trailer_pending_(options.format == Format::Binary) {
-  if (const engine::Encoding* encoding = encoding_of(options, values.settings())) {
+      header_pending_(options_.format == Format::Binary || options_.header_lines > 0),
+      trailer_pending_(options_.format == Format::Binary) {
+  if (const engine::Encoding* encoding = encoding_of(options_, values.settings())) {
     transcoder_.emplace(*encoding, Transcoder::Direction::FromUtf8);
   }
   const std::string special =
-      options.format == Format::Csv ? std::string{'\n', '\r', options.quote} : std::string(escaped_controls) + '\\';
-  for (char c : special + options.delimiter) is_special_[static_cast<uint8_t>(c)] = true;
-  if (options.file) file_.emplace(*options.file, CopyFile::Mode::Write);
+      options_.format == Format::Csv ? std::string{'\n', '\r', options_.quote} : std::string(escaped_controls) + '\\';
+  for (char c : special + options_.delimiter) is_special_[static_cast<uint8_t>(c)] = true;
+  if (options_.file) file_.emplace(*options_.file, CopyFile::Mode::Write);
 }
 
 void CopyOut::append_line(std::string& out) {
@@ -48,19 +47,19 @@ void CopyOut::append_binary_line(std::string& out) {
     append_big_endian<int32_t>(out, 0);  // Flags.
     append_big_endian<int32_t>(out, 0);  // The size of an extension.
   }
-  if (next_row_ == rows_.size()) {
+  if (result_.rows_left() == 0) {
     append_big_endian<int16_t>(out, -1);
     trailer_pending_ = false;
     return;
   }
-  const Value* row = rows_[next_row_++];
+  const Value* row = result_.next_row();
   append_big_endian(out, static_cast<int16_t>(columns_.size()));
   for (size_t i = 0; i < columns_.size(); ++i)
     values_.append_field(columns_[i].type.id, WireFormat::Binary, row[i], out);
 }
 
 void CopyOut::append_text_line(std::string& out) {
-  const Value* row = std::exchange(header_pending_, false) ? nullptr : rows_[next_row_++];
+  const Value* row = std::exchange(header_pending_, false) ? nullptr : result_.next_row();
   for (size_t i = 0; i < columns_.size(); ++i) {
     if (i > 0) out += options_.delimiter;
     const size_t start = out.size();

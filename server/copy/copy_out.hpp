@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "common/types/row_buffer.hpp"
+#include "engine/session/result.hpp"
 #include "server/copy/copy_file.hpp"
 #include "server/encoding/wire_values.hpp"
 #include "sql/copy_options.hpp"
@@ -15,10 +15,9 @@ namespace firn::server {
 
 class CopyOut {
  public:
-  CopyOut(const sql::CopyOptions& options, std::span<const sql::OutputColumn> columns, const RowBuffer& rows,
-          WireValues& values);
+  CopyOut(engine::Result& result, WireValues& values);
 
-  bool at_end() const { return !header_pending_ && next_row_ == rows_.size() && !trailer_pending_; }
+  bool at_end() const { return !header_pending_ && result_.rows_left() == 0 && !trailer_pending_; }
   // The header, a row, or the binary format's trailer.
   void append_line(std::string& out);
   void write_piece_to_file();
@@ -30,14 +29,13 @@ class CopyOut {
 
   const sql::CopyOptions& options_;
   std::span<const sql::OutputColumn> columns_;
-  const RowBuffer& rows_;
+  engine::Result& result_;
   WireValues& values_;
   std::optional<Transcoder> transcoder_;
   std::optional<CopyFile> file_;
   std::array<bool, 256> is_special_{};  // Characters that a field cannot hold as they are.
   bool header_pending_;
   bool trailer_pending_;
-  size_t next_row_ = 0;
   std::string field_;
   std::string file_piece_;
 };

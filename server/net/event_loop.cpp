@@ -5,6 +5,7 @@
 #include <boost/asio/generic/stream_protocol.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/ip/v6_only.hpp>
 #include <boost/asio/local/stream_protocol.hpp>
 #include <boost/asio/posix/basic_stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
@@ -33,6 +34,14 @@ void remove_if_stale(asio::io_context& context, const std::string& path, const P
   ErrorCode error;
   StreamSocket(context).connect(endpoint, error);
   if (error == asio::error::connection_refused) ::unlink(path.c_str());
+}
+
+asio::ip::address numeric_address(const std::string& text) {
+  ErrorCode invalid;
+  asio::ip::address address = asio::ip::make_address(text, invalid);
+  if (!invalid) return address;
+  throw SqlError(SqlState::ConfigFileError, "cannot listen on \"{}\", which is no IP address", text)
+      .hint("listen_addresses takes numeric addresses, localhost and *.");
 }
 
 }  // namespace
@@ -85,27 +94,51 @@ void Timer::start(int64_t delay_ms, std::function<void()> handler) {
       });
 }
 
-struct Socket::State {
+struct Socket::State : std::enable_shared_from_this<State> {
+  State(asio::io_context& context, Owner& owner) : socket(context), owner(&owner) {}
+
+  // Like a plain read, it never calls the owner before it has returned.
+  void read_through_tls(std::span<char> into) {
+    TlsSession::Transfer transfer{};
+    owner->guard([&] { transfer = tls->read(into); });
+    if (transfer.status == TlsSession::Status::Done || transfer.status == TlsSession::Status::Closed) {
+      asio::post(socket.get_executor(), [self = shared_from_this(), size = transfer.size_bytes] {
+        if (self->owner != nullptr) self->owner->on_read(size);
+      });
+      return;
+    }
+    const bool awaits_input = transfer.status == TlsSession::Status::AwaitsInput;
+    socket.async_wait(awaits_input ? StreamSocket::wait_read : StreamSocket::wait_write,
+                      [self = shared_from_this(), into](ErrorCode) {
+                        if (self->owner != nullptr) self->read_through_tls(into);
+                      });
+  }
+
   StreamSocket socket;
   Owner* owner;
+  std::unique_ptr<TlsSession> tls;
 };
 
-Socket::Socket(EventLoop& loop, int descriptor, Owner& owner)
-    : state_(std::make_shared<State>(State{StreamSocket(loop.state_->context), &owner})) {
-  ErrorCode error;
-  state_->socket.assign(Protocol(AF_UNSPEC, 0), descriptor, error);
-  if (!error) return;
-  ::close(descriptor);
-  throw SystemError(error);
+Socket::Socket(EventLoop& loop, Transport transport, Owner& owner)
+    : state_(std::make_shared<State>(loop.state_->context, owner)) {
+  state_->socket.assign(Protocol(AF_UNSPEC, 0), transport.descriptor_);
+  transport.descriptor_ = -1;
+  state_->tls = std::move(transport.tls_);
 }
 
 Socket::~Socket() {
   state_->owner = nullptr;
+  if (state_->tls) state_->tls->close();
   ErrorCode ignored;
   state_->socket.close(ignored);
 }
 
+void Socket::start_tls(const TlsContext& context) {
+  state_->tls = std::make_unique<TlsSession>(context, state_->socket.native_handle());
+}
+
 void Socket::start_read(std::span<char> into) {
+  if (state_->tls) return state_->read_through_tls(into);
   state_->socket.async_read_some(asio::buffer(into.data(), into.size()), [state = state_](ErrorCode, size_t size) {
     if (state->owner != nullptr) state->owner->on_read(size);
   });
@@ -118,13 +151,19 @@ void Socket::wait_until_writable() {
 }
 
 std::optional<size_t> Socket::write_some(std::string_view bytes) {
+  if (state_->tls) {
+    const TlsSession::Transfer transfer = state_->tls->write(bytes);
+    return transfer.status == TlsSession::Status::Closed ? std::nullopt : std::optional(transfer.size_bytes);
+  }
   const ssize_t sent = ::send(state_->socket.native_handle(), bytes.data(), bytes.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
   if (sent >= 0) return sent;
   if (errno == EAGAIN || errno == EINTR) return 0;
   return std::nullopt;
 }
 
-int Socket::release() { return state_->socket.release(); }
+Transport Socket::release() { return Transport(state_->socket.release(), std::move(state_->tls)); }
+
+bool is_loopback_address(const std::string& address) { return numeric_address(address).is_loopback(); }
 
 struct Listener::State : std::enable_shared_from_this<State> {
   State(EventLoop& loop, Handler handler) : acceptor(loop.state_->context), retry(loop), handler(std::move(handler)) {}
@@ -132,6 +171,7 @@ struct Listener::State : std::enable_shared_from_this<State> {
   void listen(const Protocol::endpoint& endpoint) {
     acceptor.open(endpoint.protocol());
     acceptor.set_option(asio::socket_base::reuse_address(true));
+    if (endpoint.protocol().family() == AF_INET6) acceptor.set_option(asio::ip::v6_only(true));
     acceptor.bind(endpoint);
     acceptor.listen();
     accept_next();
@@ -156,7 +196,7 @@ struct Listener::State : std::enable_shared_from_this<State> {
       socket.set_option(asio::ip::tcp::no_delay(true), error);
       socket.set_option(asio::socket_base::keep_alive(true), error);
     }
-    handler(socket.release());
+    handler(Transport(socket.release()));
   }
 
   asio::basic_socket_acceptor<Protocol, Executor> acceptor;
@@ -167,14 +207,8 @@ struct Listener::State : std::enable_shared_from_this<State> {
 
 Listener::Listener(EventLoop& loop, const std::string& address, uint16_t port, Handler handler)
     : state_(std::make_shared<State>(loop, std::move(handler))) {
-  ErrorCode invalid;
-  const asio::ip::address ip = asio::ip::make_address(address, invalid);
-  if (invalid || !ip.is_loopback()) {
-    throw SqlError(SqlState::ConfigFileError, "cannot listen on \"{}\", which is not a loopback address", address)
-        .hint("firn has no passwords, so listen_addresses may only hold localhost, 127.x.x.x and ::1.");
-  }
   try {
-    state_->listen(asio::ip::tcp::endpoint(ip, port));
+    state_->listen(asio::ip::tcp::endpoint(numeric_address(address), port));
   } catch (const SystemError& error) {
     throw SqlError(SqlState::SystemError, "cannot listen on {} port {}: {}", address, port, error.code().message())
         .hint("If another server has this port, choose a different one with --port.");

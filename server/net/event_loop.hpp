@@ -11,6 +11,9 @@
 #include <string>
 #include <string_view>
 
+#include "common/function_ref.hpp"
+#include "server/net/transport.hpp"
+
 namespace firn::server {
 
 class EventLoop {
@@ -47,7 +50,7 @@ class Timer {
   std::shared_ptr<State> state_;
 };
 
-// A connected stream socket, TCP or Unix.
+// A connected stream socket, TCP or Unix, with or without TLS.
 class Socket {
  public:
   class Owner {
@@ -55,34 +58,39 @@ class Socket {
     // Zero bytes: the peer is gone or will send no more.
     virtual void on_read(size_t size_bytes) = 0;
     virtual void on_writable() {}
+    // Runs each read through TLS, the handshake included.
+    virtual void guard(FunctionRef<void()> work) { work(); }
 
    protected:
     ~Owner() = default;
   };
 
-  // Takes over `descriptor`, also if it throws.
-  Socket(EventLoop& loop, int descriptor, Owner& owner);
+  Socket(EventLoop& loop, Transport transport, Owner& owner);
   ~Socket();
 
+  // From here on all is encrypted. Nothing may be pending.
+  void start_tls(const TlsContext& context);
   // At most one of each may be pending. `into` stays in place until on_read().
   void start_read(std::span<char> into);
   void wait_until_writable();
   // Never blocks. Returns how many bytes the kernel took, or nothing if the peer is gone.
   std::optional<size_t> write_some(std::string_view bytes);
-  // Gives the descriptor up, for a Socket on another loop. Nothing may be pending.
-  int release();
+  // For a Socket on another loop. Nothing may be pending.
+  Transport release();
 
  private:
   struct State;
   std::shared_ptr<State> state_;
 };
 
+// Throws SqlError if `address` is not numeric.
+bool is_loopback_address(const std::string& address);
+
 class Listener {
  public:
-  // Gets each new connection's descriptor.
-  using Handler = std::function<void(int)>;
+  using Handler = std::function<void(Transport)>;
 
-  // Both throw SqlError if the address cannot be had. `address` has to be a numeric loopback address.
+  // Both throw SqlError if the address cannot be had. `address` has to be numeric.
   Listener(EventLoop& loop, const std::string& address, uint16_t port, Handler handler);
   // Replaces the socket file of a dead server, and removes its own in the end.
   Listener(EventLoop& loop, const std::string& socket_path, Handler handler);

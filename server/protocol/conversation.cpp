@@ -21,7 +21,6 @@ Conversation::Conversation(engine::Engine& engine, const engine::Session::Login&
       input_(input),
       replies_(session_, output),
       execution_(session_, replies_) {
-  session_.settings().set_user(login.user);
   replies_.welcome();
 }
 
@@ -42,8 +41,12 @@ void Conversation::end(std::optional<Diagnostic> reason) {
   if (!std::exchange(is_ending_, true)) reason_to_end_ = std::move(reason);
 }
 
+bool Conversation::is_between_batches() const {
+  return (request_ == Request::Sync || request_ == Request::Query) && execution_.state() == State::Idle;
+}
+
 std::optional<Conversation::IdleLimit> Conversation::idle_limit() const {
-  if ((request_ != Request::Sync && request_ != Request::Query) || execution_.state() != State::Idle) return {};
+  if (!is_between_batches()) return {};
   const engine::SettingValues& settings = replies_.values().settings();
   const bool in_transaction = session_.transaction_status() != engine::TransactionStatus::Idle;
   const int64_t timeout_ms =
@@ -62,6 +65,9 @@ std::optional<Conversation::Need> Conversation::step() {
     start_next_statement();
   } else if (const std::optional<Message> message = take_message()) {
     dispatch(*message);
+  } else if (session_.has_notifications() && is_between_batches()) {
+    replies_.notifications();
+    replies_.flush();
   } else {
     return Need::Input;
   }

@@ -28,6 +28,8 @@ class Conversation {
                InputBuffer& input, OutputBuffer& output);
 
   Need run();
+  // `listener` is called on any thread when run() has something new to send.
+  void on_notification(std::function<void()> listener) { session_.on_notification(std::move(listener)); }
   void wake() { is_woken_ = true; }
   // Makes run() stop what is under way, tell the client the reason if there is one, and return Close.
   void end(std::optional<Diagnostic> reason);
@@ -44,6 +46,7 @@ class Conversation {
   std::optional<Need> step();
   std::optional<Need> step_execution();
   std::optional<Need> step_towards_end();
+  bool is_between_batches() const;
   std::optional<Message> take_message();
   void dispatch(const Message& message);
   void dispatch_in_copy(const Message& message);

@@ -18,6 +18,8 @@ size_t position_of(std::string_view query, size_t offset) {
   return 1 + std::ranges::count_if(query.substr(0, offset), [](char c) { return (c & 0xC0) != 0x80; });
 }
 
+}  // namespace
+
 // A message may quote the very bytes that were wrong. Reporting it must not fail, nor break the client's decoder.
 void append_readable(std::string_view text, WireValues* values, std::string& out) {
   const size_t start = out.size();
@@ -30,8 +32,6 @@ void append_readable(std::string_view text, WireValues* values, std::string& out
     for (char c : text) out += static_cast<signed char>(c) > 0 ? c : '?';
   }
 }
-
-}  // namespace
 
 void write_diagnostic(const Diagnostic& diagnostic, std::string& out, std::string_view query, WireValues* values) {
   MessageWriter message(out, diagnostic.severity >= Severity::Error ? Reply::ErrorResponse : Reply::NoticeResponse);

@@ -25,8 +25,9 @@ Execution::~Execution() = default;
 void Execution::start(Portal& portal, const Options& options) {
   portal_ = &portal;
   options_ = options;
-  first_row_ = portal.rows_sent;
+  rows_sent_ = 0;
   if (std::exchange(portal.has_run, true)) return continue_portal();
+  portal.result.allow_file(session_.result_files());
   if (options.ends_batch) session_.expect_end_of_batch();
   advance(session_.execute(portal.statement, portal.parameters, portal.result));
 }
@@ -93,11 +94,11 @@ void Execution::advance(Progress progress) {
 }
 
 void Execution::begin_output() {
-  const engine::Result& result = portal_->result;
+  engine::Result& result = portal_->result;
   if (!result.columns || copy_in_) {
     state_ = State::Complete;
   } else if (result.copy != nullptr) {
-    copy_out_ = std::make_unique<CopyOut>(*result.copy, *result.columns, result.rows, replies_.values());
+    copy_out_ = std::make_unique<CopyOut>(result, replies_.values());
     if (!result.copy->file) replies_.copy_response(Reply::CopyOutResponse, *result.copy, result.columns->size());
     state_ = State::SendingCopy;
   } else {
@@ -108,15 +109,14 @@ void Execution::begin_output() {
 
 void Execution::send_rows() {
   engine::Result& result = portal_->result;
-  const size_t count = std::min(result.rows.size() - first_row_, options_.row_limit);
   state_ = State::SendingRows;
-  for (size_t& next = portal_->rows_sent; next < first_row_ + count; ++next) {
+  for (; result.rows_left() > 0 && rows_sent_ < options_.row_limit; ++rows_sent_) {
     if (replies_.is_full()) return;
-    replies_.data_row(*result.columns, portal_->result_formats, result.rows[next]);
+    replies_.data_row(*result.columns, portal_->result_formats, result.next_row());
   }
   // Like PostgreSQL, it does not look ahead: a limit that is met suspends the portal even if no row is left.
-  state_ = count == options_.row_limit ? State::AtRowLimit : State::Complete;
-  if (state_ == State::Complete && first_row_ > 0) set_row_count(result.tag, count);
+  state_ = rows_sent_ == options_.row_limit ? State::AtRowLimit : State::Complete;
+  if (state_ == State::Complete && rows_sent_ < result.rows.total_size()) set_row_count(result.tag, rows_sent_);
 }
 
 void Execution::send_copy() {

@@ -59,7 +59,7 @@ class Execution {
   State state_ = State::Idle;
   Portal* portal_ = nullptr;
   Options options_;
-  size_t first_row_ = 0;  // Where this Execute took up the portal's rows.
+  size_t rows_sent_ = 0;  // By this Execute.
   std::unique_ptr<CopyIn> copy_in_;
   std::unique_ptr<CopyOut> copy_out_;
 };

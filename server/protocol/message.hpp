@@ -42,6 +42,7 @@ enum class Reply : char {
   NegotiateProtocolVersion = 'v',
   NoData = 'n',
   NoticeResponse = 'N',
+  NotificationResponse = 'A',
   ParameterDescription = 't',
   ParameterStatus = 'S',
   ParseComplete = '1',

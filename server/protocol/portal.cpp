@@ -49,7 +49,6 @@ void Portal::clear() {
   parameter_bytes.reset();
   result_formats.clear();
   has_run = false;
-  rows_sent = 0;
 }
 
 Portal& Portals::open(std::string_view name) {

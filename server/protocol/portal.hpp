@@ -41,7 +41,6 @@ struct Portal {
   Formats result_formats;
   engine::Result result;
   bool has_run = false;
-  size_t rows_sent = 0;
 };
 
 // One session's portals. The unnamed one is reused, so that Bind and Execute allocate nothing.

@@ -57,6 +57,21 @@ void Replies::notices(std::string_view query) {
   pending.clear();
 }
 
+// One that the client's encoding cannot hold is still delivered, since nobody is there to be told of an error.
+void Replies::notifications() {
+  while (!is_full()) {
+    const std::optional<engine::Notification> notification = session_.take_notification();
+    if (!notification) return;
+    MessageWriter message(bytes(), Reply::NotificationResponse);
+    message.int32(notification->sender_pid);
+    for (std::string_view text : {std::string_view(notification->channel), std::string_view(notification->payload)}) {
+      append_readable(text, &values_, bytes());
+      message.byte('\0');
+    }
+    message.finish();
+  }
+}
+
 void Replies::error(const Diagnostic& diagnostic, std::string_view query) {
   notices(query);
   write_diagnostic(diagnostic, bytes(), query, &values_);
@@ -65,6 +80,7 @@ void Replies::error(const Diagnostic& diagnostic, std::string_view query) {
 
 void Replies::ready_for_query() {
   notices();
+  if (session_.has_notifications()) notifications();
   // Values go out as they are: these are names and keywords, and ReadyForQuery must not fail.
   if (engine::Settings& settings = session_.settings(); settings.may_have_changed_reports()) {
     for (const auto& [name, value] : settings.take_changed_reports()) {

@@ -37,6 +37,8 @@ class Replies {
   void command_complete(std::string_view tag) { MessageWriter(bytes(), Reply::CommandComplete).string(tag).finish(); }
   // Sends and clears the session's notices.
   void notices(std::string_view query = {});
+  // As many as the buffer has room for.
+  void notifications();
   void error(const Diagnostic& diagnostic, std::string_view query);
   // Reports the settings that have changed, too.
   void ready_for_query();

@@ -5,6 +5,7 @@
 
 #include "engine/settings/value_syntax.hpp"
 #include "server/protocol/message.hpp"
+#include "sql/catalog/identifier.hpp"
 
 namespace firn::server {
 namespace {
@@ -63,9 +64,9 @@ Login read_login(uint32_t requested_version, MessageReader& packet, std::string&
   for (std::string_view name = packet.string(); !name.empty(); name = packet.string()) {
     const std::string_view value = packet.string();
     if (name == "user") {
-      login.user = value;
+      login.user = sql::clip_name(value);
     } else if (name == "database") {
-      login.database = value;
+      login.database = sql::clip_name(value);
     } else if (name == "options") {
       add_options(value, login);
     } else if (name == "replication") {
@@ -91,7 +92,7 @@ Login read_login(uint32_t requested_version, MessageReader& packet, std::string&
 
 }  // namespace
 
-std::optional<Opening> StartupReader::read(InputBuffer& input, std::string& reply) {
+std::optional<Opening> StartupReader::read(InputBuffer& input, std::string& reply, bool offers_tls) {
   while (input.unread().size() >= sizeof(uint32_t)) {
     const auto size = load_big_endian<uint32_t>(input.unread().data());
     if (size < 2 * sizeof size || size > max_packet_bytes) {
@@ -104,7 +105,14 @@ std::optional<Opening> StartupReader::read(InputBuffer& input, std::string& repl
     const auto code = static_cast<uint32_t>(packet.int32());
     if (code == cancel_request) return CancelRequest{packet.int32(), packet.int32()};
     if (code != ssl_request && code != gss_request) return read_login(code, packet, reply);
-    if (++encryption_requests_ > 2) throw SqlError(SqlState::ProtocolViolation, "encryption was already declined");
+    if (++encryption_requests_ > 2) throw SqlError(SqlState::ProtocolViolation, "encryption was already negotiated");
+    if (code == ssl_request && offers_tls) {
+      // Anyone on the way could have added those bytes, and they would pass for encrypted ones.
+      if (!input.unread().empty())
+        throw SqlError(SqlState::ProtocolViolation, "received unencrypted data after SSL request");
+      reply += 'S';
+      return TlsRequest{};
+    }
     reply += 'N';
   }
   return std::nullopt;

@@ -15,13 +15,15 @@ struct CancelRequest {
   int32_t secret;
 };
 
-using Opening = std::variant<engine::Session::Login, CancelRequest>;
+struct TlsRequest {};
+
+using Opening = std::variant<engine::Session::Login, CancelRequest, TlsRequest>;
 
 class StartupReader {
  public:
   // Consumes the packets that have arrived, up to the one that says what the client wants. What has to be answered on
   // the way is appended to `reply`. Throws SqlError if the connection is to be refused.
-  std::optional<Opening> read(InputBuffer& input, std::string& reply);
+  std::optional<Opening> read(InputBuffer& input, std::string& reply, bool offers_tls);
 
  private:
   int encryption_requests_ = 0;

@@ -3,15 +3,17 @@
 #include <spdlog/spdlog.h>
 
 #include "server/protocol/diagnostics.hpp"
-#include "server/protocol/startup.hpp"
 #include "server/runtime/connection.hpp"
 
 namespace firn::server {
 
 class Acceptor::Handshake final : Socket::Owner {
  public:
-  Handshake(Acceptor& acceptor, int descriptor)
-      : acceptor_(acceptor), socket_(acceptor.loop_, descriptor, *this), deadline_(acceptor.loop_) {}
+  Handshake(Acceptor& acceptor, Transport transport)
+      : acceptor_(acceptor),
+        admission_(acceptor.context_.engine, acceptor.policy_, transport.peer()),
+        socket_(acceptor.loop_, std::move(transport), *this),
+        deadline_(acceptor.loop_) {}
 
   void start(std::list<Handshake>::iterator position) {
     position_ = position;
@@ -20,31 +22,45 @@ class Acceptor::Handshake final : Socket::Owner {
   }
 
  private:
+  // OpenSSL takes locks of its own while it sets up a connection, and a snapshot process needs them to compute a hash.
+  void guard(FunctionRef<void()> work) override { acceptor_.context_.engine.without_fork(work); }
+
   void on_read(size_t size_bytes) override {
     if (size_bytes == 0) return end();
     input_.commit(size_bytes);
     std::string reply;
     try {
-      std::optional<Opening> opening = reader_.read(input_, reply);
+      std::optional<Opening> opening;
+      guard([&] { opening = admission_.read(input_, reply); });
       // A few bytes always fit the empty buffer of a new socket.
-      if (!reply.empty()) socket_.write_some(reply);
+      if (!reply.empty()) socket_.write_some(std::exchange(reply, {}));
       if (!opening) return socket_.start_read(input_.room());
       std::visit([&](auto& request) { serve(std::move(request)); }, *opening);
     } catch (const SqlError& error) {
-      spdlog::debug("refused a connection: {}", error.what());
+      const bool is_noise = error.state() == SqlState::ProtocolViolation;
+      spdlog::log(is_noise ? spdlog::level::debug : spdlog::level::info, "refused a connection: {}", error.what());
       write_diagnostic(fatal(error).diagnostic(), reply);
       socket_.write_some(reply);
+      end();
     }
-    end();
   }
 
-  void serve(CancelRequest request) { acceptor_.context_.engine.cancel(request.backend_pid, request.secret); }
+  void serve(TlsRequest) {
+    guard([&] { socket_.start_tls(*acceptor_.policy_.tls); });
+    socket_.start_read(input_.room());
+  }
+
+  void serve(CancelRequest request) {
+    acceptor_.context_.engine.cancel(request.backend_pid, request.secret);
+    end();
+  }
 
   void serve(engine::Session::Login login) {
     ServerContext& context = acceptor_.context_;
     const uint64_t number = acceptor_.logins_++;
     context.threads[number % context.threads.size()]->adopt(std::make_unique<Connection>(
         context, ConnectionId{number}, socket_.release(), std::move(login), std::move(input_)));
+    end();
   }
 
   void end() { acceptor_.handshakes_.erase(position_); }
@@ -52,26 +68,35 @@ class Acceptor::Handshake final : Socket::Owner {
   Acceptor& acceptor_;
   std::list<Handshake>::iterator position_;
   InputBuffer input_;
-  StartupReader reader_;
+  Admission admission_;
   Socket socket_;
   Timer deadline_;
 };
 
-Acceptor::Acceptor(EventLoop& loop, ServerContext& context, const engine::SettingValues& settings)
-    : loop_(loop), context_(context), login_timeout_ms_(settings.authentication_timeout_ms) {
+// Room for every session to be opening at once, and for cancel requests beside them.
+Acceptor::Acceptor(EventLoop& loop, ServerContext& context, const engine::SettingValues& settings,
+                   const TlsContext* tls)
+    : loop_(loop),
+      context_(context),
+      policy_{tls, settings.require_tls},
+      login_timeout_ms_(settings.authentication_timeout_ms),
+      max_handshakes_(settings.max_connections + 256) {
   const auto port = static_cast<uint16_t>(settings.port);
   for (const std::string& address : settings.listen_addresses) {
-    listen_on_tcp(address == "localhost" ? "127.0.0.1" : address, port);
-    if (address != "localhost") continue;
+    if (address != "localhost" && address != "*") {
+      listen_on_tcp(address, port);
+      continue;
+    }
+    listen_on_tcp(address == "*" ? "0.0.0.0" : "127.0.0.1", port);
     try {
-      listen_on_tcp("::1", port);
+      listen_on_tcp(address == "*" ? "::" : "::1", port);
     } catch (const SqlError& error) {
       spdlog::debug("{}", error.what());  // Many containers have no IPv6.
     }
   }
   for (const std::string& directory : settings.unix_socket_directories) {
     const std::string path = fmt::format("{}/.s.PGSQL.{}", directory, port);
-    listeners_.emplace_back(loop, path, [this](int descriptor) { on_accept(descriptor); });
+    listeners_.emplace_back(loop, path, [this](Transport transport) { on_accept(std::move(transport)); });
     spdlog::info("listening on {}", path);
   }
   if (listeners_.empty()) {
@@ -82,12 +107,18 @@ Acceptor::Acceptor(EventLoop& loop, ServerContext& context, const engine::Settin
 Acceptor::~Acceptor() = default;
 
 void Acceptor::listen_on_tcp(const std::string& address, uint16_t port) {
-  listeners_.emplace_back(loop_, address, port, [this](int descriptor) { on_accept(descriptor); });
+  if (!is_loopback_address(address) && !context_.engine.has_superuser_password()) {
+    throw SqlError(SqlState::ConfigFileError, "cannot listen on \"{}\", which is not a loopback address", address)
+        .hint("Give the superuser a password first, with firn.password_file or ALTER ROLE postgres PASSWORD.");
+  }
+  listeners_.emplace_back(loop_, address, port, [this](Transport transport) { on_accept(std::move(transport)); });
   spdlog::info("listening on {} port {}", address, port);
 }
 
-void Acceptor::on_accept(int descriptor) {
-  const auto position = handshakes_.emplace(handshakes_.end(), *this, descriptor);
+// The oldest gives way, so that connections that stay silent cannot keep everyone else out.
+void Acceptor::on_accept(Transport transport) {
+  if (handshakes_.size() >= max_handshakes_) handshakes_.pop_front();
+  const auto position = handshakes_.emplace(handshakes_.end(), *this, std::move(transport));
   position->start(position);
 }
 

@@ -1,5 +1,5 @@
-// Listens, and reads each new connection's start-up packet. It runs no statement, so a cancel request gets through
-// while every partition's thread is busy. A client that logs in is handed to those threads in turn.
+// Listens, and sees each new connection through its Admission. It runs no statement, so a cancel request gets through
+// while every partition's thread is busy. A client that has logged in is handed to those threads in turn.
 #pragma once
 
 #include <list>
@@ -7,27 +7,30 @@
 
 #include "engine/settings/setting_values.hpp"
 #include "server/net/event_loop.hpp"
+#include "server/protocol/admission.hpp"
 #include "server/runtime/server_context.hpp"
 
 namespace firn::server {
 
 class Acceptor {
  public:
-  // Throws SqlError if an address cannot be had.
-  Acceptor(EventLoop& loop, ServerContext& context, const engine::SettingValues& settings);
+  // `tls` may be null. Throws SqlError if an address cannot be had.
+  Acceptor(EventLoop& loop, ServerContext& context, const engine::SettingValues& settings, const TlsContext* tls);
   ~Acceptor();
 
  private:
   class Handshake;
 
   void listen_on_tcp(const std::string& address, uint16_t port);
-  void on_accept(int descriptor);
+  void on_accept(Transport transport);
 
   EventLoop& loop_;
   ServerContext& context_;
+  Admission::Policy policy_;
   int64_t login_timeout_ms_;
+  size_t max_handshakes_;
   std::list<Listener> listeners_;
-  std::list<Handshake> handshakes_;
+  std::list<Handshake> handshakes_;  // Oldest first.
   uint64_t logins_ = 0;
 };
 

@@ -1,16 +1,14 @@
 #include "server/runtime/connection.hpp"
 
-#include <unistd.h>
-
 #include "server/protocol/diagnostics.hpp"
 
 namespace firn::server {
 
-Connection::Connection(ServerContext& context, ConnectionId id, int descriptor, engine::Session::Login login,
+Connection::Connection(ServerContext& context, ConnectionId id, Transport transport, engine::Session::Login login,
                        InputBuffer input)
     : context_(context),
       id_(id),
-      descriptor_in_transit_(descriptor),
+      in_transit_(std::move(transport)),
       login_(std::move(login)),
       input_(std::move(input)) {
   context_.clients.connection_opened();
@@ -18,14 +16,14 @@ Connection::Connection(ServerContext& context, ConnectionId id, int descriptor, 
 
 Connection::~Connection() {
   close_session();
-  if (descriptor_in_transit_ >= 0) ::close(descriptor_in_transit_);
   context_.clients.connection_closed();
 }
 
 void Connection::arrive(PartitionThread& thread) {
   thread_ = &thread;
+  std::atomic_thread_fence(std::memory_order_seq_cst);  // A notification either finds this thread, or is found here.
   try {
-    socket_.emplace(thread.loop(), std::exchange(descriptor_in_transit_, -1), static_cast<Socket::Owner&>(*this));
+    socket_.emplace(thread.loop(), std::move(in_transit_), static_cast<Socket::Owner&>(*this));
   } catch (...) {
     thread.remove(id_);
     throw;
@@ -75,6 +73,7 @@ void Connection::on_idle_timeout(bool in_transaction) {
 void Connection::open_session(const engine::Session::Login& login) {
   try {
     conversation_.emplace(context_.engine, login, [this] { thread_.load()->post_wake(id_); }, input_, output_);
+    conversation_->on_notification([this] { thread_.load()->post_turn(id_); });
     context_.clients.add(conversation_->session());
   } catch (...) {
     conversation_.reset();
@@ -156,7 +155,7 @@ void Connection::await_input() {
 }
 
 void Connection::move_to(PartitionThread& thread) {
-  descriptor_in_transit_ = socket_->release();
+  in_transit_ = socket_->release();
   socket_.reset();
   awaits_durable_ = awaits_turn_ = false;  // The old thread will not find it any more.
   thread.adopt(thread_.load()->remove(id_));

@@ -1,4 +1,4 @@
-// One client after its start-up packet: moves bytes between its socket and its Conversation, holds replies back until
+// One client that has logged in: moves bytes between its socket and its Conversation, holds replies back until
 // they are durable, and follows its session's home partition. The PartitionThread that it is on owns it, and any of the
 // on_ members may end its life there.
 #pragma once
@@ -15,8 +15,9 @@ namespace firn::server {
 
 class Connection final : Socket::Owner {
  public:
-  // Takes over `descriptor`. `input` holds what came after the start-up packet.
-  Connection(ServerContext& context, ConnectionId id, int descriptor, engine::Session::Login login, InputBuffer input);
+  // `input` holds what came after the login.
+  Connection(ServerContext& context, ConnectionId id, Transport transport, engine::Session::Login login,
+             InputBuffer input);
   ~Connection();
 
   ConnectionId id() const { return id_; }
@@ -45,7 +46,7 @@ class Connection final : Socket::Owner {
   ServerContext& context_;
   ConnectionId id_;
   std::atomic<PartitionThread*> thread_ = nullptr;  // The session's wake-up reads it on any thread.
-  int descriptor_in_transit_;
+  Transport in_transit_;
   std::optional<engine::Session::Login> login_;  // Until the session is opened.
   std::optional<Socket> socket_;
   std::optional<Timer> idle_timer_;

@@ -3,23 +3,17 @@
 #include <optional>
 
 #include <pthread.h>
-#include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 
+#include "server/config/config_file.hpp"
 #include "server/runtime/acceptor.hpp"
+#include "server/runtime/logging.hpp"
 #include "server/runtime/partition_thread.hpp"
 
 namespace firn::server {
 namespace {
-
-void start_logging(Severity least) {
-  using namespace spdlog::level;
-  constexpr level_enum levels[] = {debug, info, info, info, warn, err, critical};
-  spdlog::set_default_logger(spdlog::stderr_color_mt("firn"));
-  spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
-  spdlog::set_level(levels[static_cast<size_t>(least)]);
-}
 
 // The limits on nesting assume this much stack in every thread, whatever `ulimit -s` says.
 void provide_stacks() {
@@ -57,11 +51,34 @@ sigset_t block_stop_signals() {
   return signals;
 }
 
+// It holds the passwords' verifiers and all data, whatever the privileges say.
+void keep_private(const std::string& directory) {
+  struct stat status{};
+  if (::stat(directory.c_str(), &status) != 0 || !S_ISDIR(status.st_mode) ||
+      (status.st_mode & (S_IRWXG | S_IRWXO)) == 0)
+    return;
+  if ((status.st_mode & S_ISVTX) != 0 || ::chmod(directory.c_str(), S_IRWXU) != 0) {
+    throw SqlError(SqlState::InsufficientPrivilege, "data directory \"{}\" is open to other users", directory)
+        .hint("Choose a directory of its own, which belongs to the user that runs firn.");
+  }
+  spdlog::warn("closed the data directory to other users");
+}
+
+std::optional<TlsContext> load_tls(const std::string& data_directory, const engine::SettingValues& settings) {
+  if (settings.require_tls && !settings.ssl)
+    throw SqlError(SqlState::ConfigFileError, "firn.require_tls needs ssl = on");
+  if (!settings.ssl) return std::nullopt;
+  const auto resolved = [&](const std::string& path) {
+    return path.starts_with('/') ? path : data_directory + '/' + path;
+  };
+  return TlsContext(resolved(settings.ssl_cert_file), resolved(settings.ssl_key_file));
+}
+
 class Server {
  public:
-  Server(engine::Engine& engine, const engine::SettingValues& settings)
+  Server(engine::Engine& engine, const engine::SettingValues& settings, const TlsContext* tls)
       : context_{engine, ClientList(settings.max_connections)}, timer_(loop_) {
-    acceptor_.emplace(loop_, context_, settings);
+    acceptor_.emplace(loop_, context_, settings, tls);
     for (uint16_t i = 0; i < engine.partition_count(); ++i) {
       context_.threads.push_back(std::make_unique<PartitionThread>(PartitionId{i}, engine));
     }
@@ -106,10 +123,17 @@ void serve(const std::string& data_directory, const engine::Settings& settings) 
   provide_stacks();
   provide_descriptors();
   const sigset_t stop_signals = block_stop_signals();
+  keep_private(data_directory);
   {
     engine::Engine engine(data_directory, settings);
-    Server server(engine, settings.values());
-    spdlog::warn("there are no passwords: firn listens on loopback only, and trusts everyone on this machine");
+    if (const std::string& path = settings.values().password_file; !path.empty() && !engine.has_superuser_password()) {
+      engine.set_superuser_password(read_password_file(path));
+    }
+    const std::optional<TlsContext> tls = load_tls(data_directory, settings.values());
+    Server server(engine, settings.values(), tls ? &*tls : nullptr);
+    if (!engine.has_superuser_password()) {
+      spdlog::warn("the superuser has no password: firn listens on loopback only, and trusts everyone on this machine");
+    }
     spdlog::info("ready to accept connections; partitions: {}", engine.partition_count());
     server.run(stop_signals);
   }

@@ -33,6 +33,26 @@ struct BindContext {
   std::string_view temporary_schema = {};
   const SettingsReader* settings = nullptr;
   VariableResolver* variables = nullptr;  // Of the routine that runs the statement.
+
+  ObjectId role = bootstrap_role;  // Whose privileges count.
+  ObjectId session_role = bootstrap_role;
+  bool checks_use = true;  // Without it, only looking up names needs privileges.
+  // For a setting that is stored for later: throws if it could not be set, and returns its name as SHOW spells it.
+  std::string (*check_setting)(std::string_view name, const std::optional<std::string>& value,
+                               bool is_superuser) = nullptr;
+
+  // For a statement that is only described or stored.
+  BindContext for_names() const {
+    BindContext copy = *this;
+    copy.checks_use = false;
+    return copy;
+  }
+  // For what the server runs on its own account, such as the checks of a foreign key.
+  BindContext unrestricted() const {
+    BindContext copy = for_names();
+    copy.role = bootstrap_role;
+    return copy;
+  }
 };
 
 }  // namespace firn::sql

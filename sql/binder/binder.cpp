@@ -36,7 +36,7 @@ Query make_query(const State& state, Query::Command command, OperatorPtr plan, s
   Query query{.command = command,
               .root = std::move(plan),
               .returns_rows = command == Query::Command::Select || !fields.empty()};
-  for (const auto& [name, column] : fields) {
+  for (const auto& [name, column, denied_by] : fields) {
     State::Source source = raw(column) < state.sources.size() ? state.sources[raw(column)] : State::Source{};
     query.columns.push_back(column);
     query.outputs.push_back({name, state.columns.type(column), source.table, source.attribute});

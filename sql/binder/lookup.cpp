@@ -1,5 +1,7 @@
 #include "sql/binder/lookup.hpp"
 
+#include "sql/binder/privileges.hpp"
+
 namespace firn::sql::binding {
 
 std::string dotted(std::span<const std::string_view> names) {
@@ -26,6 +28,7 @@ QualifiedName qualify(const State& state, const PgQuery__RangeVar& name) {
 }
 
 void check_schema(const State& state, const QualifiedName& name) {
+  check_schema_usage(state, name.schema);
   if (!may_be_built_in(name) && state.context.catalog.find_schema(name.schema) == nullptr) {
     throw SqlError(SqlState::InvalidSchemaName, "schema \"{}\" does not exist", name.schema);
   }
@@ -36,6 +39,7 @@ const SystemViewDef* find_system_view(const State& state, const QualifiedName& n
 }
 
 const CatalogObject& find_relation(State& state, const QualifiedName& name, int32_t location) {
+  located(location, [&] { check_schema_usage(state, name.schema); });
   const CatalogObject* object = state.context.catalog.find_relation(name, state.origin.search_path);
   if (object == nullptr) {
     throw SqlError(SqlState::UndefinedTable, "relation \"{}{}{}\" does not exist", name.schema,

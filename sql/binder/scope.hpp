@@ -14,6 +14,7 @@ namespace firn::sql::binding {
 struct Field {
   std::string name;
   ColumnId column;
+  ObjectId denied_by = ObjectId::None;  // The relation whose privileges forbid reading it.
 };
 
 // What FOR UPDATE would have to lock.

@@ -1,6 +1,7 @@
 // What all parts of the binder share while they work on one statement or routine.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <set>
 #include <unordered_map>
@@ -24,6 +25,7 @@ struct TextOrigin {
   VariableResolver* variables = nullptr;
   bool allows_parameters = false;
   bool is_view = false;
+  bool is_stored = false;           // In the catalog.
   std::string_view tracked_source;  // Empty unless constants record their offsets.
 };
 
@@ -58,6 +60,9 @@ struct State {
   std::unordered_set<ExprPtr> untyped_parameters;  // References that no context has given a type yet.
   std::set<ObjectId> used_objects;
   bool reads_clock = false;
+  ObjectId reader = context.role;           // Whose privileges on relations count: within a view, its owner's.
+  Privileges changing = 0;                  // What the innermost INSERT, UPDATE or DELETE needs on its target.
+  std::map<ColumnId, ObjectId> unlockable;  // By a scan's first column: the relation whose rows may not be locked.
 
   // The fields of the columns that hold anonymous records, where they are known.
   std::unordered_map<ColumnId, std::vector<ColumnDef>> record_shapes;
@@ -103,6 +108,7 @@ decltype(auto) located(int32_t location, const Work& work) {
 // client.
 template <class Bind>
 auto bind_stored_select(State& state, std::string_view sql, TextOrigin origin, const Bind& bind) {
+  origin.is_stored = true;
   Override stored(state.origin, origin);
   try {
     std::vector<ParsedStatement> parsed = parse(sql);

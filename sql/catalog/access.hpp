@@ -34,12 +34,16 @@ struct Grant {
   ObjectId grantor = bootstrap_role;
   Privileges privileges = 0;
   Privileges grantable = 0;
+
+  bool operator==(const Grant&) const = default;
 };
 
 struct Access {
   ObjectId owner = bootstrap_role;
   bool is_default = true;  // No GRANT or REVOKE has touched it: the defaults for its kind of object hold.
   std::vector<Grant> grants;
+
+  bool operator==(const Access&) const = default;
 };
 
 }  // namespace firn::sql

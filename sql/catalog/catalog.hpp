@@ -35,11 +35,21 @@ struct QualifiedName {
   std::string name;
 };
 
+struct Cluster;
+struct DatabaseDef;
+
 class Catalog {
  public:
   Catalog();
   // What a new database holds.
   static Catalog initial();
+
+  // The roles and databases that this version goes with, and its own database among those.
+  const Cluster& cluster() const;
+  const DatabaseDef& database() const;
+  const std::shared_ptr<const Cluster>& shared_cluster() const { return cluster_; }
+  void set_cluster(std::shared_ptr<const Cluster> cluster) { cluster_ = std::move(cluster); }
+  void set_database(StorageId database) { database_ = database; }
 
   // Two versions hold the same pointer for an object that has not changed.
   const std::map<ObjectId, CatalogObject>& objects() const { return objects_; }
@@ -83,6 +93,8 @@ class Catalog {
 
   // PostgreSQL's first oid for users' objects; clients take lower ones to be built in.
   uint32_t next_id_ = 16384;
+  std::shared_ptr<const Cluster> cluster_;
+  StorageId database_ = StorageId::None;
   std::map<ObjectId, CatalogObject> objects_;
   std::set<NameEntry> names_;
   std::set<std::pair<ObjectId /* parent */, ObjectId /* child */>> references_;

@@ -8,6 +8,7 @@
 #include "common/bytes.hpp"
 #include "common/error.hpp"
 #include "sql/catalog/catalog.hpp"
+#include "sql/catalog/cluster.hpp"
 
 namespace firn::sql {
 
@@ -38,6 +39,60 @@ void describe(Is<Access> auto& access, auto& field) {
   field(1, access.owner);
   field(2, access.is_default);
   field(3, access.grants);
+}
+
+void describe(Is<RoleDef> auto& role, auto& field) {
+  field(1, role.id);
+  field(2, role.name);
+  field(3, role.superuser);
+  field(4, role.inherit);
+  field(5, role.create_role);
+  field(6, role.create_database);
+  field(7, role.login);
+  field(8, role.replication);
+  field(9, role.bypass_row_security);
+  field(10, role.connection_limit);
+  field(11, role.verifier);
+  field(12, role.valid_until);
+  field(13, role.comment);
+}
+
+void describe(Is<Membership> auto& membership, auto& field) {
+  field(1, membership.role);
+  field(2, membership.member);
+  field(3, membership.grantor);
+  field(4, membership.admin);
+}
+
+void describe(Is<DefaultGrants> auto& defaults, auto& field) {
+  field(1, defaults.role);
+  field(2, defaults.schema);
+  field(3, defaults.kind);
+  field(4, defaults.grants);
+}
+
+void describe(Is<DatabaseDef> auto& database, auto& field) {
+  field(1, database.id);
+  field(2, database.name);
+  field(3, database.access);
+  field(4, database.allows_connections);
+  field(5, database.connection_limit);
+  field(6, database.default_grants);
+  field(7, database.comment);
+}
+
+void describe(Is<LoginSettings> auto& settings, auto& field) {
+  field(1, settings.database);
+  field(2, settings.role);
+  field(3, settings.assignments);
+}
+
+void describe(Is<Cluster> auto& cluster, auto& field) {
+  field(1, cluster.roles);
+  field(2, cluster.memberships);
+  field(3, cluster.databases);
+  field(4, cluster.login_settings);
+  field(5, cluster.next_role_id);
 }
 
 void describe(Is<SchemaDef> auto& schema, auto& field) {
@@ -301,6 +356,14 @@ std::string encode(const CatalogObject& object) {
   out.put(static_cast<uint8_t>(object.index()));
   out.put_string(std::visit([](const auto& def) { return encode_value(*def); }, object));
   return bytes;
+}
+
+std::string encode(const Cluster& cluster) { return encode_value(cluster); }
+
+Cluster decode_cluster(std::string_view bytes) {
+  Cluster cluster;
+  decode_value(bytes, cluster);
+  return cluster;
 }
 
 CatalogObject decode_object(std::string_view bytes) {

@@ -1,5 +1,7 @@
 #include "sql/ddl/ddl.hpp"
 
+#include "sql/ddl/access/authorization.hpp"
+#include "sql/ddl/access/statements.hpp"
 #include "sql/ddl/routine_options.hpp"
 #include "sql/ddl/routines.hpp"
 #include "sql/ddl/statements.hpp"
@@ -36,6 +38,7 @@ std::string create_from_query(Draft& draft, const PgQuery__CreateTableAsStmt& cr
 }
 
 Handler handler_for(const Node& node) {
+  if (const Handler handler = ddl::access::handler_for(node)) return handler;
   if (ddl::is_about_type(node)) return ddl::change_type;
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_CREATE_ENUM_STMT:
@@ -107,8 +110,12 @@ bool takes_variables(const ParsedStatement& parsed) {
 DdlOutcome apply_ddl(const ParsedStatement& parsed, Catalog& draft, const BindContext& context,
                      const std::function<StorageId()>& new_storage_id) {
   Draft work(parsed, draft, context, new_storage_id);
-  std::string tag = handler_for(*parsed.node)(work, *parsed.node);
+  const Node& node = *parsed.node;
+  if (ddl::access::handler_for(node) == nullptr) ddl::access::authorize(work, node);
+  std::string tag = handler_for(node)(work, node);
   ddl::follow_returned_types(work);
+  if (FIRN_NODE_IS(&node, ALTER_TABLE_STMT)) ddl::access::change_relation_owner(work, *node.alter_table_stmt);
+  ddl::access::forget_dropped_schemas(work);
   work.outcome().tag = std::move(tag);
   return std::move(work.outcome());
 }

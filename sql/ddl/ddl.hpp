@@ -16,8 +16,9 @@ struct DdlOutcome {
   // Queries to run in order once the new storage exists and before the old is dropped: they fill a rewritten or new
   // table, or raise an error if existing rows break a new constraint.
   std::vector<BoundStatement> follow_ups;
-  std::vector<TableRef> truncated;  // As they were, for their triggers.
-  bool tag_counts_rows = false;     // The last follow-up's row count is appended to the tag.
+  std::vector<TableRef> truncated;           // As they were, for their triggers.
+  bool tag_counts_rows = false;              // The last follow-up's row count is appended to the tag.
+  ObjectId follow_up_role = ObjectId::None;  // Who runs them, if not the statement's role.
 };
 
 bool is_ddl(const ParsedStatement& parsed);

@@ -1,14 +1,19 @@
 #include "sql/ddl/draft.hpp"
 
+#include "sql/ddl/access/authorization.hpp"
+
 namespace firn::sql::ddl {
 
 Draft::Draft(const ParsedStatement& statement, Catalog& catalog, const BindContext& context,
              const std::function<StorageId()>& new_storage_id)
-    : catalog_(catalog),
+    : statement_(*statement.node),
+      catalog_(catalog),
       context_(context),
       new_storage_id_(new_storage_id),
       source_(statement),
-      binder_(context, columns_) {}
+      binder_(context.for_names(), columns_) {}
+
+Access Draft::admit(const CatalogObject& object) { return access::admit(*this, object); }
 
 void Draft::notice(std::string message) {
   outcome_.notices.push_back({Severity::Notice, SqlState::SuccessfulCompletion, std::move(message)});
@@ -29,7 +34,9 @@ void Draft::cascade_or_throw(bool cascade, std::string_view dropped, std::string
 void Draft::follow_up(const std::function<Query(Binder&)>& bind) {
   BoundStatement statement;
   {
-    Binder binder(context_, statement.columns);
+    BindContext context = context_;
+    if (outcome_.follow_up_role != ObjectId::None) context.role = outcome_.follow_up_role;
+    Binder binder(context, statement.columns);
     statement.body = bind(binder);
   }
   outcome_.follow_ups.push_back(std::move(statement));
@@ -37,7 +44,8 @@ void Draft::follow_up(const std::function<Query(Binder&)>& bind) {
 
 void Draft::follow_up_sql(std::string_view sql) {
   const ParsedStatement parsed = parse(sql).at(0);
-  follow_up([&](Binder& binder) { return binder.bind_query(*parsed.node); });
+  BoundStatement& statement = outcome_.follow_ups.emplace_back();
+  statement.body = Binder(context_.unrestricted(), statement.columns).bind_query(*parsed.node);
 }
 
 void Draft::note_rewrite(const TableDef& table) {

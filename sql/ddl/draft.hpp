@@ -14,15 +14,19 @@ class Draft {
 
   Catalog& catalog() { return catalog_; }
   const BindContext& context() const { return context_; }
+  const Node& statement() const { return statement_; }
   const SourceText& source() const { return source_; }
-  // For checking names and expressions; what it binds is thrown away.
+  // For checking names and expressions; what it binds is thrown away, and needs no privileges.
   Binder& binder() { return binder_; }
   StorageId new_storage() { return new_storage_id_(); }
   DdlOutcome& outcome() { return outcome_; }
 
+  // Throws if the statement's role may not store it. Its owner and grants are not the caller's to choose.
   template <class Def>
   std::shared_ptr<const Def> put(Def def) {
-    auto shared = std::make_shared<const Def>(std::move(def));
+    const auto stored = std::make_shared<Def>(std::move(def));
+    std::shared_ptr<const Def> shared = stored;
+    stored->access = admit(shared);
     catalog_.put(shared);
     return shared;
   }
@@ -50,6 +54,7 @@ class Draft {
   void cascade_or_throw(bool cascade, std::string_view dropped, std::string_view dependent);
 
   void follow_up(const std::function<Query(Binder&)>& bind);
+  // For text that DDL has made up itself, which needs no privileges.
   void follow_up_sql(std::string_view sql);
   // Throws 0A000 the second time for a table, since only its last storage is ever made.
   void note_rewrite(const TableDef& table);
@@ -65,6 +70,9 @@ class Draft {
   bool name_is_free(ObjectId schema, std::string_view name, bool if_not_exists = false);
 
  private:
+  Access admit(const CatalogObject& object);
+
+  const Node& statement_;
   Catalog& catalog_;
   const BindContext& context_;
   const std::function<StorageId()>& new_storage_id_;

@@ -136,7 +136,7 @@ RowAction make_action(const TableDef& table, const ForeignKeyDef& key, const std
     procedure.parameters.push_back({.type = table.columns[columns[i % columns.size()]].type});
   }
   return {key.name, columns, may_wait && key.deferrable, may_wait && key.initially_deferred,
-          bind_routine(std::make_shared<const RoutineDef>(std::move(procedure)), context)};
+          bind_routine(std::make_shared<const RoutineDef>(std::move(procedure)), context.unrestricted())};
 }
 
 }  // namespace

@@ -29,6 +29,8 @@ std::string without_data_clause(std::string sql) {
 
 void populate(Draft& draft, const TableRef& table) {
   if (!table->populated) return;
+  // Its query may call routines of its owner's, which must not get the privileges of whoever refreshes it.
+  draft.outcome().follow_up_role = table->access.owner;
   const std::string source = sql_name(draft.catalog(), *draft.catalog().find(table->source_view));
   const StoredSql select = StoredSql::query("TABLE " + source);
   draft.follow_up([&](Binder& binder) { return insert_rows(binder, table, binder.bind_query(select.root())); });

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <map>
 
+#include "sql/ddl/access/subjects.hpp"
 #include "sql/ddl/object_names.hpp"
 #include "sql/ddl/statements.hpp"
 
@@ -36,6 +37,7 @@ void create_elements(Draft& draft, const std::string& schema) {
   path.insert(path.end(), draft.context().search_path.begin(), draft.context().search_path.end());
   BindContext context = draft.context();
   context.search_path = path;
+  context.role = draft.schema_named(schema).access.owner;
   for (const auto& [kind, element] : by_kind) {
     if (!is_ddl(element)) throw not_supported("this statement inside CREATE SCHEMA");
     DdlOutcome outcome = apply_ddl(element, draft.catalog(), context, [&] { return draft.new_storage(); });
@@ -47,8 +49,9 @@ void create_elements(Draft& draft, const std::string& schema) {
 }  // namespace
 
 std::string create_schema(Draft& draft, const PgQuery__CreateSchemaStmt& statement) {
-  const std::string name = *statement.schemaname ? statement.schemaname : statement.authrole->rolename;
-  if (name.empty()) throw not_supported("CREATE SCHEMA without a name");
+  const std::string name = *statement.schemaname
+                               ? statement.schemaname
+                               : draft.catalog().cluster().role_name(access::role_of(draft, *statement.authrole));
   check_schema_name(name);
   if (draft.catalog().find_schema(name)) {
     draft.skip_or_throw(statement.if_not_exists,

@@ -3,6 +3,7 @@
 
 #include <compare>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace firn::sql {
@@ -28,6 +29,9 @@ class Concurrency {
 
   virtual int64_t transaction_id() = 0;
   virtual std::vector<int32_t> blocking_pids(int32_t pid) = 0;
+
+  virtual void notify(std::string_view channel, std::string_view payload) = 0;
+  virtual std::vector<std::string> listening_channels() = 0;
 
  protected:
   ~Concurrency() = default;

@@ -159,6 +159,9 @@ std::span<const Function* const> find_functions(std::string_view name);
 // Casts too, under the name of their result.
 std::vector<const Function*> all_functions();
 
+// nextval() for an identity column, which needs no privilege on its sequence. No name leads to it.
+const Function& next_identity_value();
+
 struct CastRule {
   enum class Context : uint8_t { Implicit, Assignment, Explicit };
   Context context;

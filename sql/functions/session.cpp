@@ -4,8 +4,10 @@
 #include <thread>
 
 #include "common/types/type_info.hpp"
+#include "sql/access/rights.hpp"
 #include "sql/functions/registry.hpp"
 #include "sql/functions/variadic.hpp"
+#include "sql/inspect/inspector.hpp"
 
 namespace firn::sql {
 namespace {
@@ -47,14 +49,24 @@ std::string set_config(Environment& environment, string_view name, string_view v
   return current_setting(environment, name);
 }
 
-int64_t next_value(Environment& environment, Oid sequence) { return environment.next_value(ObjectId{raw(sequence)}); }
+// The sequence is an argument, so the binder could not check this.
+ObjectId permitted(const Environment& environment, Oid sequence, Privileges enough) {
+  const BindContext context = environment.inspector().context();
+  const CatalogObject* object = context.catalog.find(ObjectId{raw(sequence)});
+  if (std::get_if<SequenceRef>(object) != nullptr) Rights(context.catalog, context.role).require(*object, enough);
+  return ObjectId{raw(sequence)};
+}
+
+int64_t next_value(Environment& environment, Oid sequence) {
+  return environment.next_value(permitted(environment, sequence, privilege::usage | privilege::update));
+}
 int64_t current_value(Environment& environment, Oid sequence) {
-  return environment.current_value(ObjectId{raw(sequence)});
+  return environment.current_value(permitted(environment, sequence, privilege::usage | privilege::select));
 }
 int64_t last_value(Environment& environment) { return environment.current_value(std::nullopt); }
 
 int64_t set_sequence(Environment& environment, Oid sequence, int64_t value, bool called) {
-  environment.set_value(ObjectId{raw(sequence)}, value, called);
+  environment.set_value(permitted(environment, sequence, privilege::update), value, called);
   return value;
 }
 
@@ -89,9 +101,20 @@ int32_t count_non_nulls(AnyArguments values) { return static_cast<int32_t>(value
 
 }  // namespace
 
+const Function& next_identity_value() {
+  static const Function* const function = [] {
+    auto* copy = new Function(*find_functions("nextval").front());
+    copy->scalar = [](const Call& call) {
+      return Value{{call.environment.next_value(static_cast<ObjectId>(call.arguments[0].datum.low))}};
+    };
+    return copy;
+  }();
+  return *function;
+}
+
 void add_session_functions(Registry& registry) {
   registry.add<version>("version");
-  registry.add<current_user>("current_user").alias("session_user").alias("current_role").alias("user");
+  registry.add<current_user>("current_user").alias("current_role").alias("user");
   registry.add<current_database>("current_database").alias("current_catalog");
   registry.add<current_schema>("current_schema");
   registry.add<current_schemas>("current_schemas").returning(type_info(TypeId::Name).array);

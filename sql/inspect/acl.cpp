@@ -4,16 +4,15 @@
 
 #include "common/types/ascii.hpp"
 #include "common/types/type_info.hpp"
+#include "sql/access/grants.hpp"
 #include "sql/catalog/identifier.hpp"
 #include "sql/functions/registry.hpp"
 
 namespace firn::sql {
 namespace {
 
-// Both in the order of the bits of Privileges.
+// In the order of the bits of Privileges.
 constexpr std::string_view privilege_letters = "arwdDxtXUCTc";
-constexpr std::string_view privilege_words[] = {"INSERT",  "SELECT",  "UPDATE", "DELETE", "TRUNCATE",  "REFERENCES",
-                                                "TRIGGER", "EXECUTE", "USAGE",  "CREATE", "TEMPORARY", "CONNECT"};
 
 using AclArray = As<TypeId{1034}, Array>;
 
@@ -47,7 +46,8 @@ void explode_acl(Rows<Oid, Oid, std::string_view, bool> rows, const Environment&
     for (size_t bit = 0; bit < privilege_letters.size(); ++bit) {
       const size_t place = letters.find(privilege_letters[bit]);
       if (place == std::string_view::npos) continue;
-      rows.emit(Oid{raw(grantor)}, Oid{raw(grantee)}, privilege_words[bit], letters.substr(place + 1).starts_with('*'));
+      rows.emit(Oid{raw(grantor)}, Oid{raw(grantee)}, privilege_keyword(1 << bit),
+                letters.substr(place + 1).starts_with('*'));
     }
   }
 }

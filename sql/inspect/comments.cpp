@@ -69,7 +69,7 @@ void for_each_comment(const Part& part, FunctionRef<void(const Comment&)> visit)
 }
 
 void add_comment_functions(Registry& registry) {
-  registry.add<describe_listed>("obj_description").taking({TypeId::Oid, TypeId::Name}).alias("shobj_description");
+  registry.add<describe_listed>("obj_description").taking({TypeId::Oid, TypeId::Name});
   registry.add<describe_any>("obj_description");
   registry.add<describe_column>("col_description");
 }

@@ -36,10 +36,6 @@ std::span<const ColumnDef> attributes_of(const CatalogObject& object) {
   return columns != nullptr ? *columns : std::span<const ColumnDef>();
 }
 
-const Access& access_of(const CatalogObject& object) {
-  return std::visit([](const auto& def) -> const Access& { return def->access; }, object);
-}
-
 bool is_temporary_schema(const Catalog& catalog, ObjectId schema) {
   const auto def = catalog.get<SchemaDef>(schema);
   return def && def->name.starts_with("pg_temp_");

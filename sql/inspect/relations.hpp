@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "sql/catalog/catalog.hpp"
+#include "sql/access/grants.hpp"
 
 namespace firn::sql {
 
@@ -14,7 +14,6 @@ class Parts;
 char relation_kind(const Parts& parts, const CatalogObject& object);
 // The columns of a table or view, or the attributes of a composite type; else none.
 std::span<const ColumnDef> attributes_of(const CatalogObject& object);
-const Access& access_of(const CatalogObject& object);
 bool is_temporary_schema(const Catalog& catalog, ObjectId schema);
 bool is_identity(const ColumnDef& column);
 // Whether pg_attrdef has a row for it. DEFAULT NULL counts only if it has to be cast.

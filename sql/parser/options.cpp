@@ -5,6 +5,12 @@
 
 namespace firn::sql {
 
+int32_t connection_limit_of(const Option& option) {
+  const int64_t limit = option.integer();
+  if (limit >= -1 && limit <= INT32_MAX) return static_cast<int32_t>(limit);
+  throw SqlError(SqlState::InvalidParameterValue, "invalid connection limit: {}", limit);
+}
+
 std::string to_lower(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) {

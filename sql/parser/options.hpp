@@ -27,6 +27,9 @@ std::vector<Option> options_of(Nodes list);
 // The same, but a name that is given twice is error 42601.
 std::vector<Option> distinct_options_of(Nodes list);
 
+// Of a role or a database; -1 is none.
+int32_t connection_limit_of(const Option& option);
+
 std::string to_lower(std::string_view text);
 
 }  // namespace firn::sql

@@ -5,6 +5,8 @@
 
 namespace firn::sql::utility {
 
+// Throws 42501 if the role may not run the statement.
+void authorize(const Node& statement, Binder& binder);
 StatementBody bind_copy(const PgQuery__CopyStmt& copy, Binder& binder);
 statement::DeclareCursor bind_declare_cursor(const PgQuery__DeclareCursorStmt& declare, Binder& binder);
 statement::Fetch bind_fetch(const PgQuery__FetchStmt& fetch);

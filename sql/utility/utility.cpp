@@ -86,11 +86,11 @@ statement::Vacuum bind_vacuum(const PgQuery__VacuumStmt& vacuum, Binder& binder)
 
 // Every database is empty at first, holds UTF-8 and compares by bytes.
 void check_database_option(const Option& option) {
-  if (!option.value || is_among(option.name, {"owner", "tablespace", "strategy"})) return;
+  if (!option.value || is_among(option.name, {"tablespace", "strategy"})) return;
   const std::string value = to_lower(option.text());
   if (option.name == "template" && is_among(value, {"template0", "template1"})) return;
   if (option.name == "encoding" && is_among(value, {"utf8", "utf-8", "unicode"})) return;
-  if (option.name == "connection_limit" && value == "-1") return;
+  if (option.name == "is_template" && !option.boolean()) return;
   if (option.name == "locale_provider" && value == "libc") return;
   if (is_among(option.name, {"locale", "lc_collate", "lc_ctype"}) &&
       is_among(value, {"c", "posix", "c.utf8", "c.utf-8"})) {
@@ -100,8 +100,19 @@ void check_database_option(const Option& option) {
 }
 
 statement::CreateDatabase bind_create_database(const PgQuery__CreatedbStmt& create) {
-  std::ranges::for_each(distinct_options_of(FIRN_NODES(create, options)), check_database_option);
-  return {create.dbname};
+  statement::CreateDatabase result{create.dbname};
+  for (const Option& option : distinct_options_of(FIRN_NODES(create, options))) {
+    if (option.value && option.name == "owner") {
+      result.owner = option.text();
+    } else if (option.value && option.name == "allow_connections") {
+      result.allows_connections = option.boolean();
+    } else if (option.value && option.name == "connection_limit") {
+      result.connection_limit = connection_limit_of(option);
+    } else {
+      check_database_option(option);
+    }
+  }
+  return result;
 }
 
 statement::LockTables bind_lock(const PgQuery__LockStmt& lock, Binder& binder) {
@@ -140,6 +151,7 @@ statement::Discard bind_discard(const PgQuery__DiscardStmt& discard) {
 
 StatementBody bind_utility(const ParsedStatement& parsed, Binder& binder) {
   const Node& node = *parsed.node;
+  utility::authorize(node, binder);
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_TRANSACTION_STMT:
       return utility::bind_transaction(*node.transaction_stmt);
@@ -162,6 +174,12 @@ StatementBody bind_utility(const ParsedStatement& parsed, Binder& binder) {
     case PG_QUERY__NODE__NODE_DROPDB_STMT:  // FORCE is the only option that the grammar has.
       return statement::DropDatabase{node.dropdb_stmt->dbname, node.dropdb_stmt->missing_ok != 0,
                                      node.dropdb_stmt->n_options > 0};
+    case PG_QUERY__NODE__NODE_LISTEN_STMT:
+      return statement::Listen{true, node.listen_stmt->conditionname};
+    case PG_QUERY__NODE__NODE_UNLISTEN_STMT:
+      return statement::Listen{false, node.unlisten_stmt->conditionname};
+    case PG_QUERY__NODE__NODE_NOTIFY_STMT:
+      return statement::Notify{node.notify_stmt->conditionname, node.notify_stmt->payload};
     case PG_QUERY__NODE__NODE_LOCK_STMT:
       return bind_lock(*node.lock_stmt, binder);
     case PG_QUERY__NODE__NODE_PREPARE_STMT:

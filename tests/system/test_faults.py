@@ -77,8 +77,9 @@ class FaultTest(unittest.TestCase):
         self.server.kill()
         wait_until(lambda: not any(map(is_running, children)))
 
-    def test_an_endless_result_meets_the_memory_limit(self) -> None:
-        self.assertIn("53200", self.ask("WITH RECURSIVE t (n) AS (SELECT 1 UNION ALL SELECT n FROM t) SELECT n FROM t"))
+    def test_an_endless_sort_meets_the_memory_limit(self) -> None:
+        endless = "WITH RECURSIVE t (n) AS (SELECT 1 UNION ALL SELECT n FROM t) SELECT n FROM t ORDER BY n"
+        self.assertIn("53200", self.ask(endless))
         self.assertEqual(self.ask(TOTAL), "500500")
 
     def test_old_versions_meet_the_memory_limit(self) -> None:

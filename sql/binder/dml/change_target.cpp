@@ -7,6 +7,7 @@
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/expr/window_calls.hpp"
 #include "sql/binder/lookup.hpp"
+#include "sql/binder/privileges.hpp"
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/query/targets.hpp"
@@ -28,7 +29,9 @@ void require(State& state, OperatorPtr& plan, const ExprPtr& condition, SqlState
   if (condition) add_filter(plan, make_if(condition, make_bool(true), make_failure(state, code, message)));
 }
 
-TextOrigin origin_of(const ViewDef& view) { return {.search_path = view.search_path, .is_view = true}; }
+TextOrigin origin_of(const ViewDef& view) {
+  return {.search_path = view.search_path, .is_view = true, .is_stored = true};
+}
 
 }  // namespace
 
@@ -81,7 +84,9 @@ const CatalogObject& ChangeTarget::add_layers(State& state, const ViewRef& view,
   Override within(state.origin, origin_of(*view));
   const QualifiedName source = qualify(state, *select->from_clause[0]->range_var);
   if (find_system_view(state, source) != nullptr) throw not_updatable(*view, "a system view as their source");
-  return find_relation(state, source, -1);
+  const CatalogObject& below = find_relation(state, source, -1);
+  if (!check_change_through(state, *view, below)) unreadable_ = id_of(below);
+  return below;
 }
 
 void ChangeTarget::trace_columns(State& state) {
@@ -108,9 +113,11 @@ void ChangeTarget::trace_columns(State& state) {
 
 ChangeTarget::Projection ChangeTarget::project(State& state, const Layer& layer, std::span<const Field> below) {
   Override within(state.origin, origin_of(*layer.view));
+  Override reader(state.reader, reader_within(state, *layer.view));
   // A scope takes only columns that are younger than itself for its own, so it is given copies.
   Scope scope(state);
   Range& source = scope.ranges.emplace_back(Range{.fields = copy_fields(state, below)});
+  for (Field& field : source.fields) field.denied_by = ObjectId::None;
   scope.end_of_input = state.columns.size();
   Renaming originals;
   for (size_t i = 0; i < below.size(); ++i) originals[source.fields[i].column] = below[i].column;
@@ -169,6 +176,10 @@ void ChangeTarget::present(State& state, Range& range, const PgQuery__Alias* ali
       const auto* column = value->as<ColumnRef>();
       range.fields.push_back({name, column != nullptr ? column->id : define(state, plan, value, name)});
     }
+  }
+  if (is_view()) {
+    for (Field& field : range.fields) field.denied_by = unreadable_;
+    restrict_fields(state, layers_[0].view->id, range.fields);
   }
   apply_alias(range, alias);
 }

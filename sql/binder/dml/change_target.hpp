@@ -56,6 +56,7 @@ class ChangeTarget {
   std::vector<Layer> layers_;  // The outermost first.
   std::vector<std::optional<ColumnPosition>> positions_;
   std::vector<ColumnDef> columns_;
+  ObjectId unreadable_ = ObjectId::None;  // A relation under a view that the view's owner may not read.
 };
 
 }  // namespace firn::sql::binding

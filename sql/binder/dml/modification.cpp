@@ -9,6 +9,7 @@
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/index_expressions.hpp"
 #include "sql/binder/lookup.hpp"
+#include "sql/binder/privileges.hpp"
 #include "sql/binder/query/ordering.hpp"
 #include "sql/binder/query/with.hpp"
 #include "sql/binder/types/coercion.hpp"
@@ -39,6 +40,7 @@ std::vector<Assignment> bind_generated(State& state, const TableDef& table, std:
 }  // namespace
 
 Relation bind_modification(State& state, Scope* parent, const Node& node) {
+  Override changing(state.changing, check_changes(state, node));
   Scope scope(state, parent);
   auto bind = [&](const auto& statement, auto bind_changes, Nodes returning) {
     bind_with(scope, statement.with_clause);
@@ -69,7 +71,12 @@ ExprPtr bind_default(State& state, const ColumnDef& column) {
   const std::string_view sql = column.default_sql.empty() ? domain_default(state, column.type) : column.default_sql;
   if (sql.empty()) return coerce_to_column(state, make_null(column.type.without_domain()), column);
   Scope scope(state);
-  return coerce_to_column(state, bind_stored_expression(scope, clause::column_default, sql), column);
+  ExprPtr value = bind_stored_expression(scope, clause::column_default, sql);
+  const auto* call = value->as<FunctionCall>();
+  if (column.generation != ColumnDef::Generation::None && call != nullptr && call->function->name == "nextval") {
+    value = make_expr(FunctionCall{&next_identity_value()}, value->type, value->arguments);
+  }
+  return coerce_to_column(state, value, column);
 }
 
 void add_row_range(Scope& scope, const TableDef& table, std::span<const ColumnId> row) {

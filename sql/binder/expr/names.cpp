@@ -7,6 +7,7 @@
 #include "sql/binder/expr/records.hpp"
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/lookup.hpp"
+#include "sql/binder/privileges.hpp"
 #include "sql/binder/types/literals.hpp"
 #include "sql/plan/traverse.hpp"
 
@@ -92,6 +93,7 @@ ExprPtr use_column(Scope& scope, const Match& match, int32_t location) {
     throw SqlError(SqlState::InvalidColumnReference, "invalid reference to FROM-clause entry for table \"{}\"",
                    match.range->name);
   }
+  check_field(scope.state, *match.field);
   ColumnId column = match.field->column;
   owner.uses.push_back({column, location});
   bool after_grouping = owner.clause->aggregates && owner.clause != &clause::aggregate_argument;

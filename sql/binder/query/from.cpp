@@ -4,6 +4,7 @@
 
 #include "sql/binder/index_expressions.hpp"
 #include "sql/binder/lookup.hpp"
+#include "sql/binder/privileges.hpp"
 #include "sql/binder/query/joins.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/query/sampling.hpp"
@@ -41,8 +42,20 @@ Relation bind_view_query(State& state, const ViewDef& view) {
   }
   Override open(state.open_views, state.open_views);
   state.open_views.push_back(view.id);
+  Override reader(state.reader, reader_within(state, view));
   return bind_stored_select(state, view.sql, {.search_path = view.search_path, .is_view = true},
                             [&](const PgQuery__SelectStmt& select) { return bind_select(state, nullptr, select); });
+}
+
+OperatorPtr bind_relation(Scope& scope, const CatalogObject& object, const PgQuery__Alias* alias) {
+  if (const auto* table = std::get_if<TableRef>(&object)) {
+    if ((*table)->populated) return bind_table_scan(scope, *table, alias);
+    throw SqlError(SqlState::ObjectNotInPrerequisiteState, "materialized view \"{}\" has not been populated",
+                   name_of(object))
+        .hint("Run REFRESH MATERIALIZED VIEW.");
+  }
+  if (const auto* view = std::get_if<std::shared_ptr<const ViewDef>>(&object)) return bind_view(scope, **view, alias);
+  return bind_sequence(scope, *std::get<SequenceRef>(object), alias);
 }
 
 OperatorPtr bind_named(Scope& scope, const PgQuery__RangeVar& node) {
@@ -62,14 +75,9 @@ OperatorPtr bind_named(Scope& scope, const PgQuery__RangeVar& node) {
     return bind_system_view(scope, *view, node.alias);
   }
   const CatalogObject& object = find_relation(state, name, node.location);
-  if (const auto* table = std::get_if<TableRef>(&object)) {
-    if ((*table)->populated) return bind_table_scan(scope, *table, node.alias);
-    throw SqlError(SqlState::ObjectNotInPrerequisiteState, "materialized view \"{}\" has not been populated", name.name)
-        .hint("Run REFRESH MATERIALIZED VIEW.");
-  }
-  if (const auto* view = std::get_if<std::shared_ptr<const ViewDef>>(&object))
-    return bind_view(scope, **view, node.alias);
-  return bind_sequence(scope, *std::get<SequenceRef>(object), node.alias);
+  OperatorPtr plan = bind_relation(scope, object, node.alias);
+  check_reading(state, object, scope.ranges.back());
+  return plan;
 }
 
 OperatorPtr bind_derived(Scope& scope, const PgQuery__RangeSubselect& node) {
@@ -138,6 +146,7 @@ OperatorPtr bind_view(Scope& scope, const ViewDef& view, const PgQuery__Alias* a
   }
   record_sources(state, view.id, range.fields);
   range.relation = view.id;
+  restrict_fields(state, view.id, range.fields);
   // No condition moves below a Limit, so none gets to see the rows that the view hides.
   if (view_option(view, "security_barrier") == "true") relation.plan = make_operator(Limit{}, std::move(relation.plan));
   return add_range(scope, std::move(range), alias, std::move(relation.plan));
@@ -150,6 +159,7 @@ Range make_table_range(State& state, const TableRef& table, const PgQuery__Alias
               .table = table};
   range.relation = table->id;
   record_sources(state, table->id, range.fields);
+  restrict_fields(state, table->id, range.fields);
   apply_alias(range, alias);
   return range;
 }

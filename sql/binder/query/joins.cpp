@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/privileges.hpp"
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/coercion.hpp"
@@ -71,6 +72,7 @@ ExprPtr take_field(State& state, std::vector<Field>& fields, const std::string& 
                    side);
   }
   auto field = std::ranges::find(fields, name, &Field::name);
+  check_field(state, *field);
   ExprPtr column = state.columns.ref(field->column);
   fields.erase(field);
   return column;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sql/binder/privileges.hpp"
 #include "sql/binder/query/from.hpp"
 
 namespace firn::sql::binding {
@@ -39,6 +40,7 @@ void add_locks(State& state, const PgQuery__LockingClause& clause, const Lockabl
     if (scan->table->source_view != ObjectId::None) {
       throw SqlError(SqlState::WrongObjectType, "cannot lock rows in materialized view \"{}\"", scan->table->name);
     }
+    check_locking(state, *scan);
     ColumnId row_id = require_row_id(state, *scan);
     auto lock = std::ranges::find(locks, row_id, &LockRows::row_id);
     if (lock == locks.end())

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sql/binder/expr/expression.hpp"
+#include "sql/binder/privileges.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/catalog/routine_types.hpp"
 
@@ -175,6 +176,7 @@ Callee prepare_routine(State& state, const Candidate& candidate, const CallSite&
     if (parameter.mode != RoutineDef::Mode::Out) callee.arguments.push_back(std::move(argument));
   }
   for (const ColumnDef& output : callee.routine->outputs) callee.results.push_back(output.type);
+  check_execution(state, candidate.routine);
   state.note_use(declared.id);
   state.side_effects += declared.volatility == Volatility::Volatile;
   return callee;

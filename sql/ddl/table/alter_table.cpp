@@ -270,7 +270,7 @@ std::string alter_table(Draft& draft, const PgQuery__AlterTableStmt& statement) 
       find_altered(draft, draft.binder().qualified_name(*statement.relation), statement.objtype, statement.missing_ok);
   if (!relation) return tag;
   const Nodes commands = FIRN_NODES(statement, cmds);
-  // There are no privileges for an owner to have, and everything is logged.
+  // The owner is changed afterwards, and everything is logged.
   const auto changes_nothing = [](const Node* node) {
     const PgQuery__AlterTableType type = node->alter_table_cmd->subtype;
     return type == PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner || type == PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged ||

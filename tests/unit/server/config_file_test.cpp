@@ -23,7 +23,7 @@ engine::Settings configured(std::string_view bytes) {
 bool can_be_changed(const engine::SettingDefinition& definition) {
   using namespace engine::setting;
   return (definition.scope == Scope::Server || definition.scope == Scope::Session) &&
-         (definition.flags & NoEffect) == 0 && !std::holds_alternative<Constant>(definition.kind);
+         (definition.flags & (NoEffect | NamesRole)) == 0 && !std::holds_alternative<Constant>(definition.kind);
 }
 
 TEST_CASE("conf/firn.conf lists every setting with its default") {

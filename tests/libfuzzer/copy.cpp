@@ -1,0 +1,50 @@
+// The readers of COPY FROM. Where the data is cut into messages must not change what they make of it.
+#include "engine/settings/settings.hpp"
+#include "server/copy/copy_in.hpp"
+#include "tests/libfuzzer/target.hpp"
+
+namespace firn::fuzzing {
+namespace {
+
+using server::CopyIn;
+
+// Nothing if the data is refused.
+std::optional<size_t> count_rows(const server::CopyTarget& target, std::string_view data, size_t piece_bytes) {
+  static const engine::Settings settings;
+  server::WireValues values(settings.values());
+  CopyIn copy(target, values);
+  size_t rows = 0;
+  const bool is_accepted = accepts([&] {
+    for (CopyIn::Status status; (status = copy.read_piece()) != CopyIn::Status::Finished;) {
+      if (status == CopyIn::Status::BatchReady) {
+        rows += copy.batch().size();
+        copy.drop_batch();
+      } else if (status == CopyIn::Status::NeedsData) {
+        data.empty() ? copy.end_data() : copy.add_data(data.substr(0, piece_bytes));
+        data.remove_prefix(std::min(piece_bytes, data.size()));
+      }
+    }
+  });
+  return is_accepted ? std::optional(rows) : std::nullopt;
+}
+
+}  // namespace
+
+void run(std::string_view input) {
+  using Format = sql::CopyOptions::Format;
+  static const std::vector<sql::OutputColumn> columns = {
+      {"a", {TypeId::Text}}, {"b", {TypeId::Int4}}, {"c", {TypeId::Date}}, {"d", {TypeId::Numeric}}};
+  constexpr Format formats[] = {Format::Text, Format::Csv, Format::Binary};
+  sql::CopyOptions options{.format = formats[choose(input, 3)]};
+  if (options.format == Format::Csv) {
+    options.delimiter = ',';
+    options.null = "";
+    options.escape = "\"\\"[choose(input, 2)];
+  }
+  if (options.format != Format::Binary) options.header_lines = choose(input, 3);
+  const server::CopyTarget target{options, "t", std::span(columns).first(1 + choose(input, columns.size()))};
+  const size_t piece_bytes = 1 + choose(input, 16);
+  require(count_rows(target, input, SIZE_MAX) == count_rows(target, input, piece_bytes), "cuts change nothing");
+}
+
+}  // namespace firn::fuzzing
