@@ -31,7 +31,7 @@ Address address_of(const sql::CatalogObject& object) {
 class DependencyList {
  public:
   DependencyList(SessionState& session, SystemRows& rows)
-      : context_(session.inspector.context()), parts_(session.catalog->parts()), rows_(rows) {}
+      : context_(session.inspector.context().unrestricted()), parts_(session.catalog->parts()), rows_(rows) {}
 
   void add_all() {
     for (const auto& [id, object] : context_.catalog.objects()) {

@@ -24,7 +24,6 @@ void add_extensibility_tables(SystemViews& views) {
   views.table("pg_extension", 3079, R"(
       oid oid, extname name, extowner oid, extnamespace oid, extrelocatable bool, extversion text, extconfig _oid,
       extcondition _text)");
-  views.table("pg_init_privs", 3394, "objoid oid, classoid oid, objsubid int4, privtype char, initprivs _aclitem");
   views.table("pg_opclass", 2616, R"(
       oid oid, opcmethod oid, opcname name, opcnamespace oid, opcowner oid, opcfamily oid, opcintype oid,
       opcdefault bool, opckeytype oid)");

@@ -7,6 +7,7 @@
 #include "engine/system/cells.hpp"
 #include "engine/system/system_views.hpp"
 #include "engine/system/type_layout.hpp"
+#include "sql/access/grants.hpp"
 #include "sql/catalog/defined_types.hpp"
 #include "sql/catalog/indexes.hpp"
 #include "sql/inspect/parts.hpp"
@@ -22,6 +23,15 @@ void read_schemas(SessionState& session, SystemRows& rows) {
     if (sql::schema_of(object) != ObjectId::None) continue;
     const sql::Access& access = sql::access_of(object);
     rows.add({id, sql::name_of(object), access.owner, acl_cell(session, access)});
+  }
+}
+
+// pg_dump writes only what differs from these.
+void read_initial_privileges(SessionState& session, SystemRows& rows) {
+  sql::Catalog initial = sql::Catalog::initial();
+  sql::open_first_schemas(initial);
+  for (const ObjectId schema : {sql::system_schema, sql::public_schema}) {
+    rows.add({schema, sql::system_oid::pg_namespace, acl_cell(session, sql::access_of(*initial.find(schema)))});
   }
 }
 
@@ -53,9 +63,9 @@ void add_class(SessionState& session, SystemRows& rows, const ClassRow& row) {
             table != nullptr ? 'd' : 'n', acl_cell(session, row.access), null_if_empty(row.options)});
 }
 
-// Only those that differ from what the table's definition would give it anyway.
+// Of firn's own, only those that differ from what the table's definition would give it anyway.
 std::vector<std::string> table_options(const sql::TableDef& table) {
-  std::vector<std::string> options;
+  std::vector<std::string> options = table.options;
   const auto key = std::ranges::find(table.indexes, sql::IndexDef::Role::PrimaryKey, &sql::IndexDef::role);
   const bool is_implied =
       key != table.indexes.end() && key->columns.size() > 1 && table.partition_key == key->columns[0];
@@ -207,6 +217,8 @@ void read_access_methods(SessionState&, SystemRows& rows) {
 
 void add_relation_tables(SystemViews& views) {
   views.table("pg_namespace", 2615, "oid oid, nspname name, nspowner oid, nspacl _aclitem", read_schemas);
+  views.table("pg_init_privs", 3394, "objoid oid, classoid oid, objsubid int4=0, privtype char=i, initprivs _aclitem",
+              read_initial_privileges);
   views.table("pg_class", 1259, R"(
       oid oid, relname name, relnamespace oid, reltype oid, reloftype oid=0, relowner oid, relam oid, relfilenode oid,
       reltablespace oid=0, relpages int4=0, reltuples float4, relallvisible int4=0, reltoastrelid oid=0,

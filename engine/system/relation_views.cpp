@@ -26,7 +26,8 @@ void add_listings(SystemViews& views) {
       schemaname name, sequencename name, sequenceowner name, data_type regtype, start_value int8, min_value int8,
       max_value int8, increment_by int8, cycle bool, cache_size int8, last_value int8)",
              R"(SELECT nspname, relname, pg_get_userbyid(relowner), seqtypid, seqstart, seqmin, seqmax, seqincrement,
-                       seqcycle, seqcache, pg_sequence_last_value(seqrelid)
+                       seqcycle, seqcache,
+                       CASE WHEN has_sequence_privilege(seqrelid, 'SELECT, USAGE') THEN pg_sequence_last_value(seqrelid) END
                 FROM pg_sequence JOIN pg_class c ON c.oid = seqrelid JOIN pg_namespace n ON n.oid = relnamespace)");
 }
 

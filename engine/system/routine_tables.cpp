@@ -37,14 +37,16 @@ void add_routine_row(const SessionState& session, SystemRows& rows, const sql::R
             routine.schema,
             routine.access.owner,
             language,
-            language == sql::system_oid::internal_language ? 1 : 100,
-            signature.returns_set ? 1000 : 0,
+            signature.cost,
+            signature.returns_set ? signature.rows : 0,
             variadic,
             signature.kind,
             routine.security_definer,
+            signature.leakproof,
             routine.strict,
             signature.returns_set,
             "isv"[raw(routine.volatility)],
+            signature.parallel,
             inputs.size(),
             defaults.size(),
             signature.result,
@@ -74,7 +76,7 @@ void read_routines(SessionState& session, SystemRows& rows) {
     const auto* routine = std::get_if<sql::RoutineRef>(&object);
     if (routine == nullptr) continue;
     const bool is_sql = (*routine)->language == sql::RoutineDef::Language::Sql;
-    add_routine_row(session, rows, **routine, sql::signature_of(catalog, **routine),
+    add_routine_row(session, rows, **routine, sql::signature_of(**routine),
                     is_sql ? sql::system_oid::sql_language : sql::system_oid::plpgsql_language);
   }
 }
@@ -107,8 +109,8 @@ void read_languages(SessionState&, SystemRows& rows) {
 void add_routine_tables(SystemViews& views) {
   views.table("pg_proc", 1255, R"(
       oid oid, proname name, pronamespace oid, proowner oid, prolang oid, procost float4, prorows float4,
-      provariadic oid, prosupport regproc=0, prokind char, prosecdef bool, proleakproof bool=f, proisstrict bool,
-      proretset bool, provolatile char, proparallel char=u, pronargs int2, pronargdefaults int2, prorettype oid,
+      provariadic oid, prosupport regproc=0, prokind char, prosecdef bool, proleakproof bool, proisstrict bool,
+      proretset bool, provolatile char, proparallel char, pronargs int2, pronargdefaults int2, prorettype oid,
       proargtypes oidvector, proallargtypes _oid, proargmodes _char, proargnames _text, proargdefaults pg_node_tree,
       protrftypes _oid=NULL, prosrc text, probin text=NULL, prosqlbody pg_node_tree=NULL, proconfig _text,
       proacl _aclitem)",

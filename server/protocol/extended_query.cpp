@@ -60,9 +60,13 @@ void Conversation::bind(MessageReader message) {
 
 void Conversation::describe(MessageReader message) {
   const Target target = read_target(message);
-  const Portal* portal = target.is_statement ? nullptr : &portals_.find(target.name);
-  const engine::Description& description =
-      description_of(portal != nullptr ? portal->statement : session_.find_statement(target.name));
+  // Drivers ask for the columns of a cursor that DECLARE has opened as they would for a portal's.
+  const engine::StatementPtr cursor =
+      target.is_statement || target.name.empty() ? nullptr : session_.cursor_as_statement(target.name);
+  const Portal* portal = target.is_statement || cursor ? nullptr : &portals_.find(target.name);
+  const engine::Description& description = description_of(target.is_statement ? session_.find_statement(target.name)
+                                                          : cursor            ? cursor
+                                                                              : portal->statement);
   if (target.is_statement) replies_.parameter_description(description.parameters);
   if (!description.columns) return replies_.send(Reply::NoData);
   static const Formats all_text;

@@ -64,7 +64,7 @@ Catalog::Catalog() {
 Catalog Catalog::initial() {
   Catalog catalog;
   catalog.put(std::make_shared<const SchemaDef>(SchemaDef{system_schema, "pg_catalog"}));
-  catalog.put(std::make_shared<const SchemaDef>(SchemaDef{public_schema, "public"}));
+  catalog.put(std::make_shared<const SchemaDef>(SchemaDef{public_schema, "public", "standard public schema"}));
   return catalog;
 }
 

@@ -38,17 +38,18 @@ void comment_on_column(Draft& draft, Nodes names, const std::string& text) {
 void comment_on_constraint(Draft& draft, Nodes names, const std::string& text) {
   const QualifiedName owner = draft.qualified_name(names.first(names.size() - 1));
   const std::string_view name = string_of(names.back());
-  draft.change<TableDef>(
-      id_of(*find_relation_of_kind(draft, owner, PG_QUERY__OBJECT_TYPE__OBJECT_TABLE, false)), [&](TableDef& table) {
-        if (!has_constraint(table, name)) throw no_such_constraint(table, name);
-        const auto comment_in = [&](auto& constraints) {
-          const auto found =
-              std::ranges::find_if(constraints, [&](const auto& constraint) { return constraint.name == name; });
-          if (found != constraints.end()) found->comment = text;
-          return found != constraints.end();
-        };
-        if (!comment_in(table.checks) && !comment_in(table.foreign_keys)) comment_in(table.indexes);
-      });
+  draft.change<TableDef>(id_of(*find_relation_of_kind(draft, owner, PG_QUERY__OBJECT_TYPE__OBJECT_TABLE, false)),
+                         [&](TableDef& table) {
+                           if (!has_constraint(table, name)) throw no_such_constraint(table, name);
+                           const auto set = [&](auto& constraints, auto comment) {
+                             for (auto& constraint : constraints) {
+                               if (constraint.name == name) constraint.*comment = text;
+                             }
+                           };
+                           set(table.checks, &CheckDef::comment);
+                           set(table.foreign_keys, &ForeignKeyDef::comment);
+                           set(table.indexes, &IndexDef::constraint_comment);
+                         });
 }
 
 CatalogObject find_object(Draft& draft, const Node& name, PgQuery__ObjectType kind) {

@@ -41,8 +41,12 @@ void apply_routine_option(RoutineDef& routine, const Option& option) {
     throw SqlError(SqlState::InvalidParameterValue, "ROWS is not applicable when function does not return a set");
   } else if (option.name == "window" || option.name == "transform" || option.name == "support") {
     throw not_supported(fmt::format("the option {} of a routine", option.name));
+  } else if (option.name != "as" && option.name != "language") {
+    const std::string start = std::string(option.name) + '=';
+    std::erase_if(routine.hints, [&](const std::string& hint) { return hint.starts_with(start); });
+    routine.hints.push_back(start +
+                            (option.name == "leakproof" ? (option.boolean() ? "true" : "false") : option.text()));
   }
-  // The others are hints to the planner.
 }
 
 // Edits the stored SQL that calls a routine, so that it finds it under its new name.

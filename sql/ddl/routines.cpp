@@ -46,6 +46,7 @@ void add_parameter(Draft& draft, RoutineDef& routine, const PgQuery__FunctionPar
   RoutineDef::Parameter parameter{node.name, value_type(draft, *node.arg_type), mode_of(node)};
   if (routine.variadic && (parameter.mode != Mode::Out || routine.is_procedure))
     throw invalid("VARIADIC parameter must be the last input parameter");
+  routine.returns_table |= node.mode == PG_QUERY__FUNCTION_PARAMETER_MODE__FUNC_PARAM_TABLE;
   if (node.mode == PG_QUERY__FUNCTION_PARAMETER_MODE__FUNC_PARAM_VARIADIC) {
     const TypeId type = parameter.type.id;
     routine.variadic =

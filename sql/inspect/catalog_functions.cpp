@@ -1,6 +1,7 @@
 // The remaining functions that clients' catalog queries call.
 #include "common/types/ascii.hpp"
 #include "common/types/type_info.hpp"
+#include "sql/access/rights.hpp"
 #include "sql/binder/binder.hpp"
 #include "sql/catalog/identifier.hpp"
 #include "sql/functions/registry.hpp"
@@ -31,6 +32,8 @@ std::optional<std::string> serial_sequence(const Environment& environment, std::
 SequenceState state_of_sequence(const Environment& environment, Oid id) {
   const SequenceRef sequence = environment.inspector().catalog().get<SequenceDef>(ObjectId{raw(id)});
   if (!sequence) throw SqlError(SqlState::WrongObjectType, "relation with OID {} is not a sequence", raw(id));
+  const BindContext context = environment.inspector().context();
+  Rights(context.catalog, context.role).require(sequence, privilege::select | privilege::usage);
   return environment.inspector().state_of(*sequence);
 }
 
@@ -102,7 +105,7 @@ bool can_change(const Environment& environment, Oid relation, std::string_view s
   try {
     const std::string name = qualified_name(context.catalog, view->schema, view->name);
     ColumnTable columns;
-    Binder(context, columns)
+    Binder(context.unrestricted(), columns)
         .bind_query(*parse(std::string(statement).replace(statement.find('*'), 1, name)).at(0).node);
     return true;
   } catch (const SqlError&) {

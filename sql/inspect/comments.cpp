@@ -62,7 +62,10 @@ void for_each_comment(const Part& part, FunctionRef<void(const Comment&)> visit)
   const auto offer = [&](ObjectId system_table, std::string_view text) {
     if (!text.empty()) visit({part.id, system_table, 0, text});
   };
-  if (const auto* index = part.as<IndexDef>()) offer(system_oid::pg_class, index->comment);
+  if (const auto* index = part.as<IndexDef>()) {
+    offer(system_oid::pg_class, index->comment);
+    if (index->role != IndexDef::Role::Plain) offer(system_oid::pg_constraint, index->constraint_comment);
+  }
   if (const auto* trigger = part.as<TriggerDef>()) offer(system_oid::pg_trigger, trigger->comment);
   if (const auto* check = part.as<CheckDef>()) offer(system_oid::pg_constraint, check->comment);
   if (const auto* key = part.as<ForeignKeyDef>()) offer(system_oid::pg_constraint, key->comment);

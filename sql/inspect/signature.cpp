@@ -1,25 +1,40 @@
 #include "sql/inspect/signature.hpp"
 
-#include "sql/catalog/defined_types.hpp"
+#include <cstdlib>
+
+#include "sql/catalog/routine_types.hpp"
 #include "sql/functions/strings/quoting.hpp"
 
 namespace firn::sql {
+namespace {
 
-Signature signature_of(const Catalog& catalog, const RoutineDef& routine) {
+void read_hints(Signature& signature, std::span<const std::string> hints) {
+  signature.cost = 100;
+  for (const std::string& hint : hints) {
+    const char* value = hint.c_str() + hint.find('=') + 1;
+    if (hint.starts_with("cost=")) signature.cost = std::strtod(value, nullptr);
+    if (hint.starts_with("rows=")) signature.rows = std::strtod(value, nullptr);
+    if (hint.starts_with("parallel=")) signature.parallel = *value;
+    signature.leakproof |= hint == "leakproof=true";
+  }
+}
+
+}  // namespace
+
+Signature signature_of(const RoutineDef& routine) {
   Signature signature{.kind = routine.is_procedure ? 'p' : 'f', .returns_set = routine.returns_set};
+  read_hints(signature, routine.hints);
   Signature::Parameter* last_input = nullptr;
   signature.parameters.reserve(routine.parameters.size());
   for (const RoutineDef::Parameter& parameter : routine.parameters) {
-    signature.parameters.push_back(
-        {parameter.name, parameter.type.declared_id(), "iob"[raw(parameter.mode)], parameter.default_sql});
+    signature.parameters.push_back({parameter.name, parameter.type.declared_id(),
+                                    (routine.returns_table ? "itb" : "iob")[raw(parameter.mode)],
+                                    parameter.default_sql});
     if (signature.parameters.back().is_input()) last_input = &signature.parameters.back();
   }
   if (routine.variadic && last_input != nullptr) last_input->mode = 'v';
-  if (const CatalogObject* relation = catalog.find(routine.returned_relation)) {
-    signature.result = type_id_of(*relation);
-  } else if (!routine.outputs.empty()) {
-    const bool is_record = routine.is_procedure || routine.outputs.size() > 1;
-    signature.result = is_record ? TypeId::Record : routine.outputs[0].type.declared_id();
+  if (!routine.outputs.empty() || routine.returned_relation != ObjectId::None) {
+    signature.result = routine.is_procedure ? TypeId::Record : result_type(routine).declared_id();
   }
   return signature;
 }

@@ -22,9 +22,14 @@ struct Signature {
   std::vector<Parameter> parameters;
   TypeId result = TypeId::Void;
   bool returns_set = false;
+  // Hints to PostgreSQL's planner.
+  double cost = 1;
+  double rows = 1000;
+  char parallel = 'u';  // Unsafe, restricted or safe.
+  bool leakproof = false;
 };
 
-Signature signature_of(const Catalog& catalog, const RoutineDef& routine);
+Signature signature_of(const RoutineDef& routine);
 // Null stands for a function that only has a name.
 Signature signature_of(const Function* function);
 

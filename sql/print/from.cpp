@@ -56,8 +56,10 @@ std::string Printer::relation(const PgQuery__RangeVar& name) const {
   PlacedName placed{};
   if (const auto* view = find_system_view(stored.system_views, stored.catalog, written, stored.search_path)) {
     placed = {view->schema, view->name, view->schema == system_schema};
+  } else if (const CatalogObject* object = stored.catalog.find_relation(written, stored.search_path)) {
+    placed = place_relation(source_.shown, *object);
   } else {
-    placed = place_relation(source_.shown, *stored.catalog.find_relation(written, stored.search_path));
+    throw not_supported("printing a relation that was not bound");
   }
   placed.is_visible &= !is_hidden;
   return (name.inh ? "" : "ONLY ") + printed_name(stored.catalog, placed);

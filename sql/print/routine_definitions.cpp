@@ -19,7 +19,7 @@ std::optional<Signature> find_signature_of(const Catalog& catalog, Oid oid) {
   const ObjectId id{raw(oid)};
   if (const BuiltIn* built_in = find_built_in(id)) return signature_of(built_in->function);
   const RoutineRef routine = catalog.get<RoutineDef>(id);
-  return routine ? std::optional(signature_of(catalog, *routine)) : std::nullopt;
+  return routine ? std::optional(signature_of(*routine)) : std::nullopt;
 }
 
 std::string named_type(const BindContext& context, const Signature::Parameter& parameter) {
@@ -54,7 +54,7 @@ std::optional<std::string> parameter_default(const Environment& environment, Oid
   return parameter.default_sql.empty() ? std::nullopt : std::optional(default_of(context, parameter));
 }
 
-std::optional<std::string> result_type(const Environment& environment, Oid id) {
+std::optional<std::string> result_clause(const Environment& environment, Oid id) {
   const BindContext context = environment.inspector().context();
   const std::optional<Signature> signature = find_signature_of(context.catalog, id);
   if (!signature || signature->kind == 'p') return std::nullopt;
@@ -80,6 +80,19 @@ std::string setting_clause(std::string_view setting) {
                      items.empty() ? printing::plain_literal(value) : printing::joined(items));
 }
 
+std::string option_list(const RoutineDef& routine) {
+  static constexpr const char* volatilities[] = {" IMMUTABLE", " STABLE", ""};
+  const Signature signature = signature_of(routine);
+  std::string options = volatilities[raw(routine.volatility)];
+  if (signature.parallel != 'u') options += signature.parallel == 's' ? " PARALLEL SAFE" : " PARALLEL RESTRICTED";
+  if (routine.strict) options += " STRICT";
+  if (routine.security_definer) options += " SECURITY DEFINER";
+  if (signature.leakproof) options += " LEAKPROOF";
+  if (signature.cost != 100) options += fmt::format(" COST {:g}", signature.cost);
+  if (signature.rows != 1000) options += fmt::format(" ROWS {:g}", signature.rows);
+  return options;
+}
+
 std::optional<std::string> routine_definition(const Environment& environment, Oid id) {
   const Catalog& catalog = environment.inspector().catalog();
   const RoutineRef routine = catalog.get<RoutineDef>(ObjectId{raw(id)});
@@ -88,11 +101,9 @@ std::optional<std::string> routine_definition(const Environment& environment, Oi
   std::string text = fmt::format("CREATE OR REPLACE {} {}({})\n", ascii::uppered(kind),
                                  qualified_name(catalog, routine->schema, routine->name),
                                  parameter_list<true>(environment, id).value());
-  if (const std::optional<std::string> result = result_type(environment, id)) text += " RETURNS " + *result + '\n';
+  if (const std::optional<std::string> result = result_clause(environment, id)) text += " RETURNS " + *result + '\n';
   text += routine->language == RoutineDef::Language::Sql ? " LANGUAGE sql\n" : " LANGUAGE plpgsql\n";
-  static constexpr const char* volatilities[] = {" IMMUTABLE", " STABLE", ""};
-  const std::string options = std::string(volatilities[raw(routine->volatility)]) + (routine->strict ? " STRICT" : "") +
-                              (routine->security_definer ? " SECURITY DEFINER" : "");
+  const std::string options = option_list(*routine);
   if (!options.empty()) text += options + '\n';
   for (const std::string& setting : routine->settings) text += setting_clause(setting);
   std::string quote = std::string("$") + kind;
@@ -110,7 +121,7 @@ void add_routine_definitions(Registry& registry) {
   registry.add<parameter_list<true>>("pg_get_function_arguments");
   registry.add<parameter_list<false>>("pg_get_function_identity_arguments");
   registry.add<parameter_default>("pg_get_function_arg_default");
-  registry.add<result_type>("pg_get_function_result");
+  registry.add<result_clause>("pg_get_function_result");
   registry.add<standard_body>("pg_get_function_sqlbody");
 }
 

@@ -12,7 +12,9 @@ namespace {
 
 struct Printing {
   Printing(const BindContext& shown, std::span<const std::string> search_path, bool pretty)
-      : stored(with_path(shown, search_path)), binder(stored, columns), source{stored, shown, binder, trace, pretty} {
+      : stored(with_path(shown.unrestricted(), search_path)),
+        binder(stored, columns),
+        source{stored, shown, binder, trace, pretty} {
     binder.set_trace(&trace);
   }
 

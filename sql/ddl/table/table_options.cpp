@@ -20,6 +20,10 @@ bool is_postgres_option(const Option& option) {
   return std::ranges::any_of(prefixes, [&](std::string_view prefix) { return option.name.starts_with(prefix); });
 }
 
+void forget_option(TableDef& table, std::string_view name) {
+  std::erase_if(table.options, [&](std::string_view option) { return option.substr(0, option.find('=')) == name; });
+}
+
 void set_layout(TableDef& table, const std::string& layout) {
   if (layout != "row" && layout != "column") {
     throw SqlError(SqlState::InvalidParameterValue, "invalid layout \"{}\"", layout).hint("Choose row or column.");
@@ -47,12 +51,16 @@ void set_table_options(TableDef& table, Nodes options) {
       set_layout(table, to_lower(option.text()));
     } else if (!is_postgres_option(option)) {
       throw SqlError(SqlState::InvalidParameterValue, "unrecognized parameter \"{}\"", option.name);
+    } else if (option.name != "oids") {
+      forget_option(table, option.name);
+      table.options.push_back(fmt::format("{}={}", option.name, option.value != nullptr ? option.text() : "true"));
     }
   }
 }
 
 void reset_table_options(TableDef& table, Nodes options) {
   for (const Option& option : options_of(options)) {
+    forget_option(table, option.name);
     if (option.name == "layout") table.column_groups.clear();
     if (option.name == "partition_key") table.partition_key.reset();
   }
