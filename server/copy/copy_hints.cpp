@@ -141,7 +141,10 @@ std::string hint_for_value(const BadLine& line, size_t column, std::string_view 
   if (std::string hint = hint_for_null(line, column, value); !hint.empty()) return hint;
   if (std::string hint = hint_for_column_order(line.target, line.header); !hint.empty()) return hint;
   if (line.is_first_row && column == 0 && !has_digit(value)) return hint_for_header(line.number);
-  if (engine::lower_case(value) == engine::lower_case(target.name)) return "This line repeats the header. Remove it.";
+  if (engine::lower_case(value) == engine::lower_case(target.name)) {
+    return fmt::format("This line is a header. If only a title is above it, HEADER {} skips both; else remove it.",
+                       line.number);
+  }
   if (value.starts_with('#')) return "This looks like an error in a spreadsheet's formula. Mend or empty the cell.";
   if (column == 0 && !has_digit(value)) return "If this line is a total or a note, remove it.";
   const char category = type_info(target.type.id).category;
