@@ -5,6 +5,7 @@
 
 #include "codegen/backend/vm.hpp"
 #include "codegen/host.hpp"
+#include "codegen/runtime/table_reads.hpp"
 
 namespace firn::codegen {
 namespace {
@@ -80,6 +81,9 @@ uint64_t Program::run(Host& host, const Value* parameters, RowBuffer& result, st
 
 void Program::invoke(uint32_t function, Frame& frame, int64_t argument) const {
   const auto address = std::bit_cast<int64_t>(static_cast<FrameHeader*>(&frame));
+  // The first frame's pipelines run inside its entry function.
+  const bool counts_spills = !parts_.counted.empty() && (function == 0 || frame.worker != 0);
+  if (counts_spills) frame.counters[0] -= scratch::spilled_bytes_of_thread();
   int64_t status = 0;
   if (const NativeFunction* native = find_machine_code(*frame.host)) {
     status = native[function](address, argument);
@@ -88,7 +92,14 @@ void Program::invoke(uint32_t function, Frame& frame, int64_t argument) const {
     status = interpret(parts_.module.functions[function], address, argument, branches);
     branches_.fetch_add(branches, std::memory_order_relaxed);
   }
+  if (counts_spills) frame.counters[0] += scratch::spilled_bytes_of_thread();
   if (status != 0) std::rethrow_exception(std::exchange(frame.failure, nullptr));
+}
+
+void Program::note_scans() const {
+  for (const auto& site : parts_.sites) {
+    if (const auto* scan = dynamic_cast<const ScanSite*>(site.get())) note_scan(*scan);
+  }
 }
 
 const NativeFunction* Program::find_machine_code(Host& host) const {

@@ -16,6 +16,16 @@ struct Operator;
 
 namespace firn::codegen {
 
+// Something that EXPLAIN ANALYZE counts.
+struct Counter {
+  enum class Kind : uint8_t { Rows, Chunks, SkippedChunks, ProbedOutRows, SpilledBytes };
+
+  const sql::Operator* op;
+  Kind kind;
+
+  bool operator==(const Counter&) const = default;
+};
+
 class Program {
  public:
   struct Parts {
@@ -24,7 +34,7 @@ class Program {
     std::vector<Datum> constants;
     std::vector<std::shared_ptr<const std::string>> constant_bytes;
     std::vector<Type> result_types;
-    std::vector<const sql::Operator*> counted;  // For EXPLAIN ANALYZE.
+    std::vector<Counter> counted;  // If there are any, the first is SpilledBytes.
     bool hot_from_start = false;
   };
 
@@ -32,10 +42,13 @@ class Program {
   ~Program();
 
   // Replaces the rows of `result`. Returns how many rows a modification changed, or else how many there are.
-  // `counters` receives the rows that each of Parts::counted yielded.
+  // `counters` receives the value of each of Parts::counted.
   uint64_t run(Host& host, const Value* parameters, RowBuffer& result, std::vector<uint64_t>* counters = nullptr) const;
   // Runs one function, and throws what made it fail.
   void invoke(uint32_t function, Frame& frame, int64_t argument) const;
+
+  // For a run in another process, whose records are lost.
+  void note_scans() const;
 
   const Parts& parts() const { return parts_; }
   bool has_machine_code() const { return native_.load(std::memory_order_relaxed) != nullptr; }

@@ -18,6 +18,7 @@ struct TranslationOptions {
   bool parallel = false;        // The query writes nothing and calls nothing volatile.
   bool hot_from_start = false;  // Ask for machine code at the first run.
   bool count_rows = false;
+  bool probe_early = true;
 };
 
 std::unique_ptr<Program> translate(const sql::Query& query, const sql::ColumnTable& columns, Linker& linker,

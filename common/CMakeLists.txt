@@ -1,1 +1,1 @@
-firn_library(common fmt::fmt Threads::Threads cctz gmp utf8proc xxhash)
+firn_library(common fmt::fmt Threads::Threads cctz gmp utf8proc xxhash numa)

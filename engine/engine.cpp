@@ -7,6 +7,7 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include "common/memory/scratch_pool.hpp"
 #include "engine/services.hpp"
 #include "sql/access/password.hpp"
 #include "storage/memory/data_memory.hpp"
@@ -64,6 +65,8 @@ Engine::Engine(const std::string& data_directory, const Settings& server_setting
   services_ = std::make_unique<Services>(*gate_, data_directory, server_settings);
   // Only now, so that data that has outgrown the limit can still be opened, read and deleted.
   storage::data_memory::set_limit(services_->memory_limit_bytes);
+  const int64_t spill_bytes = server_settings.values().spill_limit_bytes;
+  scratch::allow_spilling(data_directory, spill_bytes < 0 ? 4 * services_->memory_limit_bytes : spill_bytes);
 }
 
 Engine::~Engine() = default;

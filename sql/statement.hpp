@@ -133,6 +133,10 @@ struct CloseCursor {
   std::string name;  // Empty for ALL.
 };
 
+struct SetConstraints {
+  std::vector<std::string> names;  // Empty for ALL.
+  bool deferred;
+};
 struct Discard {
   bool all;  // PLANS, SEQUENCES and TEMP otherwise.
   std::string tag;
@@ -146,7 +150,7 @@ using StatementBody =
                  statement::Checkpoint, statement::CreateDatabase, statement::DropDatabase, statement::Listen,
                  statement::Notify, statement::LockTables, statement::Prepare, statement::Execute,
                  statement::Deallocate, statement::DeclareCursor, statement::Fetch, statement::CloseCursor,
-                 statement::Discard>;
+                 statement::Discard, statement::SetConstraints>;
 
 struct BoundStatement {
   StatementBody body;

@@ -21,6 +21,14 @@ std::shared_ptr<Table> Registry::find_table(StorageId id) const {
   return found == contents_.tables.end() ? nullptr : found->second;
 }
 
+std::vector<std::shared_ptr<Table>> Registry::tables() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::shared_ptr<Table>> tables;
+  tables.reserve(contents_.tables.size());
+  for (const auto& [id, table] : contents_.tables) tables.push_back(table);
+  return tables;
+}
+
 void Registry::put_metadata(const std::string& key, const std::string& value) {
   std::lock_guard lock(mutex_);
   contents_.metadata[key] = value;

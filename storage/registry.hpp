@@ -6,6 +6,7 @@
 #include <memory>
 #include <mutex>
 #include <string>
+#include <vector>
 
 #include "common/ids.hpp"
 
@@ -28,6 +29,7 @@ class Registry {
   void add_table(std::shared_ptr<Table> table);
   void remove_table(StorageId id);
   std::shared_ptr<Table> find_table(StorageId id) const;
+  std::vector<std::shared_ptr<Table>> tables() const;
   void put_metadata(const std::string& key, const std::string& value);
   void erase_metadata(const std::string& key);
   std::map<std::string, std::string> metadata() const;

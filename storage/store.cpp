@@ -1,10 +1,12 @@
 #include "storage/store.hpp"
 
+#include <numeric>
+
+#include "storage/compaction/freezer.hpp"
 #include "storage/durability/checkpoint.hpp"
 #include "storage/durability/recovery.hpp"
 #include "storage/store_state.hpp"
 #include "storage/table/fragment.hpp"
-#include "storage/table/freezer.hpp"
 #include "storage/table/table.hpp"
 
 namespace firn::storage {
@@ -22,7 +24,9 @@ StoreState::StoreState(const StoreOptions& options)
 
 // What is retired may hold a table, which in turn holds the domains.
 StoreState::~StoreState() {
-  for (Domain* domain : domains->with_garbage()) domain->collect(Stamp::Latest, SIZE_MAX);
+  for (Domain* domain : domains->with_garbage()) {
+    while (domain->has_garbage()) domain->collect(Stamp::Latest, SIZE_MAX);
+  }
 }
 
 std::shared_ptr<Table> StoreState::make_table(StorageId id, TableSchema schema) {
@@ -65,20 +69,26 @@ void Store::collect_garbage() {
 }
 
 size_t Store::freeze(Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks) {
+  std::vector<uint16_t> groups(table.layout().group_bytes.size());
+  std::iota(groups.begin(), groups.end(), 0);
   size_t frozen = 0;
   for (const auto& fragment : table.fragments()) {
     const uint32_t chunk_count = [&] {
       const TokenHold hold = TokenHold::wait_for(fragment->domain().token, Token::Mode::Shared);
-      return fragment->chunk_count();
+      const uint32_t count = fragment->chunk_count();
+      const Chunk* last = fragment->chunk(count - 1);
+      return !partial_chunks_too && last != nullptr && fragment->takes_inserts(*last) ? count - 1 : count;
     }();
     for (uint32_t number = 0; number < chunk_count; ++number) {
       if (between_chunks) between_chunks();
-      if (freeze_chunk(*fragment, number, partial_chunks_too, state_->timeline, *state_->blocks)) ++frozen;
+      if (freeze_groups(*fragment, number, groups, *state_)) ++frozen;
     }
   }
   state_->blocks->remove_unneeded();
   return frozen;
 }
+
+void Store::keep_blocks_within(uint64_t budget_bytes) { state_->blocks->keep_within(budget_bytes); }
 
 Checkpoint Store::begin_checkpoint() {
   state_->sequences.begin_checkpoint();

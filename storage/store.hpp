@@ -91,6 +91,8 @@ class Store {
   // change meanwhile. Call it without tokens; it holds them only briefly. `between_chunks` runs with nothing held, so
   // it may pause for a fork, or throw.
   size_t freeze(Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks = {});
+  // Leaves the blocks that are used least on disk, until the rest fit. For one thread, every second or so.
+  void keep_blocks_within(uint64_t budget_bytes);
 
   // One checkpoint at a time. The engine stops all other threads outside this library and any token, calls begin,
   // forks, and lets the threads go on. The child calls write, which needs no lock or thread; the parent then finish.
@@ -107,6 +109,7 @@ class Store {
   std::optional<SequenceValue> last_value(StorageId sequence) const;
 
  private:
+  friend class Compactor;
   friend class Transaction;
 
   std::unique_ptr<StoreState> state_;

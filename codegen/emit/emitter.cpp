@@ -115,10 +115,19 @@ SqlValue Emitter::column(sql::ColumnId id) const {
   return value != nullptr ? *value : std::get<std::function<SqlValue()>>(binding->second)();
 }
 
+std::optional<uint32_t> Emitter::counter(const sql::Operator& op, Counter::Kind kind) {
+  if (!options_.count_rows) return std::nullopt;
+  std::vector<Counter>& counted = parts_.counted;
+  if (counted.empty()) counted.push_back({nullptr, Counter::Kind::SpilledBytes});
+  const size_t index = std::ranges::find(counted, Counter{&op, kind}) - counted.begin();
+  if (index == counted.size()) counted.push_back({&op, kind});
+  return index;
+}
+
 void Emitter::count_row(const sql::Operator& op) {
-  if (!options_.count_rows) return;
-  const size_t index = std::ranges::find(parts_.counted, &op) - parts_.counted.begin();
-  if (index == parts_.counted.size()) parts_.counted.push_back(&op);
+  const std::optional<uint32_t> number = counter(op, Counter::Kind::Rows);
+  if (!number) return;
+  const size_t index = *number;
   const Word counters = b().load_fixed(frame(), offsetof(FrameHeader, counters));
   b().store(counters, index * sizeof(uint64_t), b().load(counters, index * sizeof(uint64_t)) + 1);
 }

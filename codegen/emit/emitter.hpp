@@ -71,8 +71,11 @@ class Emitter {
   }
   SqlValue column(sql::ColumnId id) const;
   void count_row(const sql::Operator& op);
+  // Nothing unless rows are counted. New ones get consecutive numbers.
+  std::optional<uint32_t> counter(const sql::Operator& op, Counter::Kind kind);
 
   // Whether a pipeline that starts here can run on several workers: not inside the loop of another.
+  bool probes_early() const { return options_.probe_early; }
   bool may_parallelize() const { return options_.parallel && nesting_ == 0; }
   void nested(Builder::Emit body);
   // Emits `body` for the morsels from `first` below `end`. If `parallel`, it becomes a function of its own, in which no

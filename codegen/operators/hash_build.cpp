@@ -16,9 +16,11 @@ HashBuild::HashBuild(Emitter& e, const sql::Operator& op, const sql::ColumnSet& 
   site_ = id;
   site.tuple_bytes = layout_.size_bytes();
   fill(input, stored, site.parallel);
+  std::vector<PassedKey> passed;
   for (const Key& key : keys_) {
-    if (!key.nulls_equal) pass_keys_to_scan(e, op, key.probe, key.field, id, site);
+    if (!key.nulls_equal) passed.push_back({&key.probe, key.field});
   }
+  pass_keys_to_scans(e, op, passed, id, site);
   view_.emplace(e, [this] {
     const Word view = e_.call<&runtime::join_view>(site_);
     return View{view, e_.b().load(view, offsetof(DirectoryView, buckets)),

@@ -31,32 +31,47 @@ const sql::Operator* find_scan(const sql::Operator& op, sql::ColumnId column) {
   return nullptr;
 }
 
+// Making a filter takes a few passes over the build side. Where that is small it is always worth a try; otherwise the
+// join has to be expected to drop rows.
+bool filter_may_pay(const sql::Operator& op, const sql::Operator& build, const sql::Operator& probe,
+                    const sql::Operator& scan) {
+  const double build_share = build.estimated_rows / std::max(scan.estimated_rows, 1.0);
+  const bool selective = op.as<sql::Join>()->kind != Kind::Inner || op.estimated_rows < 0.7 * probe.estimated_rows;
+  return build_share <= (selective ? 0.3 : 0.02);
+}
+
 }  // namespace
 
-void pass_keys_to_scan(Emitter& e, const sql::Operator& op, const sql::Expr& probe_key, const Field& build_key,
-                       SiteId id, JoinSite& site) {
+void pass_keys_to_scans(Emitter& e, const sql::Operator& op, std::span<const PassedKey> keys, SiteId id,
+                        JoinSite& site) {
   const sql::Join& join = *op.as<sql::Join>();
   const bool builds_left = join.method == Method::HashLeft;
-  if (!builds_left && join.kind != Kind::Inner && join.kind != Kind::Semi) return;
-  const auto* column = probe_key.as<sql::ColumnRef>();
-  if (column == nullptr || !is_integral(physical_of(probe_key.type))) return;
   const sql::Operator& build = *op.inputs[builds_left ? 0 : 1];
   const sql::Operator& probe = *op.inputs[builds_left ? 1 : 0];
-  const sql::Operator* scan = find_scan(probe, column->id);
-  if (scan == nullptr || sql::is_volatile(probe)) return;
+  if (!e.probes_early() || (!builds_left && join.kind != Kind::Inner && join.kind != Kind::Semi) ||
+      sql::is_volatile(probe))
+    return;
 
-  // Making the filter takes two passes over the build side. Where that is small it is always worth a try; otherwise the
-  // join has to be expected to drop rows.
-  const double build_share = build.estimated_rows / std::max(scan->estimated_rows, 1.0);
-  const bool selective = join.kind != Kind::Inner || op.estimated_rows < 0.7 * probe.estimated_rows;
-  if (build_share > (selective ? 0.3 : 0.02)) return;
-
-  const std::vector<sql::ColumnId>& columns = scan->as<sql::Scan>()->columns;
-  const ScanSite::JoinFilter filter{
-      static_cast<ColumnPosition>(std::ranges::find(columns, column->id) - columns.begin()), id,
-      static_cast<uint32_t>(site.filter_keys.size())};
-  site.filter_keys.push_back({build_key.offset(), build_key.value_bytes()});
-  e.scan_extensions.emplace(scan, [filter](ScanSite& scan_site) { scan_site.join_filters.push_back(filter); });
+  std::vector<std::pair<const sql::Operator*, ScanSite::JoinFilter>> filters;
+  for (const PassedKey& key : keys) {
+    const auto* column = key.probe->as<sql::ColumnRef>();
+    const sql::Operator* scan =
+        column != nullptr && is_integral(physical_of(key.probe->type)) ? find_scan(probe, column->id) : nullptr;
+    if (scan == nullptr || !filter_may_pay(op, build, probe, *scan)) continue;
+    auto filter = std::ranges::find_if(filters, [&](const auto& each) { return each.first == scan; });
+    if (filter == filters.end()) {
+      filter = filters.emplace(filter, scan, ScanSite::JoinFilter{{}, id, static_cast<uint32_t>(site.filters.size())});
+      site.filters.emplace_back();
+    }
+    const std::vector<sql::ColumnId>& columns = scan->as<sql::Scan>()->columns;
+    filter->second.columns.push_back(
+        static_cast<ColumnPosition>(std::ranges::find(columns, column->id) - columns.begin()));
+    site.filters[filter->second.filter].push_back({key.build.offset(), key.build.value_bytes()});
+  }
+  for (const auto& entry : filters) {
+    e.scan_extensions.emplace(entry.first,
+                              [filter = entry.second](ScanSite& scan) { scan.join_filters.push_back(filter); });
+  }
 }
 
 }  // namespace firn::codegen

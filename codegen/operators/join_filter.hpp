@@ -8,8 +8,13 @@ namespace firn::codegen {
 
 struct JoinSite;
 
+struct PassedKey {
+  const sql::Expr* probe;
+  Field build;
+};
+
 // Call it before the probe side is produced. Does nothing where it would be wrong or is unlikely to pay.
-void pass_keys_to_scan(Emitter& e, const sql::Operator& join, const sql::Expr& probe_key, const Field& build_key,
-                       SiteId id, JoinSite& site);
+void pass_keys_to_scans(Emitter& e, const sql::Operator& join, std::span<const PassedKey> keys, SiteId id,
+                        JoinSite& site);
 
 }  // namespace firn::codegen

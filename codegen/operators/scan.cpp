@@ -70,6 +70,9 @@ void scan_table(Emitter& e, const sql::Operator& op, const sql::Scan& node, cons
   site.table = e.linker().table(*node.table);
   site.columns = positions_of(node, sink.required);
   site.with_row_ids = node.row_id && sink.required.contains(*node.row_id);
+  site.first_counter = e.counter(op, Counter::Kind::Chunks);
+  e.counter(op, Counter::Kind::SkippedChunks);
+  e.counter(op, Counter::Kind::ProbedOutRows);
   std::vector<SqlValue> operands;
   for (const sql::Restriction& restriction : node.restrictions) {
     site.tests.push_back({{storage_kind(restriction.kind), restriction.column, restriction.comparison},

@@ -13,6 +13,7 @@ namespace {
 constexpr uint64_t parallel_build_tuples = 100'000;
 // A larger bitmap would leave the second-level cache, and be no quicker than the probe that it saves.
 constexpr uint64_t most_bitmap_bits = uint64_t{1} << 23;
+constexpr uint64_t most_sieved_keys = uint64_t{1} << 22;
 
 int64_t load_key(const char* field, uint32_t width_bytes) {
   int64_t key = 0;
@@ -55,7 +56,35 @@ void JoinTable::link(const TupleSpan& span, bool concurrent) const {
   }
 }
 
-KeyFilter JoinTable::make_filter(JoinSite::FilterKey key) {
+KeyFilter JoinTable::make_filter(std::span<const JoinSite::FilterKey> keys) {
+  KeyFilter filter;
+  for (const JoinSite::FilterKey key : keys) filter.columns.push_back(summarize(key));
+  const auto varies = [](const KeyFilter::Column& column) {
+    return column.minimum.datum.low != column.maximum.datum.low;
+  };
+  const bool is_exact = std::ranges::count_if(filter.columns, varies) <= 1 &&
+                        std::ranges::all_of(filter.columns, &KeyFilter::Column::is_exact);
+  if (!is_exact && size() <= most_sieved_keys) filter.sieve = make_sieve(keys);
+  return filter;
+}
+
+storage::KeySieve JoinTable::make_sieve(std::span<const JoinSite::FilterKey> keys) {
+  const size_t word_count = storage::KeySieve::words_for(size());
+  const std::span words(bitmaps_.allocate_array<uint64_t>(word_count), word_count);
+  std::ranges::fill(words, 0);
+  storage::KeySieve sieve(words);
+  for (const TupleSpan& span : spans()) {
+    for (const char* tuple = span.begin; tuple < span.end; tuple += site_.tuple_bytes) {
+      uint64_t hash = 0;
+      for (const JoinSite::FilterKey key : keys)
+        hash = storage::KeySieve::fold(hash, load_key(tuple + key.offset, key.width_bytes));
+      sieve.add(hash);
+    }
+  }
+  return sieve;
+}
+
+KeyFilter::Column JoinTable::summarize(JoinSite::FilterKey key) {
   if (size() == 0) return {};
   const auto for_each_key = [&](auto visit) {
     for (const TupleSpan& span : spans()) {
@@ -70,9 +99,10 @@ KeyFilter JoinTable::make_filter(JoinSite::FilterKey key) {
     minimum = std::min(minimum, value);
     maximum = std::max(maximum, value);
   });
-  KeyFilter filter{.minimum = {{minimum}}, .maximum = {{maximum}}};
+  KeyFilter::Column filter{.minimum = {{minimum}}, .maximum = {{maximum}}};
   const uint64_t distance = static_cast<uint64_t>(maximum) - static_cast<uint64_t>(minimum);
-  if (distance >= most_bitmap_bits) return filter;
+  filter.is_exact = distance < most_bitmap_bits;
+  if (!filter.is_exact) return filter;
 
   const size_t word_count = distance / 64 + 1;
   auto* words = bitmaps_.allocate_array<uint64_t>(word_count);
@@ -96,7 +126,7 @@ void JoinTable::build(Frame& frame) {
   } else {
     for (const TupleSpan& span : spans()) link(span, false);
   }
-  for (const JoinSite::FilterKey key : site_.filter_keys) filters_.push_back(make_filter(key));
+  for (const auto& keys : site_.filters) filters_.push_back(make_filter(keys));
 }
 
 void JoinTable::release() {

@@ -6,6 +6,7 @@
 
 #include "codegen/runtime/directory.hpp"
 #include "codegen/runtime/tuple_store.hpp"
+#include "storage/scan/key_sieve.hpp"
 #include "storage/scan/restriction.hpp"
 
 namespace firn::codegen {
@@ -30,13 +31,19 @@ struct JoinSite : StoreSite {
     uint32_t offset;
     uint32_t width_bytes;
   };
-  std::vector<FilterKey> filter_keys;
+  std::vector<std::vector<FilterKey>> filters;  // For each such scan, the keys that it yields.
 };
 
 struct KeyFilter {
-  Value minimum = Value::null();  // Both are NULL if there are no keys.
-  Value maximum = Value::null();
-  std::optional<storage::KeyBitmap> bitmap;  // Left out if it would be too large, or reject little.
+  struct Column {
+    Value minimum = Value::null();  // Both are NULL if there are no keys.
+    Value maximum = Value::null();
+    std::optional<storage::KeyBitmap> bitmap;  // Left out if it would be too large, or reject little.
+    bool is_exact = true;                      // Whether that is all there is to know about the column.
+  };
+
+  std::vector<Column> columns;
+  std::optional<storage::KeySieve> sieve;  // Over all of them, where they alone do not tell.
 };
 
 class JoinTable final : public TupleStore {
@@ -51,7 +58,9 @@ class JoinTable final : public TupleStore {
 
  private:
   void link(const TupleSpan& span, bool concurrent) const;
-  KeyFilter make_filter(JoinSite::FilterKey key);
+  KeyFilter make_filter(std::span<const JoinSite::FilterKey> keys);
+  KeyFilter::Column summarize(JoinSite::FilterKey key);
+  storage::KeySieve make_sieve(std::span<const JoinSite::FilterKey> keys);
 
   const JoinSite& site_;
   Directory directory_;

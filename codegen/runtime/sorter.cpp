@@ -27,8 +27,8 @@ unsigned __int128 head_of(std::string_view key) {
 }
 
 template <class T>
-void clear_and_shrink(std::vector<T>& items) {
-  if (items.capacity() > kept_rows) items = std::vector<T>();
+void clear_and_shrink(scratch::List<T>& items) {
+  if (items.capacity() > kept_rows) items = scratch::List<T>();
   items.clear();
 }
 
@@ -67,10 +67,10 @@ void Sorter::add(const Frame& frame, const Value* row) {
 void Sorter::merge_parts() {
   for (size_t step = 1; step < parts_.size(); step *= 2) {
     for (size_t i = 0; i + step < parts_.size(); i += 2 * step) {
-      std::vector<Entry>& left = parts_[i].entries;
-      const std::vector<Entry>& right = parts_[i + step].entries;
+      scratch::List<Entry>& left = parts_[i].entries;
+      const scratch::List<Entry>& right = parts_[i + step].entries;
       if (right.empty()) continue;
-      std::vector<Entry> merged(left.size() + right.size());
+      scratch::List<Entry> merged(left.size() + right.size());
       std::merge(left.begin(), left.end(), right.begin(), right.end(), merged.begin());
       left.swap(merged);
     }
@@ -79,7 +79,7 @@ void Sorter::merge_parts() {
 
 std::span<Value* const> Sorter::sort(Frame& frame) {
   const auto sort_part = [&](uint32_t, uint32_t index) {
-    std::vector<Entry>& entries = parts_[index].entries;
+    scratch::List<Entry>& entries = parts_[index].entries;
     if (entries.size() <= quicksort_rows) return Quicksort<Entry>::sort(entries);
     if (!std::is_sorted(entries.begin(), entries.end())) std::stable_sort(entries.begin(), entries.end());
   };

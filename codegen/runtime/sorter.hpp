@@ -34,7 +34,7 @@ class Sorter final : public SiteState {
     bool operator<(const Entry& other) const;
   };
   struct alignas(64) Part {
-    std::vector<Entry> entries;
+    scratch::List<Entry> entries;
     bool pruned = false;  // entries[top - 1] is then the worst row that can still be among the top.
     std::string key;
     Arena arena{Arena::Source::Scratch};
@@ -45,7 +45,7 @@ class Sorter final : public SiteState {
   const SortSite& site_;
   uint64_t top_ = 0;
   std::vector<Part> parts_;
-  std::vector<Value*> rows_;
+  scratch::List<Value*> rows_;
   RowList list_;
 };
 

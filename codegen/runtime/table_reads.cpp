@@ -4,8 +4,20 @@
 #include "codegen/runtime/join_table.hpp"
 #include "storage/index/index_cursor.hpp"
 #include "storage/scan/table_scan.hpp"
+#include "storage/table/table.hpp"
 
-namespace firn::codegen::runtime {
+namespace firn::codegen {
+
+void note_scan(const ScanSite& site) {
+  // Routines scan tiny tables all the time, and no layout would change what that costs.
+  const uint64_t rows = site.table->approximate_rows();
+  if (rows < storage::vector_rows) return;
+  std::vector<ColumnPosition> columns = site.columns;
+  for (const ScanSite::Test& test : site.tests) columns.push_back(test.restriction.column);
+  site.table->workload().note(storage::AccessKind::Scan, columns, rows);
+}
+
+namespace runtime {
 namespace {
 
 using storage::Restriction;
@@ -14,7 +26,12 @@ struct ScanState final : SiteState {
   using Description = ScanSite;
   explicit ScanState(const ScanSite&) {}
 
-  void add_join_filter(ColumnPosition column, const KeyFilter& filter) {
+  void add_join_filter(std::span<const ColumnPosition> columns, const KeyFilter& filter) {
+    for (size_t i = 0; i < columns.size(); ++i) add_key_range(columns[i], filter.columns[i]);
+    if (filter.sieve) sieves.push_back({columns, *filter.sieve});
+  }
+
+  void add_key_range(ColumnPosition column, const KeyFilter::Column& filter) {
     restrictions.push_back({Restriction::Kind::Compare, column, Comparison::GreaterEqual, {&filter.minimum, 1}});
     restrictions.push_back({Restriction::Kind::Compare, column, Comparison::LessEqual, {&filter.maximum, 1}});
     if (filter.bitmap)
@@ -23,6 +40,7 @@ struct ScanState final : SiteState {
 
   std::vector<Value> operands;
   std::vector<Restriction> restrictions;
+  std::vector<storage::SieveTest> sieves;
   storage::TableScan scan;
   std::vector<std::unique_ptr<storage::ScanCursor>> cursors;
 };
@@ -41,16 +59,22 @@ uint32_t scan_open(Frame& frame, SiteId site_id, const Value* operands) {
   ScanState& state = frame.state<ScanState>(site_id);
   state.operands.assign(operands, operands + site.operand_count);
   state.restrictions.clear();
+  state.sieves.clear();
   const Value* next = state.operands.data();
   for (const ScanSite::Test& test : site.tests) {
     state.restrictions.emplace_back(test.restriction).operands = {next, test.operand_count};
     next += test.operand_count;
   }
   for (const ScanSite::JoinFilter& filter : site.join_filters) {
-    state.add_join_filter(filter.column, frame.state<JoinTable>(filter.join).filter(filter.filter));
+    state.add_join_filter(filter.columns, frame.state<JoinTable>(filter.join).filter(filter.filter));
   }
   state.cursors.resize(frame.part_count(site));
-  state.scan.open(frame.host->reader, *site.table, site.columns, site.with_row_ids, state.restrictions);
+  state.scan.open(frame.host->reader, *site.table, site.columns, site.with_row_ids, state.restrictions, state.sieves);
+  if (frame.host->reader.mode != storage::Reader::Mode::Forked) note_scan(site);
+  if (site.first_counter) {
+    frame.counters[*site.first_counter] += state.scan.chunk_count();
+    frame.counters[*site.first_counter + 1] += state.scan.skipped_chunk_count();
+  }
   return state.scan.morsel_count();
 }
 
@@ -58,7 +82,8 @@ storage::ScanCursor* scan_cursor(Frame& frame, SiteId site, uint32_t first_morse
   ScanState& state = frame.state<ScanState>(site);
   std::unique_ptr<storage::ScanCursor>& cursor = state.cursors[frame.part(frame.site<ScanSite>(site))];
   if (!cursor) cursor = std::make_unique<storage::ScanCursor>();
-  cursor->open(state.scan, first_morsel, end_morsel);
+  const std::optional<uint32_t> counter = frame.site<ScanSite>(site).first_counter;
+  cursor->open(state.scan, first_morsel, end_morsel, counter ? &frame.counters[*counter + 2] : nullptr);
   return cursor.get();
 }
 
@@ -95,4 +120,5 @@ storage::RowId index_find(Frame& frame, SiteId site_id, const Value* key, Value*
   return storage::find_row(frame.host->reader, *site.table, site.index, key, site.columns, out);
 }
 
-}  // namespace firn::codegen::runtime
+}  // namespace runtime
+}  // namespace firn::codegen

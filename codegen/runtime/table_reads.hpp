@@ -1,6 +1,8 @@
 // Opens storage's scans and index cursors for generated code.
 #pragma once
 
+#include <optional>
+
 #include "codegen/runtime/frame.hpp"
 #include "storage/scan/restriction.hpp"
 #include "storage/table/schema.hpp"
@@ -19,9 +21,9 @@ struct ScanSite : Site {
     storage::Restriction restriction;  // Without its operands, which the code computes.
     uint32_t operand_count;
   };
-  // The column has to be among the keys of a hash join's build side.
+  // The columns have to be among the keys of a hash join's build side.
   struct JoinFilter {
-    ColumnPosition column;
+    std::vector<ColumnPosition> columns;
     SiteId join;
     uint32_t filter;
   };
@@ -32,6 +34,7 @@ struct ScanSite : Site {
   std::vector<Test> tests;
   uint32_t operand_count = 0;
   std::vector<JoinFilter> join_filters;
+  std::optional<uint32_t> first_counter;  // For EXPLAIN ANALYZE: that of Counter::Kind::Chunks.
 };
 
 struct IndexSite : Site {
@@ -45,6 +48,9 @@ struct IndexSite : Site {
   bool upper_inclusive = true;
   bool backward = false;
 };
+
+// Records one run of the scan in its table's workload.
+void note_scan(const ScanSite& site);
 
 namespace runtime {
 

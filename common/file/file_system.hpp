@@ -34,6 +34,11 @@ class MappedFile {
  public:
   virtual ~MappedFile() = default;
   virtual std::string_view bytes() const = 0;
+
+  virtual size_t resident_bytes() const { return bytes().size(); }
+  // Gives the memory back. From then on only the pages that are touched, or named to read_ahead(), are read again.
+  virtual void evict() const {}
+  virtual void read_ahead(std::string_view /*part*/) const {}
 };
 
 enum class OpenMode : uint8_t {

@@ -99,7 +99,7 @@ class SystemFile final : public File {
 // reservation whose ends are then given back.
 class SystemMapping final : public MappedFile {
  public:
-  explicit SystemMapping(const std::string& path) {
+  explicit SystemMapping(const std::string& path) : path_(path) {
     SystemFile file(path, O_RDONLY);
     size_bytes_ = file.size_bytes();
     if (size_bytes_ == 0) return;
@@ -124,7 +124,29 @@ class SystemMapping final : public MappedFile {
 
   std::string_view bytes() const override { return {start_, size_bytes_}; }
 
+  size_t resident_bytes() const override {
+    std::vector<unsigned char> pages((size_bytes_ + page_bytes - 1) / page_bytes);
+    if (mincore(start_, size_bytes_, pages.data()) != 0) return size_bytes_;
+    return std::min<size_t>(size_bytes_,
+                            page_bytes * std::ranges::count_if(pages, [](int page) { return (page & 1) != 0; }));
+  }
+
+  // All of this is advice: if it fails, the memory stays in use.
+  void evict() const override {
+    for (const int advice : {MADV_NOHUGEPAGE, MADV_RANDOM, MADV_DONTNEED}) madvise(start_, size_bytes_, advice);
+    const int descriptor = ::open(path_.c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) return;
+    posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
+    close(descriptor);
+  }
+
+  void read_ahead(std::string_view part) const override {
+    const size_t offset = (part.data() - start_) / page_bytes * page_bytes;
+    madvise(start_ + offset, part.data() + part.size() - (start_ + offset), MADV_WILLNEED);
+  }
+
  private:
+  std::string path_;
   char* start_ = nullptr;
   size_t size_bytes_ = 0;
 };

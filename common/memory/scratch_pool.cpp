@@ -9,6 +9,7 @@
 #include <sys/mman.h>
 
 #include "common/error.hpp"
+#include "common/memory/spill_area.hpp"
 
 namespace firn::scratch {
 namespace {
@@ -22,6 +23,9 @@ struct Pool {
   size_t kept_bytes = 0;
   size_t used_bytes = 0;
   size_t limit_bytes = SIZE_MAX;
+  std::string spill_directory;
+  size_t spill_limit_bytes = 0;
+  SpillArea spilled;
   char* region_next = nullptr;  // Blocks smaller than a huge page are cut from one.
   size_t region_left_bytes = 0;
 };
@@ -53,16 +57,25 @@ void* new_block(size_t size_bytes) {
   return pool->region_next - size_bytes;
 }
 
+thread_local size_t thread_spilled_bytes = 0;
+
+void* spill(size_t size_bytes) {
+  if (void* block = pool->spilled.allocate(size_bytes, pool->spill_directory, pool->spill_limit_bytes)) {
+    thread_spilled_bytes += size_bytes;
+    return block;
+  }
+  throw SqlError(SqlState::OutOfMemory, "out of memory")
+      .detail("Running queries hold {} MB of memory and {} MB on disk, and asked for {} kB more.",
+              pool->used_bytes >> 20, pool->spilled.size_bytes() >> 20, size_bytes >> 10)
+      .hint("Raise firn.memory_limit or firn.spill_limit.");
+}
+
 }  // namespace
 
 void* allocate(size_t size_bytes) {
   size_bytes = rounded_size(size_bytes);
   std::lock_guard lock(pool->mutex);
-  if (pool->used_bytes + size_bytes > pool->limit_bytes) {
-    throw SqlError(SqlState::OutOfMemory, "out of memory")
-        .detail("Running queries hold {} MB and asked for {} kB more.", pool->used_bytes >> 20, size_bytes >> 10)
-        .hint("Raise firn.memory_limit.");
-  }
+  if (pool->used_bytes + size_bytes > pool->limit_bytes) return spill(size_bytes);
   std::vector<void*>& kept = pool->kept[std::countr_zero(size_bytes)];
   void* block = nullptr;
   if (kept.empty()) {
@@ -79,8 +92,9 @@ void* allocate(size_t size_bytes) {
 void release(void* block, size_t size_bytes) noexcept {
   size_bytes = rounded_size(size_bytes);
   std::lock_guard lock(pool->mutex);
+  if (pool->spilled.release(block)) return;
   pool->used_bytes -= size_bytes;
-  if (pool->kept_bytes + size_bytes > kept_limit_bytes) {
+  if (pool->kept_bytes + size_bytes > std::min(kept_limit_bytes, pool->limit_bytes / 2)) {
     munmap(block, size_bytes);
     return;
   }
@@ -92,6 +106,14 @@ void set_limit(size_t size_bytes) {
   std::lock_guard lock(pool->mutex);
   pool->limit_bytes = size_bytes;
 }
+
+void allow_spilling(std::string directory, size_t limit_bytes) {
+  const std::lock_guard lock(pool->mutex);
+  pool->spill_directory = std::move(directory);
+  pool->spill_limit_bytes = limit_bytes;
+}
+
+size_t spilled_bytes_of_thread() { return thread_spilled_bytes; }
 
 size_t used_bytes() {
   std::lock_guard lock(pool->mutex);
@@ -107,6 +129,10 @@ void trim() {
   pool->kept_bytes = 0;
 }
 
-void forget_after_fork() { pool = new Pool{.limit_bytes = pool->limit_bytes}; }
+void forget_after_fork() {
+  pool = new Pool{.limit_bytes = pool->limit_bytes,
+                  .spill_directory = pool->spill_directory,
+                  .spill_limit_bytes = pool->spill_limit_bytes};
+}
 
 }  // namespace firn::scratch

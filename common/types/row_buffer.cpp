@@ -23,7 +23,7 @@ void RowBuffer::clear() {
 
 void RowBuffer::drop_rows() {
   constexpr size_t kept_rows = 1024;
-  if (rows_.capacity() > kept_rows) rows_ = std::vector<const Value*>();
+  if (rows_.capacity() > kept_rows) rows_ = scratch::List<const Value*>(rows_.get_allocator());
   rows_.clear();
   arena_.reset();
 }

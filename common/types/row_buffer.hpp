@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/bytes.hpp"
+#include "common/memory/scratch_pool.hpp"
 #include "common/types/type.hpp"
 #include "common/types/value.hpp"
 
@@ -28,7 +29,8 @@ class RowBuffer {
   static constexpr size_t overflow_bytes = 2 << 20;
 
   RowBuffer() = default;
-  explicit RowBuffer(std::span<const Type> types, Arena::Source source = Arena::Source::Heap) : arena_(source) {
+  explicit RowBuffer(std::span<const Type> types, Arena::Source source = Arena::Source::Heap)
+      : rows_(scratch::Allocator<const Value*>{source == Arena::Source::Scratch}), arena_(source) {
     reset(types);
   }
 
@@ -66,7 +68,7 @@ class RowBuffer {
 
   std::vector<Type> types_;
   std::vector<uint32_t> varlen_columns_;
-  std::vector<const Value*> rows_;
+  scratch::List<const Value*> rows_{scratch::Allocator<const Value*>{false}};
   Arena arena_;
   RowOverflow* overflow_ = nullptr;
   size_t handed_over_ = 0;

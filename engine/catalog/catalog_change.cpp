@@ -60,7 +60,8 @@ void CatalogChange::create_storage(const sql::TableDef* before, const sql::Table
   for (const sql::IndexDef& index : after.indexes) {
     if (!is_new && has_index(before, index)) continue;
     if (transaction_.create_index(*table, index.storage,
-                                  {index.columns, index.unique, index.nulls_not_distinct, index.condition})) {
+                                  {index.columns, index.unique, index.nulls_not_distinct, index.condition},
+                                  index.deferrable)) {
       throw SqlError(SqlState::UniqueViolation, "could not create unique index \"{}\"", index.name)
           .detail("A key is duplicated.");
     }

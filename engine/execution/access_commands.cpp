@@ -3,6 +3,7 @@
 
 #include "engine/execution/commands.hpp"
 #include "engine/services.hpp"
+#include "engine/session/session_concurrency.hpp"
 #include "sql/access/rights.hpp"
 
 namespace firn::engine {
@@ -53,7 +54,11 @@ void Commands::run(const Attempt& attempt, const Plan&, const statement::DropDat
 void Commands::await_no_sessions(const sql::DatabaseDef& database, bool force) {
   const Clock::time_point deadline = Clock::now() + std::chrono::seconds(5);
   while (session_.services.databases.has_sessions(database.id)) {
-    if (Clock::now() > deadline && force) throw not_supported("ending other sessions with DROP DATABASE ... FORCE");
+    for (const Activity::Report& other : force ? session_.services.sessions.list() : std::vector<Activity::Report>()) {
+      if (other.database != database.id) continue;
+      check_may_interrupt(session_, other.role);
+      session_.services.sessions.interrupt(other.pid, true);
+    }
     if (Clock::now() > deadline) throw database_in_use(database.name);
     session_.interrupts.check();
     const ForkGate::Outside outside(session_.services.gate);

@@ -33,7 +33,7 @@ void ActionQueue::add(const codegen::RowActionPtr& action, std::span<const Value
     if (values[i].is_null || physical_of(added.key_types[i % added.key_types.size()]) != Physical::Varlen) continue;
     copies[i].datum = Text::copy(values_, Text::view_of(values[i].datum)).datum();
   }
-  (added.deferred ? deferred_ : waiting_).push_back({action, copies});
+  (is_deferred(added) ? deferred_ : waiting_).push_back({action, copies});
 }
 
 // Each cascade is a statement, but a trigger fires once after the last of them.
@@ -75,6 +75,30 @@ void ActionQueue::run_deferred(Runner runner) {
   // NOLINTNEXTLINE(modernize-loop-convert): an action may add more.
   for (size_t i = 0; i < deferred_.size(); ++i) {
     const Entry entry = deferred_[i];
+    if (entry.action && entry.run_at == not_run) runner(table_action(*entry.action), entry.values);
+  }
+}
+
+bool ActionQueue::any_is_due() const {
+  return std::ranges::any_of(deferred_, [](const Entry& entry) { return entry.action && entry.run_at == not_run; });
+}
+
+bool ActionQueue::is_deferred(const TableAction& action) const {
+  if (action.constraint.empty()) return false;
+  const auto latest = std::find_if(modes_.rbegin(), modes_.rend(), [&](const Mode& mode) {
+    return !mode.constraint || *mode.constraint == action.constraint;
+  });
+  return latest == modes_.rend() ? action.initially_deferred : latest->deferred;
+}
+
+void ActionQueue::set_deferred(std::optional<std::string> constraint, bool deferred, Runner runner) {
+  const size_t mode = deferred_.size();
+  deferred_.push_back({});
+  modes_.push_back({mode, std::move(constraint), deferred});
+  for (size_t i = 0; i < mode && !deferred; ++i) {
+    const Entry entry = deferred_[i];
+    if (!entry.action || entry.run_at != not_run || is_deferred(table_action(*entry.action))) continue;
+    deferred_[i].run_at = mode;
     runner(table_action(*entry.action), entry.values);
   }
 }
@@ -111,6 +135,10 @@ const RowBuffer& ActionQueue::transition_table(bool of_new_rows) {
 void ActionQueue::rollback_to(Mark mark) {
   waiting_.resize(std::min(waiting_.size(), mark.waiting));
   deferred_.resize(std::min(deferred_.size(), mark.deferred));
+  if (!modes_.empty() && modes_.back().entry >= mark.deferred) {
+    std::erase_if(modes_, [&](const Mode& mode) { return mode.entry >= mark.deferred; });
+    for (Entry& entry : deferred_) entry.run_at = entry.run_at < mark.deferred ? entry.run_at : not_run;
+  }
   level_->end_statement();
 }
 

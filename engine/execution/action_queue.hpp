@@ -50,7 +50,9 @@ class ActionQueue {
   // At the end of a statement.
   void run(Runner runner);
   void run_deferred(Runner runner);
-  bool has_deferred() const { return !deferred_.empty(); }
+  bool has_deferred() const { return !deferred_.empty() && any_is_due(); }
+  // SET CONSTRAINTS, for those of this name or else for all. What it makes immediate runs now.
+  void set_deferred(std::optional<std::string> constraint, bool deferred, Runner runner);
   // Of the trigger that is running.
   const RowBuffer& transition_table(bool of_new_rows);
 
@@ -62,12 +64,24 @@ class ActionQueue {
   struct Entry {
     codegen::RowActionPtr action;  // Null if it has been withdrawn.
     const Value* values;
+    size_t run_at = not_run;  // The Mode that made it run ahead of the commit.
   };
+  // It has an entry without an action in deferred_, so that a Mark covers it.
+  struct Mode {
+    size_t entry;
+    std::optional<std::string> constraint;
+    bool deferred;
+  };
+  static constexpr size_t not_run = SIZE_MAX;
+
+  bool is_deferred(const TableAction& action) const;
+  bool any_is_due() const;
 
   void withdraw(const TableAction& trigger);
 
   std::vector<Entry> waiting_;
   std::vector<Entry> deferred_;
+  std::vector<Mode> modes_;
   Arena values_;
   Level* level_ = nullptr;
   Level outermost_{*this};

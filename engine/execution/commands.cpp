@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "engine/execution/actuals.hpp"
 #include "sql/explain/explain.hpp"
 
 namespace firn::engine {
@@ -68,12 +69,11 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Ex
   const std::chrono::duration<double, std::milli> time = Clock::now() - start;
 
   const codegen::Program::Parts& parts = plan.program->parts();
-  const auto actual_rows = [&](const sql::Operator& op) -> std::optional<uint64_t> {
-    const size_t index = std::ranges::find(parts.counted, &op) - parts.counted.begin();
-    return index < counters.size() && counters.size() == parts.counted.size() ? std::optional(counters[index])
-                                                                              : std::nullopt;
-  };
-  sql::PlanReport report = sql::explain(body.query, plan.bound.columns, body.costs, actual_rows);
+  const Actuals actuals(parts.counted, counters);
+  sql::PlanReport report =
+      sql::explain(body.query, plan.bound.columns, body.costs,
+                   [&](const sql::Operator& op, sql::PlanReport::Node& node) { actuals.add_to(node, op, body.costs); });
+  actuals.add_spills(report.root);
   report.placement = describe_placement(plan);
   if (body.analyze && body.costs) report.execution_ms = time.count();
   if (body.code) report.code = codegen::ir::print(parts.module);

@@ -46,6 +46,7 @@ class Commands {
   FIRN_COMMAND(statement::Prepare);
   FIRN_COMMAND(statement::Deallocate);
   FIRN_COMMAND(statement::Discard);
+  FIRN_COMMAND(statement::SetConstraints);
   // In cursor_commands.cpp.
   FIRN_COMMAND(statement::DeclareCursor);
   FIRN_COMMAND(statement::Fetch);

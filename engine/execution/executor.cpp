@@ -28,6 +28,7 @@ Progress Executor::execute(const StatementPtr& statement, std::span<const Value>
   session_.statement_start = now_as_timestamp();
   session_.interrupts.start_statement(session_.settings.values().statement_timeout_ms);
   block_.start_statement();
+  session_.activity.start_statement(statement, session_.statement_start, session_.settings.format().now);
   return start(Step::Statement);
 }
 

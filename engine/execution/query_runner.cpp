@@ -32,11 +32,13 @@ uint64_t QueryRunner::run(const Request& request, RowBuffer& rows) {
   const Value* parameters = program_parameters(request.statement, request.parameters);
   if (is_for_session_snapshot(plan)) {
     if (request.statement == nullptr) throw not_supported("this statement in a query session that has forked");
+    plan.program->note_scans();
     return session_.snapshot->run(session_, *request.statement, request.parameters, rows, request.counters);
   }
   if (plan.weight != Weight::Analytic) return run_under_tokens(plan, parameters, rows, request.counters);
   if (request.statement != nullptr) {
     if (const std::shared_ptr<Snapshot> snapshot = choose_snapshot(plan)) {
+      plan.program->note_scans();
       return snapshot->run(session_, *request.statement, request.parameters, rows, request.counters);
     }
   }

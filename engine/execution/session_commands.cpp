@@ -85,4 +85,12 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Di
   attempt.result.tag = body.tag;
 }
 
+void Commands::run(const Attempt& attempt, const Plan&, const statement::SetConstraints& body) {
+  if (attempt.is_last && host_.call_depth == 0)
+    session_.warn(SqlState::NoActiveSqlTransaction, "SET CONSTRAINTS can only be used in transaction blocks");
+  if (body.names.empty()) host_.set_deferred(std::nullopt, body.deferred);
+  for (const std::string& name : body.names) host_.set_deferred(name, body.deferred);
+  attempt.result.tag = "SET CONSTRAINTS";
+}
+
 }  // namespace firn::engine

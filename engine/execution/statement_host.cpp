@@ -1,6 +1,7 @@
 #include "engine/execution/statement_host.hpp"
 
 #include "codegen/runtime/call_level.hpp"
+#include "common/types/type_info.hpp"
 #include "engine/execution/late_runner.hpp"
 #include "engine/plans/routine_settings.hpp"
 #include "engine/services.hpp"
@@ -91,10 +92,48 @@ void StatementHost::fire(const codegen::RowAction& trigger, const Value* rows, R
   planner_.action(action).program->run(*this, rows, result);
 }
 
+bool StatementHost::has_duplicate(const TableAction& action, const Value* values, bool wait) {
+  const size_t size = action.columns.size();
+  return session_.transaction.has_duplicate(*action.stored, action.table->indexes[action.number].storage,
+                                            {values + size, size}, wait);
+}
+
+// Only a row that meets a twin needs checking later. One that another adds in the meantime is for that one to find.
+void StatementHost::queue_action(const codegen::RowActionPtr& action, std::span<const Value> keys) {
+  const TableAction& queued = table_action(*action);
+  if (queued.kind != TableAction::Kind::Unique || has_duplicate(queued, keys.data(), false)) actions_.add(action, keys);
+}
+
+void StatementHost::check_unique(const TableAction& action, const Value* values) {
+  if (!has_duplicate(action, values, true)) return;
+  std::string names;
+  std::string key;
+  const Value* value = values + action.columns.size();
+  for (const ColumnPosition position : action.columns) {
+    const sql::ColumnDef& column = action.table->columns[position];
+    key += names.empty() ? "" : ", ";
+    names += (names.empty() ? "" : ", ") + column.name;
+    value->is_null ? static_cast<void>(key += "null") : append_text(column.type.id, value->datum, format(), key);
+    ++value;
+  }
+  SqlError error =
+      SqlError(SqlState::UniqueViolation, "duplicate key value violates unique constraint \"{}\"", action.constraint)
+          .detail("Key ({})=({}) already exists.", names, key);
+  error.diagnostic().table = action.table->name;
+  error.diagnostic().constraint = action.constraint;
+  throw SqlError(std::move(error));
+}
+
+void StatementHost::set_deferred(std::optional<std::string> constraint, bool deferred) {
+  actions_.set_deferred(std::move(constraint), deferred,
+                        [this](const TableAction& action, const Value* values) { run_action(action, values); });
+}
+
 void StatementHost::run_action(const TableAction& action, const Value* values) {
   check_interrupts();
   RowBuffer nothing;
   if (action.kind == TableAction::Kind::Trigger) return fire(action, values, nothing);
+  if (action.kind == TableAction::Kind::Unique) return check_unique(action, values);
   const storage::Transaction::IgnoreSnapshot all_rows(session_.transaction);
   planner_.action(action).program->run(*this, values, nothing);
 }

@@ -32,6 +32,7 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   // Before a commit.
   void run_deferred_actions();
   bool has_deferred_actions() const { return actions_.has_deferred(); }
+  void set_deferred(std::optional<std::string> constraint, bool deferred);
   void forget_actions() { actions_.clear(); }
   // For a change that is not one run of one program: COPY and TRUNCATE. Call run_queued_actions() at its end.
   void fire_before(const sql::TableRef& table, codegen::RowChange change);
@@ -47,9 +48,7 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   void read_system_view(const sql::SystemViewDef& view, RowBuffer& out) override;
   void run_parallel(uint32_t morsel_count, FunctionRef<void(uint32_t, uint32_t)> work) override;
   void check_writable(std::string_view command) override;
-  void queue_action(const codegen::RowActionPtr& action, std::span<const Value> keys) override {
-    actions_.add(action, keys);
-  }
+  void queue_action(const codegen::RowActionPtr& action, std::span<const Value> keys) override;
   void run_queued_actions() override;
   void fire(const codegen::RowAction& trigger, const Value* rows, RowBuffer& result) override;
   void fire_before_statement(const codegen::RowActionPtr& trigger) override;
@@ -81,6 +80,9 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   class Invocation;
 
   const sql::SequenceDef& find_sequence(ObjectId id) const;
+  // `values` are those of a Unique action.
+  bool has_duplicate(const TableAction& action, const Value* values, bool wait);
+  void check_unique(const TableAction& action, const Value* values);
   void run_action(const TableAction& action, const Value* values);
 
   SessionState& session_;

@@ -7,6 +7,7 @@
 #include "engine/catalog/temporary_schema.hpp"
 #include "engine/services.hpp"
 #include "engine/snapshot/child_process.hpp"
+#include "storage/compaction/compactor.hpp"
 #include "storage/memory/data_memory.hpp"
 
 namespace firn::engine {
@@ -15,10 +16,21 @@ namespace {
 
 using std::chrono::milliseconds;
 
+constexpr milliseconds compaction_round(250);
+
+std::unique_ptr<storage::Compactor> make_compactor(Services& services) {
+  const SettingValues& settings = services.settings.values();
+  if (!settings.auto_freeze) return nullptr;
+  const auto observer = settings.access_observer == AccessObserver::Pages ? storage::ObserverKind::Pages
+                                                                          : storage::ObserverKind::Counters;
+  const auto cold_rounds = static_cast<uint32_t>((settings.freeze_after_ms - 1) / compaction_round.count() + 1);
+  return std::make_unique<storage::Compactor>(services.store, observer, cold_rounds);
+}
+
 uint64_t left_of(uint64_t limit_bytes, uint64_t used_bytes) { return limit_bytes - std::min(limit_bytes, used_bytes); }
 
-// Queries get what data and snapshots leave, less a quarter for the lists of their rows, which are not counted. The
-// floor keeps a full database readable.
+// Queries get what data and snapshots leave, less a quarter for plans, connections and blocks. The floor keeps a full
+// database readable.
 uint64_t room_for_queries(uint64_t limit_bytes, uint64_t snapshot_bytes) {
   return std::max(left_of(limit_bytes, storage::data_memory::used_bytes() + snapshot_bytes) / 4 * 3, limit_bytes / 8);
 }
@@ -27,8 +39,10 @@ uint64_t room_for_queries(uint64_t limit_bytes, uint64_t snapshot_bytes) {
 
 Maintenance::Maintenance(Services& services)
     : services_(services),
+      compactor_(make_compactor(services)),
       timekeeper_([this] { repeat(milliseconds(20), &Maintenance::keep_time); }),
-      caretaker_([this] { repeat(milliseconds(100), &Maintenance::tend_storage); }) {
+      caretaker_([this] { repeat(milliseconds(100), &Maintenance::tend_storage); }),
+      compacting_([this] { repeat(compaction_round, &Maintenance::compact); }) {
   scratch::set_limit(room_for_queries(services.memory_limit_bytes, 0));
 }
 
@@ -40,6 +54,7 @@ Maintenance::~Maintenance() {
   stop_requested_.notify_all();
   timekeeper_.join();
   caretaker_.join();
+  compacting_.join();
   try {
     if (services_.store.log_bytes_since_checkpoint() > 0 || frozen_since_checkpoint_ > 0) try_checkpoint();
   } catch (const std::exception& error) {
@@ -95,6 +110,32 @@ void Maintenance::weigh_snapshots() {
       left_of(services_.memory_limit_bytes, storage::data_memory::used_bytes() + scratch::used_bytes()));
   // This keeps it to a hundredth of a core.
   next_weighing_ = start + (Clock::now() - start) * 100;
+}
+
+void Maintenance::compact() {
+  evict();
+  if (!compactor_) return;
+  struct Stopping {};
+  const auto between_steps = [this] {
+    if (stopping_) throw Stopping{};
+    services_.gate.yield();
+  };
+  try {
+    const auto turn = take_turn(freezing_, [] {});
+    compactor_->run_round(between_steps);
+  } catch (const Stopping&) {
+    return;
+  }
+}
+
+void Maintenance::evict() {
+  if (Clock::now() < next_eviction_) return;
+  next_eviction_ = Clock::now() + 2 * compaction_round;
+  const uint64_t limit_bytes = services_.memory_limit_bytes;
+  const uint64_t used_bytes = storage::data_memory::used_bytes() + scratch::used_bytes() + snapshot_bytes_;
+  const auto budget_bytes = static_cast<uint64_t>(services_.settings.values().block_memory_bytes);
+  services_.store.keep_blocks_within(budget_bytes > 0 ? budget_bytes
+                                                      : std::max(left_of(limit_bytes, used_bytes), limit_bytes / 8));
 }
 
 void Maintenance::tend_storage() {

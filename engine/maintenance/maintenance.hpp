@@ -1,4 +1,4 @@
-// The work that no client asks for: timeouts, garbage collection, freezing after loads, and checkpoints that bound the
+// The work that no client asks for: timeouts, garbage collection, compaction, eviction, and checkpoints that bound the
 // log. Any thread inside the fork gate may call, holding no token.
 #pragma once
 
@@ -13,8 +13,9 @@
 #include "engine/session/interrupts.hpp"
 
 namespace firn::storage {
+class Compactor;
 class Table;
-}
+}  // namespace firn::storage
 
 namespace firn::engine {
 
@@ -40,6 +41,8 @@ class Maintenance {
   void keep_time();
   void tend_storage();
   void weigh_snapshots();
+  void compact();
+  void evict();
   void drop_temporary_schemas();
   void freeze_chunks(storage::Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks);
   bool is_checkpoint_due() const;
@@ -47,10 +50,12 @@ class Maintenance {
   std::unique_lock<std::timed_mutex> take_turn(std::timed_mutex& mutex, const std::function<void()>& check_interrupts);
 
   Services& services_;
+  std::unique_ptr<storage::Compactor> compactor_;
   std::timed_mutex checkpointing_;
   std::timed_mutex freezing_;
   Clock::time_point next_checkpoint_try_;
   Clock::time_point next_weighing_;
+  Clock::time_point next_eviction_;
   std::atomic<uint64_t> snapshot_bytes_ = 0;
   std::atomic<size_t> frozen_since_checkpoint_ = 0;
   std::atomic<Clock::time_point> last_frozen_at_;
@@ -62,6 +67,7 @@ class Maintenance {
   std::vector<std::pair<std::shared_ptr<Database>, std::string>> to_drop_;
   std::thread timekeeper_;
   std::thread caretaker_;
+  std::thread compacting_;
 };
 
 }  // namespace firn::engine

@@ -232,7 +232,8 @@ void Planner::translate(Plan& plan) {
   plan.program = codegen::translate(*query, plan.bound.columns, *this,
                                     {.parallel = plan.weight == Weight::Analytic && !plan.footprint.calls_volatile,
                                      .hot_from_start = query->estimated_cost >= compile_at_once_cost,
-                                     .count_rows = explain != nullptr && explain->analyze});
+                                     .count_rows = explain != nullptr && explain->analyze,
+                                     .probe_early = session_.settings.values().early_probing});
 }
 
 void Planner::link_tables(Executable& executable) {

@@ -101,16 +101,28 @@ std::shared_ptr<RoutinePlan> Planner::compile(RoutineBinder bind, sql::Binding b
 std::vector<codegen::RowActionPtr> Planner::row_actions(const sql::TableRef& definition, codegen::RowChange change) {
   const sql::Catalog& catalog = session_.catalog->catalog;
   std::vector<codegen::RowActionPtr> actions;
-  for (const sql::RowAction& found :
-       sql::foreign_key_actions(*definition, static_cast<sql::RowEvent>(change), bind_context(catalog))) {
+  const auto add = [&](TableAction::Kind kind, size_t number, const std::vector<ColumnPosition>& columns,
+                       const std::string& deferrable_name, bool initially_deferred) {
     auto action = std::make_shared<TableAction>();
-    action->columns = found.columns;
+    action->kind = kind;
+    action->columns = columns;
     action->table = definition;
+    if (kind == TableAction::Kind::Unique) action->stored = table(*definition);
     action->change = change;
-    action->number = actions.size();
-    action->deferred = found.initially_deferred;
-    for (const ColumnPosition position : found.columns) action->key_types.push_back(definition->columns[position].type);
+    action->number = number;
+    action->constraint = deferrable_name;
+    action->initially_deferred = initially_deferred;
+    for (const ColumnPosition position : columns) action->key_types.push_back(definition->columns[position].type);
     actions.push_back(std::move(action));
+  };
+  for (size_t number = 0; number < definition->indexes.size() && change != codegen::RowChange::Delete; ++number) {
+    const sql::IndexDef& index = definition->indexes[number];
+    if (index.deferrable) add(TableAction::Kind::Unique, number, index.columns, index.name, index.initially_deferred);
+  }
+  size_t number = 0;
+  for (const sql::RowAction& key :
+       sql::foreign_key_actions(*definition, static_cast<sql::RowEvent>(change), bind_context(catalog))) {
+    add(TableAction::Kind::Key, number++, key.columns, key.deferrable ? key.constraint : "", key.initially_deferred);
   }
   return actions;
 }

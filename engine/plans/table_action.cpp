@@ -40,7 +40,8 @@ codegen::Triggers triggers_of(const sql::Catalog& catalog, const sql::TableRef& 
     action->number = number;
     action->view = catalog.get<sql::ViewDef>(table->id);
     action->function = catalog.get<sql::RoutineDef>(trigger.function);
-    action->deferred = trigger.initially_deferred;
+    if (trigger.deferrable) action->constraint = trigger.name;
+    action->initially_deferred = trigger.initially_deferred;
     if (trigger.timing == sql::TriggerDef::Timing::After) {
       (trigger.for_each_row ? triggers.after_row : triggers.after_statement).push_back(std::move(action));
     } else {

@@ -8,7 +8,8 @@ namespace firn::engine {
 // What a change to a table brings about. It is compiled when it first runs, since it may lead back to its own table.
 struct TableAction : codegen::RowAction {
   enum class Kind : uint8_t {
-    Key,  // A foreign key's check or cascade.
+    Key,     // A foreign key's check or cascade.
+    Unique,  // The check of a deferrable key.
     Trigger,
     Transition,  // Runs nothing: the queue keeps the row for the transition tables.
   };
@@ -17,11 +18,13 @@ struct TableAction : codegen::RowAction {
 
   Kind kind = Kind::Key;
   sql::TableRef table;
-  sql::ViewRef view;  // That `table` stands for, if it does.
+  std::shared_ptr<storage::Table> stored;  // For Unique.
+  sql::ViewRef view;                       // That `table` stands for, if it does.
   codegen::RowChange change{};
-  size_t number = 0;         // Among the table's triggers, or its keys' actions for this change.
+  size_t number = 0;         // Among the table's triggers or indexes, or its keys' actions for this change.
   sql::RoutineRef function;  // Of a trigger.
-  bool deferred = false;
+  std::string constraint;    // Its name, if it is deferrable.
+  bool initially_deferred = false;
   std::vector<Type> key_types;
 };
 

@@ -15,6 +15,8 @@ struct Session::Parts {
     host.concurrency = &concurrency;
   }
 
+  void report_idle() { state.activity.end_statement(block.status(), state.settings.values().application_name); }
+
   template <class Work>
   decltype(auto) guarded(const Work& work) {
     const ForkGate::Inside inside(state.services.gate);
@@ -34,7 +36,14 @@ Session::Session(Engine& engine, const Login& login, std::function<void()> wake)
   Services& services = *engine.services_;
   const ForkGate::Inside inside(services.gate);
   parts_ = std::make_unique<Parts>(services, login, std::move(wake));
-  const SessionRegistry::Key key = services.sessions.add(*this);
+  SessionState& state = parts_->state;
+  const int64_t now = now_as_timestamp();
+  state.activity.open({.database = state.database->id(),
+                       .role = state.identity.login_role(),
+                       .application_name = state.settings.values().application_name,
+                       .session_start = now,
+                       .statement_end = now});
+  const SessionRegistry::Key key = services.sessions.add(*this, state.activity);
   parts_->state.pid = key.pid;
   parts_->state.transaction.set_owner(key.pid);
   parts_->state.temporary_schema = temporary_schema_name(key.pid);
@@ -119,10 +128,12 @@ Progress Session::copy_done() {
 void Session::end_batch() {
   parts_->ends_batch = false;
   if (parts_->block.is_implicit()) parts_->guarded([&] { parts_->executor.commit_implicit(); });
+  parts_->report_idle();
 }
 
 void Session::fail() {
   parts_->guarded([&] { parts_->block.fail(); });
+  parts_->report_idle();
 }
 
 void Session::close_statement(std::string_view name) {
@@ -150,7 +161,11 @@ std::vector<Diagnostic>& Session::notices() { return parts_->state.notices; }
 Settings& Session::settings() { return parts_->state.settings; }
 const ResultFile::Place& Session::result_files() const { return parts_->state.services.result_files; }
 
-void Session::on_notification(std::function<void()> listener) { parts_->state.mailbox.on_mail = std::move(listener); }
+void Session::on_news(std::function<void()> listener) {
+  parts_->state.activity.on_termination(listener);
+  parts_->state.mailbox.on_mail = std::move(listener);
+}
+bool Session::is_terminated() const { return parts_->state.activity.is_terminated(); }
 bool Session::has_notifications() const {
   return parts_->state.mailbox.has_mail() && transaction_status() == TransactionStatus::Idle;
 }

@@ -97,8 +97,10 @@ class Session {
   Settings& settings();
   const ResultFile::Place& result_files() const;
 
-  // `listener` is called on any thread when a notification arrives.
-  void on_notification(std::function<void()> listener);
+  // `listener` is called on any thread when a notification arrives, or is_terminated() becomes true.
+  void on_news(std::function<void()> listener);
+  // Another session has asked for this one to end.
+  bool is_terminated() const;
   // Only outside a transaction.
   bool has_notifications() const;
   std::optional<Notification> take_notification();

@@ -2,16 +2,31 @@
 
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
+#include "sql/access/rights.hpp"
 
 namespace firn::engine {
 
-Services& SessionConcurrency::server() const {
-  if (session_.in_snapshot_process) throw not_supported("a function on locks or sessions in a forked snapshot");
-  return session_.services;
+Services& live_services(const SessionState& session) {
+  if (session.in_snapshot_process) throw not_supported("looking at locks or sessions from a forked snapshot");
+  return session.services;
+}
+
+bool acts_as(const SessionState& session, ObjectId role) {
+  return sql::Rights(session.catalog->catalog, session.identity.current_role()).acts_as(role);
+}
+
+void check_may_interrupt(const SessionState& session, ObjectId role) {
+  const sql::Rights rights(session.catalog->catalog, session.identity.current_role());
+  if (rights.is_superuser()) return;
+  if (sql::Rights(session.catalog->catalog, role).is_superuser() ||
+      !(rights.acts_as(role) || rights.acts_as(sql::system_role::signal_backend))) {
+    throw SqlError(SqlState::InsufficientPrivilege, "permission denied to interrupt a session of role \"{}\"",
+                   session.catalog->catalog.cluster().role_name(role));
+  }
 }
 
 bool SessionConcurrency::lock(sql::AdvisoryLock lock, Scope scope, bool wait) {
-  AdvisoryLockTable& table = server().advisory_locks;
+  AdvisoryLockTable& table = live_services(session_).advisory_locks;
   const AdvisoryLockTable::Entry entry{session_.database->id(), lock, session_.pid};
   const std::optional<int32_t> holder = scope == Scope::Session ? session_.locks.acquire(entry) : table.acquire(entry);
   if (holder && wait) throw storage::Retry{storage::Retry::Reason::Blocked, session_as_blocker(*holder)};
@@ -20,7 +35,7 @@ bool SessionConcurrency::lock(sql::AdvisoryLock lock, Scope scope, bool wait) {
 }
 
 bool SessionConcurrency::unlock(sql::AdvisoryLock lock) {
-  server();
+  live_services(session_);
   if (session_.locks.release({session_.database->id(), lock, session_.pid})) return true;
   session_.warn(SqlState::Warning,
                 fmt::format("this session holds no such {} lock", lock.shared ? "shared" : "exclusive"));
@@ -28,30 +43,41 @@ bool SessionConcurrency::unlock(sql::AdvisoryLock lock) {
 }
 
 void SessionConcurrency::unlock_all() {
-  server();
+  live_services(session_);
   session_.locks.release_all();
 }
 
 int64_t SessionConcurrency::transaction_id() {
-  server();
+  live_services(session_);
   return static_cast<int64_t>(raw(session_.transaction.id()));
 }
 
 std::vector<int32_t> SessionConcurrency::blocking_pids(int32_t pid) {
   std::vector<int32_t> pids;
-  for (const LockWaits::Waiter& waiter : server().waits.list()) {
+  for (const LockWaits::Waiter& waiter : live_services(session_).waits.list()) {
     if (waiter.pid == pid) pids.push_back(waiter.blocker_pid);
   }
   return pids;
 }
 
 void SessionConcurrency::notify(std::string_view channel, std::string_view payload) {
-  server();
+  live_services(session_);
   session_.mailbox.notify(channel, payload);
 }
 
 std::vector<std::string> SessionConcurrency::listening_channels() {
   return {session_.mailbox.listened().begin(), session_.mailbox.listened().end()};
+}
+
+bool SessionConcurrency::interrupt(int32_t pid, bool terminate) {
+  SessionRegistry& sessions = live_services(session_).sessions;
+  for (const Activity::Report& other : sessions.list()) {
+    if (other.pid != pid) continue;
+    check_may_interrupt(session_, other.role);
+    if (sessions.interrupt(pid, terminate)) return true;
+  }
+  session_.warn(SqlState::Warning, fmt::format("there is no session with the id {}", pid));
+  return false;
 }
 
 }  // namespace firn::engine

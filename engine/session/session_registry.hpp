@@ -1,13 +1,13 @@
-// Finds sessions by the numbers that a cancel request carries. Any thread may call.
+// The open sessions of the server. Any thread may call, but none in a snapshot process.
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <mutex>
-#include <unordered_map>
+
+#include "engine/session/activity.hpp"
 
 namespace firn::engine {
-
-class Session;
 
 class SessionRegistry {
  public:
@@ -16,18 +16,23 @@ class SessionRegistry {
     int32_t secret;
   };
 
-  Key add(Session& session);
+  Key add(Session& session, Activity& activity);
   void remove(int32_t pid);
+  // For a cancel request, which has to know the secret.
   void cancel(int32_t pid, int32_t secret);
+  // False if there is no such session.
+  bool interrupt(int32_t pid, bool terminate);
+  std::vector<Activity::Report> list();
 
  private:
   struct Entry {
     Session* session;
+    Activity* activity;
     int32_t secret;
   };
 
   std::mutex mutex_;
-  std::unordered_map<int32_t, Entry> sessions_;
+  std::map<int32_t, Entry> sessions_;
   int32_t last_pid_ = 0;
 };
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "engine/catalog/database.hpp"
+#include "engine/session/activity.hpp"
 #include "engine/session/cursors.hpp"
 #include "engine/session/identity.hpp"
 #include "engine/session/interrupts.hpp"
@@ -56,6 +57,7 @@ struct SessionState {
 
   int64_t statement_start = 0;  // As a timestamptz.
   Interrupts interrupts;
+  Activity activity;
   const SessionInspector inspector{*this};
   Sequences sequences;
   Cursors cursors;

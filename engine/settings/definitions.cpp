@@ -33,7 +33,7 @@ Choice isolation_levels() {
 }
 
 template <std::string V::* field>
-std::string store_path(V& values, std::string_view text) {
+std::string store_text(V& values, std::string_view text) {
   return values.*field = text;
 }
 
@@ -55,10 +55,10 @@ Definitions server_settings() {
       {"max_connections", "2048", Integer{&V::max_connections, 1, 1 << 18}, "Most sessions at one time."},
       {"authentication_timeout", "1min", Integer{&V::authentication_timeout_ms, 1, 600, Unit::Seconds},
        "Time that a new connection has to log in."},
-      {"firn.password_file", "", String{store_path<&V::password_file>}, "File with the superuser's first password."},
+      {"firn.password_file", "", String{store_text<&V::password_file>}, "File with the superuser's first password."},
       {"ssl", "off", Boolean{&V::ssl}, "Whether TLS is offered."},
-      {"ssl_cert_file", "server.crt", String{store_path<&V::ssl_cert_file>}, "The server's certificate chain."},
-      {"ssl_key_file", "server.key", String{store_path<&V::ssl_key_file>}, "The server's private key."},
+      {"ssl_cert_file", "server.crt", String{store_text<&V::ssl_cert_file>}, "The server's certificate chain."},
+      {"ssl_key_file", "server.key", String{store_text<&V::ssl_key_file>}, "The server's private key."},
       {"firn.require_tls", "off", Boolean{&V::require_tls}, "Whether TCP connections without TLS are refused."},
       {"temp_file_limit", "16GB", Integer{&V::temp_file_limit_bytes, -1, INT32_MAX, Unit::Kilobytes},
        "Largest file in which a result waits for its client."},
@@ -74,7 +74,15 @@ Definitions server_settings() {
       {"firn.max_snapshots", "16", Integer{&V::max_snapshots, 0, 1024}, "Most snapshot processes at one time."},
       {"firn.memory_limit", "0", Integer{&V::memory_limit_bytes, 0, INT32_MAX, Unit::Megabytes},
        "Memory that firn may use; 0 takes it from the machine."},
-      {"firn.auto_freeze", "on", Boolean{&V::auto_freeze}, "Freeze the chunks that a bulk load has filled."},
+      {"firn.block_memory", "0", Integer{&V::block_memory_bytes, 0, INT32_MAX, Unit::Megabytes},
+       "Memory for frozen blocks; 0 is what firn.memory_limit leaves."},
+      {"firn.spill_limit", "-1", Integer{&V::spill_limit_bytes, -1, INT32_MAX, Unit::Megabytes},
+       "Disk space for running queries; -1 is four times firn.memory_limit."},
+      {"firn.auto_freeze", "on", Boolean{&V::auto_freeze}, "Freeze and compact in the background."},
+      {"firn.freeze_after", "2s", Integer{&V::freeze_after_ms, 1, INT32_MAX, Unit::Milliseconds},
+       "Time without a write after which data is cold."},
+      {"firn.access_observer", "counters", Choice{{"counters", "pages"}, store_enum<&V::access_observer>},
+       "How writes are noticed."},
       {"firn.freeze_on_commit", "off", Boolean{&V::freeze_on_commit},
        "For tests: freeze every table that a statement wrote."},
   };
@@ -91,6 +99,8 @@ Definitions execution_settings() {
       {"firn.snapshot_max_age", "0", milliseconds(&V::snapshot_max_age_ms),
        "Staleness that an analytic query accepts in order to share a snapshot."},
       {"firn.optimizer", "on", Boolean{&V::optimizer}, "Whether plans are optimized.", Scope::Session, ShapesPlans},
+      {"firn.early_probing", "on", Boolean{&V::early_probing}, "Whether joins pass filters to scans.", Scope::Session,
+       ShapesPlans},
       {"firn.analytic_cost", "300000", Integer{&V::analytic_cost, 0, int64_t{1} << 50},
        "Estimated nanoseconds from which a statement counts as analytic.", Scope::Session, ShapesPlans},
       {"search_path", "\"$user\", public", String{store_search_path}, "Schemas in which plain names are looked up.",
@@ -132,7 +142,8 @@ Definitions client_settings() {
   const Choice bytea_forms{{"hex", "escape"},
                            [](V& values, size_t option) { values.format.bytea_escape = option == 1; }};
   return {
-      {"application_name", "", String{}, "The client's name for itself.", Scope::Session, Reported},
+      {"application_name", "", String{store_text<&V::application_name>}, "The client's name for itself.",
+       Scope::Session, Reported},
       {"session_authorization", "postgres", String{store_role<&V::session_role>}, "The session's role.", Scope::Session,
        Reported | NamesRole},
       {"role", "none", String{store_role<&V::role>}, "The role that SET ROLE chose.", Scope::Session, NamesRole},

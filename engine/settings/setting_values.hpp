@@ -15,6 +15,7 @@ namespace firn::engine {
 
 struct Encoding;
 
+enum class AccessObserver : uint8_t { Counters, Pages };
 enum class ExecutionMode : uint8_t { Adaptive, Vm, Llvm };
 enum class SnapshotMode : uint8_t { Auto, Fork, Live };
 
@@ -44,6 +45,8 @@ struct SettingValues {
   SnapshotMode snapshot{};
   int64_t snapshot_max_age_ms{};
   bool optimizer{};
+  bool early_probing{};
+  std::string application_name;
   int64_t analytic_cost{};  // Estimated nanoseconds from which a statement leaves the partition's thread.
 
   // The rest is fixed when the server starts.
@@ -66,7 +69,11 @@ struct SettingValues {
   int64_t max_snapshots{};
   int64_t memory_limit_bytes{};  // 0: from the machine.
   int64_t max_wal_size_bytes{};
+  int64_t block_memory_bytes{};  // 0: what the memory limit leaves.
+  int64_t spill_limit_bytes{};   // Negative: a multiple of the memory limit.
   bool auto_freeze{};
+  int64_t freeze_after_ms{};
+  AccessObserver access_observer{};
   bool freeze_on_commit{};
 };
 

@@ -21,9 +21,9 @@ void add_index_row(SystemRows& rows, const sql::TableDef& table, const sql::Inde
     if (!is_column) expressions.push_back({key.expression_sql});
   }
   for (const ColumnPosition position : index.included) numbers.push_back(position + 1);
-  rows.add({index.id, table.id, numbers.size(), options.size(), index.unique, index.nulls_not_distinct,
-            index.role == sql::IndexDef::Role::PrimaryKey, !index.deferrable, numbers, collations,
-            std::vector<int>(options.size()), options, null_if_empty(sql::make_node_tree(expressions)),
+  rows.add({index.id, table.id, numbers.size(), options.size(), index.unique || index.deferrable,
+            index.nulls_not_distinct, index.role == sql::IndexDef::Role::PrimaryKey, !index.deferrable, numbers,
+            collations, std::vector<int>(options.size()), options, null_if_empty(sql::make_node_tree(expressions)),
             null_if_empty(sql::make_node_tree(index.predicate_sql))});
 }
 

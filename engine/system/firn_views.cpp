@@ -2,7 +2,6 @@
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
 #include "engine/system/definition.hpp"
-#include "storage/table/table.hpp"
 
 namespace firn::engine {
 namespace {
@@ -13,20 +12,6 @@ void read_snapshots(SessionState& session, SystemRows& rows) {
   for (const SnapshotInfo& snapshot : session.services.snapshots.list()) {
     rows.add({snapshot.pid, snapshot.is_shared ? "shared" : "session", snapshot.database,
               milliseconds(snapshot.fork_time), milliseconds(Clock::now() - snapshot.forked_at), snapshot.queries});
-  }
-}
-
-void read_stored_tables(SessionState& session, SystemRows& rows) {
-  const sql::Catalog& catalog = session.catalog->catalog;
-  for (const auto& [id, object] : catalog.objects()) {
-    const auto* definition = std::get_if<sql::TableRef>(&object);
-    const auto table = definition != nullptr ? session.services.store.find_table((*definition)->storage) : nullptr;
-    if (!table) continue;
-    const sql::TableDef& def = **definition;
-    const storage::MemoryUse use = session.inspector.memory_use(*table);
-    rows.add({sql::name_of(*catalog.find(def.schema)), def.name,
-              def.partition_key ? Cell(def.columns[*def.partition_key].name) : std::nullopt, table->approximate_rows(),
-              use.hot_chunks, use.frozen_chunks, use.hot_bytes, use.frozen_bytes, use.index_bytes});
   }
 }
 
@@ -46,10 +31,6 @@ void read_shown_settings(SessionState& session, SystemRows& rows) {
 void add_firn_views(SystemViews& views) {
   views.view("firn_snapshots", "pid int4, kind text, database text, fork_ms float8, age_ms float8, queries int8",
              read_snapshots);
-  views.view("firn_tables", R"(
-      schema text, name text, partition_key text, rows int8, hot_chunks int8, frozen_chunks int8, hot_bytes int8,
-      frozen_bytes int8, index_bytes int8)",
-             read_stored_tables);
   views.view("firn_lock_waits", "pid int4, transaction int8, blocker int8", read_waits);
   views.view("firn_settings", "name text, setting text, description text", read_shown_settings);
 }

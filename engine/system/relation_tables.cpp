@@ -8,6 +8,7 @@
 #include "engine/system/system_views.hpp"
 #include "engine/system/type_layout.hpp"
 #include "sql/access/grants.hpp"
+#include "sql/catalog/column_groups.hpp"
 #include "sql/catalog/defined_types.hpp"
 #include "sql/catalog/indexes.hpp"
 #include "sql/inspect/parts.hpp"
@@ -71,7 +72,7 @@ std::vector<std::string> table_options(const sql::TableDef& table) {
       key != table.indexes.end() && key->columns.size() > 1 && table.partition_key == key->columns[0];
   if (table.partition_key && !is_implied)
     options.push_back("partition_key=" + table.columns[*table.partition_key].name);
-  if (!table.column_groups.empty()) options.emplace_back("layout=row");
+  if (!table.column_groups.empty()) options.push_back("layout=" + sql::layout_text(table, table.column_groups));
   return options;
 }
 

@@ -21,12 +21,16 @@ std::optional<ObjectId> SessionInspector::find_role(std::string_view name) const
 }
 
 // A statement that holds no token need not keep any; one that does must not wait for another.
-storage::MemoryUse SessionInspector::memory_use(const storage::Table& table, StorageId only_index) const {
+storage::Reader SessionInspector::reader() const {
   using Mode = storage::Reader::Mode;
   storage::Reader reader = session_.transaction.reader();
   reader.mode = session_.transaction.holds_tokens() ? Mode::Holding : Mode::Borrowing;
   if (session_.in_snapshot_process) reader.mode = Mode::Forked;
-  return table.memory_use(reader, only_index);
+  return reader;
+}
+
+storage::MemoryUse SessionInspector::memory_use(const storage::Table& table, StorageId only_index) const {
+  return table.memory_use(reader(), only_index);
 }
 
 uint64_t SessionInspector::size_bytes(const sql::TableDef& table, const sql::IndexDef* index) const {

@@ -6,6 +6,7 @@
 namespace firn::storage {
 class Table;
 struct MemoryUse;
+struct Reader;
 }  // namespace firn::storage
 
 namespace firn::engine {
@@ -25,6 +26,8 @@ class SessionInspector final : public sql::Inspector {
   sql::SequenceState state_of(const sql::SequenceDef& sequence) const override;
   std::optional<uint64_t> database_size_bytes(std::string_view name) const override;
 
+  // For a look at how tables are stored.
+  storage::Reader reader() const;
   // With `only_index`, the other indexes are not counted.
   storage::MemoryUse memory_use(const storage::Table& table, StorageId only_index = StorageId::None) const;
 

@@ -2,6 +2,8 @@
 
 #include <exception>
 
+#include "common/memory/numa.hpp"
+
 namespace firn::engine {
 namespace {
 
@@ -27,6 +29,9 @@ struct WorkerPool::Job {
 };
 
 WorkerPool::WorkerPool(ForkGate& gate, uint32_t worker_count) : gate_(gate), worker_count_(worker_count) {
+  for (uint32_t worker = 0; worker < worker_count; ++worker) {
+    stealing_orders_.push_back(numa::Topology::of_this_machine().stealing_order(worker, worker_count));
+  }
   for (uint32_t worker = 1; worker < worker_count; ++worker) threads_.emplace_back([this, worker] { help(worker); });
 }
 
@@ -67,8 +72,8 @@ void WorkerPool::run(uint32_t morsel_count, Work work) {
 void WorkerPool::work_on(Job& job, uint32_t worker) {
   try {
     const ForkGate::Inside inside(gate_);
-    for (uint32_t i = 0; i < worker_count_; ++i) {
-      Job::Stretch& stretch = job.stretches[(worker + i) % worker_count_];
+    for (const uint32_t owner : stealing_orders_[worker]) {
+      Job::Stretch& stretch = job.stretches[owner];
       for (uint32_t morsel = stretch.next++; morsel < stretch.end && !job.failed; morsel = stretch.next++) {
         job.work(worker, morsel);
         gate_.yield();
@@ -87,6 +92,7 @@ void WorkerPool::withdraw(Job& job) {
 }
 
 void WorkerPool::help(uint32_t worker) {
+  numa::bind_thread(worker, worker_count_);
   while (true) {
     spin_until([&] { return job_count_ > 0; });
     std::unique_lock lock(mutex_);

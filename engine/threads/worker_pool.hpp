@@ -32,6 +32,7 @@ class WorkerPool {
 
   ForkGate& gate_;
   uint32_t worker_count_;
+  std::vector<std::vector<uint32_t>> stealing_orders_;
   std::mutex mutex_;
   std::condition_variable posted_;
   std::condition_variable left_;

@@ -29,7 +29,7 @@ class Conversation {
 
   Need run();
   // `listener` is called on any thread when run() has something new to send.
-  void on_notification(std::function<void()> listener) { session_.on_notification(std::move(listener)); }
+  void on_news(std::function<void()> listener) { session_.on_news(std::move(listener)); }
   void wake() { is_woken_ = true; }
   // Makes run() stop what is under way, tell the client the reason if there is one, and return Close.
   void end(std::optional<Diagnostic> reason);

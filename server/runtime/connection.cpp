@@ -73,7 +73,7 @@ void Connection::on_idle_timeout(bool in_transaction) {
 void Connection::open_session(const engine::Session::Login& login) {
   try {
     conversation_.emplace(context_.engine, login, [this] { thread_.load()->post_wake(id_); }, input_, output_);
-    conversation_->on_notification([this] { thread_.load()->post_turn(id_); });
+    conversation_->on_news([this] { thread_.load()->post_turn(id_); });
     context_.clients.add(conversation_->session());
   } catch (...) {
     conversation_.reset();
@@ -100,6 +100,11 @@ void Connection::serve() {
       conversation_->end(
           Diagnostic{.state = SqlState::AdminShutdown, .message = "terminating connection because the server stops"});
     }
+  }
+  if (conversation_ && conversation_->session().is_terminated()) {
+    waits_for_peer_ = false;
+    conversation_->end(
+        Diagnostic{.state = SqlState::AdminShutdown, .message = "terminating connection due to administrator command"});
   }
   need_ = conversation_ ? conversation_->run() : Need::Close;
   if (need_ == Need::Close) close_session();

@@ -2,12 +2,16 @@
 
 #include <pthread.h>
 
+#include "common/memory/numa.hpp"
 #include "server/runtime/connection.hpp"
 
 namespace firn::server {
 
 PartitionThread::PartitionThread(PartitionId partition, engine::Engine& engine)
-    : partition_(partition), engine_(engine), thread_([this] { loop_.run(); }) {
+    : partition_(partition), engine_(engine), thread_([this] {
+        numa::bind_thread(raw(partition_), engine_.partition_count());
+        loop_.run();
+      }) {
   ::pthread_setname_np(thread_.native_handle(), fmt::format("partition {}", raw(partition)).c_str());
 }
 

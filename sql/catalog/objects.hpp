@@ -51,7 +51,7 @@ struct IndexDef {
   // Keys are stored ascending with NULLs last whatever the definition says; a scan can run either way.
   // An expression is a hidden column, whose position lies past TableDef::columns.
   std::vector<ColumnPosition> columns;
-  bool unique = false;
+  bool unique = false;  // At all times, so not for a deferrable key.
   Role role = Role::Plain;
   std::string comment;
   bool deferrable = false;

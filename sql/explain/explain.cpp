@@ -158,7 +158,7 @@ struct PlanDescriber {
     PlanReport::Node node;
     node.heading = std::visit(Describer(exprs, node.details), op.node);
     if (costs) node.estimated_rows = op.estimated_rows;
-    if (actual_rows) node.actual_rows = actual_rows(op);
+    if (add_actuals) add_actuals(op, node);
     const std::vector<ExprPrinter::SubPlan> subplans = exprs.take_subplans();
     for (const OperatorPtr& input : op.inputs) node.children.push_back(describe(*input));
     for (const auto& [number, plan] : subplans) node.children.emplace_back(describe(*plan)).subplan = number;
@@ -167,13 +167,13 @@ struct PlanDescriber {
 
   ExprPrinter exprs;
   bool costs;
-  const ActualRows& actual_rows;
+  const AddActuals& add_actuals;
 };
 
 }  // namespace
 
-PlanReport explain(const Query& query, const ColumnTable& columns, bool costs, const ActualRows& actual_rows) {
-  return {PlanDescriber{ExprPrinter(columns), costs, actual_rows}.describe(*query.root),
+PlanReport explain(const Query& query, const ColumnTable& columns, bool costs, const AddActuals& add_actuals) {
+  return {PlanDescriber{ExprPrinter(columns), costs, add_actuals}.describe(*query.root),
           costs ? std::optional(query.estimated_cost) : std::nullopt};
 }
 

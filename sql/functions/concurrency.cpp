@@ -37,6 +37,9 @@ Void unlock_all(Environment& environment) {
 
 int64_t transaction_id(Environment& environment) { return environment.concurrency->transaction_id(); }
 
+bool cancel_backend(Environment& environment, int32_t pid) { return environment.concurrency->interrupt(pid, false); }
+bool terminate_backend(Environment& environment, int32_t pid) { return environment.concurrency->interrupt(pid, true); }
+
 Array blocking_pids(Arena& arena, Environment& environment, int32_t pid) {
   std::vector<Value> pids;
   for (const int32_t blocker : environment.concurrency->blocking_pids(pid)) pids.push_back({{blocker}});
@@ -64,6 +67,8 @@ void add_concurrency_functions(Registry& registry) {
   add_advisory_locks<int32_t, int32_t>(registry);
   registry.add<unlock_all>("pg_advisory_unlock_all");
   registry.add<transaction_id>("txid_current");
+  registry.add<cancel_backend>("pg_cancel_backend");
+  registry.add<terminate_backend>("pg_terminate_backend");
   registry.add<blocking_pids>("pg_blocking_pids").returning(type_info(TypeId::Int4).array);
 }
 

@@ -29,6 +29,8 @@ class Concurrency {
 
   virtual int64_t transaction_id() = 0;
   virtual std::vector<int32_t> blocking_pids(int32_t pid) = 0;
+  // Cancels its statement, or ends the session. False, with a warning, if there is none.
+  virtual bool interrupt(int32_t pid, bool terminate) = 0;
 
   virtual void notify(std::string_view channel, std::string_view payload) = 0;
   virtual std::vector<std::string> listening_channels() = 0;

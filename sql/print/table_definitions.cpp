@@ -121,7 +121,7 @@ Definition index_definition(const Environment& environment, Oid id, int32_t colu
       index->predicate_sql.empty()
           ? ""
           : " WHERE " + print_expression(context, {index->predicate_sql, table.columns}, pretty);
-  return fmt::format("CREATE {}INDEX {} ON {} USING {} ({}){}{}{}", index->unique ? "UNIQUE " : "",
+  return fmt::format("CREATE {}INDEX {} ON {} USING {} ({}){}{}{}", index->unique || index->deferrable ? "UNIQUE " : "",
                      quote_identifier(index->name), relation_name(context, *part->owner, pretty),
                      index->method.empty() ? "btree" : index->method, joined(keys), included_columns(table, *index),
                      index->nulls_not_distinct ? " NULLS NOT DISTINCT" : "", predicate);

@@ -157,6 +157,8 @@ StatementBody bind_utility(const ParsedStatement& parsed, Binder& binder) {
       return utility::bind_transaction(*node.transaction_stmt);
     case PG_QUERY__NODE__NODE_VARIABLE_SET_STMT:
       return utility::bind_set(*node.variable_set_stmt);
+    case PG_QUERY__NODE__NODE_CONSTRAINTS_SET_STMT:
+      return utility::bind_set_constraints(*node.constraints_set_stmt, binder.context());
     case PG_QUERY__NODE__NODE_VARIABLE_SHOW_STMT:
       return statement::Show{node.variable_show_stmt->name};
     case PG_QUERY__NODE__NODE_EXPLAIN_STMT:

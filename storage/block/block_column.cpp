@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/assert.hpp"
+#include "storage/block/data_block.hpp"
 #include "storage/block/kernels.hpp"
 #include "storage/block/stored_value.hpp"
 
@@ -67,25 +68,48 @@ void mark_nulls(const uint64_t* words, const Selection& selection, T* values, ui
 
 }  // namespace
 
-BlockColumn::BlockColumn(const char* block, const ColumnHeader& header, uint32_t rows)
+BlockColumn::BlockColumn(const DataBlock& block, const ColumnHeader& header, Arena& summaries)
     : encoding_(header.encoding),
       physical_(physical_of(header.type())),
       code_bytes_(header.code_bytes),
-      codes_(block + header.codes.offset),
-      entries_(block + header.entries.offset),
-      strings_(block + header.strings.offset),
+      codes_(block.bytes().data() + header.codes.offset),
+      entries_(block.bytes().data() + header.entries.offset),
+      strings_(block.bytes().data() + header.strings.offset),
+      block_(&block),
       header_(&header),
-      lookup_(reinterpret_cast<const LookupEntry*>(block + header.lookup.offset),
+      lookup_(reinterpret_cast<const LookupEntry*>(block.bytes().data() + header.lookup.offset),
               header.lookup.size_bytes / sizeof(LookupEntry)),
-      rows_(rows) {
+      rows_(block.rows()) {
+  const char* start = block.bytes().data();
   if (physical_ == Physical::Decimal) scale_ = header.type().scale();
-  if (header.null_count > 0) nulls_ = reinterpret_cast<const uint64_t*>(block + header.nulls.offset);
+  if (header.null_count > 0) nulls_ = reinterpret_cast<const uint64_t*>(start + header.nulls.offset);
   if (header.bounds.size_bytes > 0) {
-    minimum_ = {entry(block + header.bounds.offset, 0)};
-    maximum_ = {entry(block + header.bounds.offset, 1)};
+    const auto bound = [&](size_t index) -> Value {
+      constexpr size_t longest_copy_bytes = 256;
+      const Datum datum = entry(start + header.bounds.offset, index);
+      const bool copies = is_long_text(physical_, datum) && Text::of(datum).size() <= longest_copy_bytes;
+      return {copies ? Text::copy(summaries, Text::view_of(datum)).datum() : datum};
+    };
+    minimum_ = bound(0);
+    maximum_ = bound(1);
   }
   if (encoding_ == Encoding::Truncated) base_ = order_key(physical_, minimum_.datum);
-  if (encoding_ == Encoding::Strings && code_bytes_ == 0) string_bytes_ = header.strings.size_bytes / rows;
+  if (encoding_ == Encoding::Strings && code_bytes_ == 0) string_bytes_ = header.strings.size_bytes / rows_;
+}
+
+std::string_view BlockColumn::bytes() const {
+  uint64_t begin = UINT64_MAX;
+  uint64_t end = 0;
+  for (const Section& section : header_->sections()) {
+    if (section.size_bytes == 0) continue;
+    begin = std::min(begin, section.offset);
+    end = std::max(end, section.offset + section.size_bytes);
+  }
+  return block_->bytes().substr(std::min(begin, end), end - std::min(begin, end));
+}
+
+size_t BlockColumn::run_of(uint32_t row) const {
+  return std::ranges::upper_bound(run_ends(), row) - run_ends().begin();
 }
 
 uint64_t BlockColumn::code(uint32_t row) const {
@@ -120,6 +144,8 @@ Value BlockColumn::read(uint32_t row) const {
       return {entry(entries_, row)};
     case Encoding::Strings:
       return {string(row)};
+    case Encoding::Runs:
+      return {entry(entries_, run_of(row))};
   }
   FIRN_UNREACHABLE();
 }
@@ -150,7 +176,26 @@ void BlockColumn::unpack_values(const Selection& selection, void* values) const 
       return;
     case Encoding::Strings:
       return unpack_strings(selection, static_cast<Datum*>(values));
+    case Encoding::Runs:
+      return unpack_runs(selection, values);
   }
+}
+
+void BlockColumn::unpack_runs(const Selection& selection, void* values) const {
+  const uint32_t first = selection.first();
+  const std::span<const uint16_t> offsets = selection.offsets();
+  with_plain_type(width_bytes(physical_), [&]<class T>(T) {
+    size_t done = 0;
+    for (size_t run = run_of(first); done < offsets.size(); ++run) {
+      const uint32_t run_end = run_ends()[run] - first;
+      const size_t end = selection.is_dense()
+                             ? std::min<size_t>(run_end, offsets.size())
+                             : std::lower_bound(offsets.begin() + done, offsets.end(), run_end) - offsets.begin();
+      std::fill(static_cast<T*>(values) + done, static_cast<T*>(values) + end,
+                load_unaligned<T>(entries_ + run * sizeof(T)));
+      done = end;
+    }
+  });
 }
 
 void BlockColumn::unpack_single(uint32_t count, void* values) const {

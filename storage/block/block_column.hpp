@@ -8,10 +8,16 @@
 
 namespace firn::storage {
 
-class BlockColumn {
- public:
-  BlockColumn(const char* block, const ColumnHeader& header, uint32_t rows);
+class DataBlock;
 
+class alignas(64) BlockColumn {
+ public:
+  // The header has to outlive it, and the bytes of the minimum and maximum are copied to `summaries`.
+  BlockColumn(const DataBlock& block, const ColumnHeader& header, Arena& summaries);
+
+  const DataBlock& block() const { return *block_; }
+  // Its part of the block.
+  std::string_view bytes() const;
   Type type() const { return header_->type(); }
   Encoding encoding() const { return encoding_; }
   uint32_t rows() const { return rows_; }
@@ -41,6 +47,11 @@ class BlockColumn {
   uint64_t code(uint32_t row) const;
   Datum entry(const char* entries, size_t index) const;
   Datum string(uint32_t row) const;
+  std::span<const uint32_t> run_ends() const {
+    return {reinterpret_cast<const uint32_t*>(codes_), header_->codes.size_bytes / sizeof(uint32_t)};
+  }
+  size_t run_of(uint32_t row) const;
+  void unpack_runs(const Selection& selection, void* values) const;
   void unpack_values(const Selection& selection, void* values) const;
   void unpack_single(uint32_t count, void* values) const;
   void unpack_dictionary(const Selection& selection, void* values) const;
@@ -58,6 +69,7 @@ class BlockColumn {
   const char* entries_;
   const char* strings_;
 
+  const DataBlock* block_;
   const ColumnHeader* header_;
   std::span<const LookupEntry> lookup_;
   uint32_t rows_;

@@ -36,6 +36,7 @@ Matches BlockFilter::prepare(const ColumnFilter& filter, const BlockColumn& colu
     return column.null_count() == column.rows() ? Matches::All : Matches::Some;
   }
   method_ = choose_method();
+  if (method_ == Method::Runs) method_ = find_matching_runs(range);
   if (method_ == Method::RejectAll) return Matches::None;
   if (method_ == Method::AcceptAll && !column.has_nulls()) return Matches::All;
   if (method_ == Method::CodesInside || method_ == Method::CodesInBitmap) narrow(range);
@@ -50,6 +51,7 @@ BlockFilter::Method BlockFilter::choose_method() {
       filter_->matches(column_->maximum())) {
     return Method::AcceptAll;
   }
+  if (column_->encoding() == Encoding::Runs) return Method::Runs;
   if (column_->encoding() == Encoding::Truncated) return translate_truncated();
   return column_->encoding() == Encoding::Dictionary ? translate_dictionary() : Method::Decode;
 }
@@ -146,6 +148,33 @@ BlockFilter::Method BlockFilter::mark_listed_codes() {
   return Method::CodesInBitmap;
 }
 
+BlockFilter::Method BlockFilter::find_matching_runs(RowRange& range) {
+  rejected_rows_.clear();
+  RowRange matches{UINT32_MAX, 0};
+  size_t run = column_->run_of(range.begin);
+  for (uint32_t begin = range.begin; begin < range.end; ++run) {
+    const uint32_t end = std::min(column_->run_ends()[run], range.end);
+    if (filter_->matches_datum(column_->entry(column_->entries_, run))) {
+      matches = {std::min(matches.begin, begin), end};
+    } else {
+      rejected_rows_.push_back({begin, end});
+    }
+    begin = end;
+  }
+  if (matches.empty()) return Method::RejectAll;
+  range = {std::max(range.begin, matches.begin / Selection::word_rows * Selection::word_rows), matches.end};
+  return rejected_rows_.empty() ? Method::AcceptAll : Method::Runs;
+}
+
+void BlockFilter::apply_runs(Selection& selection) const {
+  const uint32_t first = selection.first();
+  const uint32_t end = first + selection.rows();
+  for (auto rows = std::ranges::upper_bound(rejected_rows_, first, {}, &RowRange::end);
+       rows != rejected_rows_.end() && rows->begin < end; ++rows) {
+    selection.remove_range(std::max(rows->begin, first) - first, std::min(rows->end, end) - first);
+  }
+}
+
 void BlockFilter::narrow(RowRange& range) const {
   if (column_->lookup_.empty()) return;
   uint32_t begin = UINT16_MAX;
@@ -160,7 +189,7 @@ void BlockFilter::narrow(RowRange& range) const {
   range.end = std::min(range.end, end * Selection::word_rows);
 }
 
-void BlockFilter::apply(Selection& selection) const {
+void BlockFilter::apply(Selection& selection, bool gathers) const {
   if (column_->has_nulls()) {
     if (filter_->kind_ == ColumnFilter::Kind::IsNull) return selection.keep_marked(column_->nulls_);
     selection.remove_marked(column_->nulls_);
@@ -177,7 +206,9 @@ void BlockFilter::apply(Selection& selection) const {
     case Method::CodesOutside:
       return kernels::keep_outside(codes, interval, selection);
     case Method::CodesInBitmap:
-      return kernels::keep_in_bitmap(codes, interval, words_, first_bit_, selection);
+      return kernels::keep_in_bitmap(codes, interval, words_, first_bit_, selection, gathers);
+    case Method::Runs:
+      return apply_runs(selection);
     case Method::Decode:
       return apply_decoded(selection);
   }

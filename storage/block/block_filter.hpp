@@ -16,17 +16,20 @@ class BlockFilter {
   // Narrows `range` to where matches can be; a begin that was a multiple of Selection::word_rows stays one. Only Some
   // calls for apply().
   Matches prepare(const ColumnFilter& filter, const BlockColumn& column, RowRange& range);
-  void apply(Selection& selection) const;
+  // Without `gathers`, a bitmap is looked up row by row, which on some processors is faster.
+  void apply(Selection& selection, bool gathers = true) const;
 
  private:
   // How rows that are not NULL are tested.
-  enum class Method : uint8_t { RejectAll, AcceptAll, CodesInside, CodesOutside, CodesInBitmap, Decode };
+  enum class Method : uint8_t { RejectAll, AcceptAll, CodesInside, CodesOutside, CodesInBitmap, Runs, Decode };
 
   Method choose_method();
   Method translate_truncated();
   Method translate_dictionary();
   Method codes_between(uint64_t begin, uint64_t end, uint64_t code_count);
   Method mark_listed_codes();
+  Method find_matching_runs(RowRange& range);
+  void apply_runs(Selection& selection) const;
   void narrow(RowRange& range) const;
   void apply_decoded(Selection& selection) const;
 
@@ -39,6 +42,7 @@ class BlockFilter {
   uint32_t first_bit_ = 0;  // The bit of low_code_.
   std::vector<uint32_t> listed_codes_;
   std::vector<uint64_t> own_words_;
+  std::vector<RowRange> rejected_rows_;  // Of a column of runs; ascending.
 };
 
 }  // namespace firn::storage

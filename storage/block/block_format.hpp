@@ -34,6 +34,7 @@ enum class Encoding : uint8_t {
   Dictionary,  // `codes` has each row's index in `entries`, which ascend. Neighbours may compare equal: 1.0 and 1.00.
   Plain,       // `entries` has each row's value.
   Strings,     // `codes` has where each row starts in `strings`, and where the last ends; none if all are equally long.
+  Runs,        // `entries` has the value of each run of equal integers, and `codes` the row after its last.
 };
 
 struct Section {
@@ -43,6 +44,7 @@ struct Section {
 
 struct ColumnHeader {
   Type type() const { return {type_id, type_modifier}; }
+  std::array<Section, 6> sections() const { return {nulls, bounds, codes, entries, strings, lookup}; }
 
   TypeId type_id = TypeId::Invalid;
   int32_t type_modifier = -1;

@@ -1,6 +1,7 @@
 #include "storage/block/column_encoder.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/types/type_info.hpp"
 #include "storage/block/stored_value.hpp"
@@ -10,6 +11,8 @@ namespace {
 
 // With fewer repeats than this a dictionary saves too little to pay for sorting it.
 constexpr uint32_t rows_per_dictionary_entry = 4;
+// With shorter runs, a scan of one byte for each row is faster, and hardly larger.
+constexpr uint32_t rows_per_run = 64;
 // A scan of fewer rows is too short for a lookup table to save anything.
 constexpr uint32_t min_lookup_rows = 512;
 
@@ -118,6 +121,7 @@ void ColumnEncoder::encode_integers() {
   const int64_t minimum = order_key(physical_, datum(bounds.minimum_row));
   const uint64_t extent = static_cast<uint64_t>(order_key(physical_, datum(bounds.maximum_row))) - minimum;
   if (extent == 0) return encode_single(first_value_row_);
+  if (encode_runs()) return write_bounds(bounds);
   // Truncated codes unpack faster than a dictionary's, so a dictionary has to save three bytes a row to be chosen.
   const uint32_t limit = std::min(rows_ / rows_per_dictionary_entry, extent <= UINT32_MAX ? 256U : UINT32_MAX);
   if (extent > UINT16_MAX && find_distinct(limit)) return encode_dictionary();
@@ -138,6 +142,31 @@ void ColumnEncoder::encode_others() {
   if (physical_ == Physical::Varlen) return encode_strings();
   encode_plain();
   write_bounds(find_bounds());
+}
+
+// A NULL continues the run that it is in.
+bool ColumnEncoder::encode_runs() {
+  const size_t most_runs = rows_ / rows_per_run;
+  distinct_rows_ = {first_value_row_};
+  with_integer_type(width_bytes(physical_), [&]<class T>(T) {
+    for (uint32_t row = first_value_row_; row < rows_ && distinct_rows_.size() <= most_runs; ++row) {
+      if (!column_.is_null(row) &&
+          load_unaligned<T>(column_.at(row)) != load_unaligned<T>(column_.at(distinct_rows_.back())))
+        distinct_rows_.push_back(row);
+    }
+  });
+  if (distinct_rows_.size() > most_runs) return false;
+
+  header_.encoding = Encoding::Runs;
+  const size_t width = width_bytes(physical_);
+  char* values = add_section(header_.entries, distinct_rows_.size() * width);
+  for (const uint32_t row : distinct_rows_) {
+    write_entry(std::exchange(values, values + width), row, 0);
+    header_.sketch.add(column_, {row, row + 1});
+  }
+  auto* ends = reinterpret_cast<uint32_t*>(add_section(header_.codes, distinct_rows_.size() * sizeof(uint32_t)));
+  *std::copy(distinct_rows_.begin() + 1, distinct_rows_.end(), ends) = rows_;
+  return true;
 }
 
 void ColumnEncoder::encode_single(uint32_t row) {

@@ -31,6 +31,8 @@ class ColumnEncoder {
 
   void encode_integers();
   void encode_others();
+  // False, having done nothing, if the runs are too short.
+  bool encode_runs();
   void encode_single(uint32_t row);
   void encode_truncated(int64_t minimum, uint32_t highest_code);
   void encode_dictionary();

@@ -22,6 +22,7 @@ class ColumnFilter {
   ColumnFilter(const Restriction& restriction, Type type);
 
   ColumnPosition column() const { return column_; }
+  bool is_optional() const { return kind_ == Kind::InBitmap; }
   bool matches(const Value& value) const;
   // Removes the rows that do not match. Reads no row outside the selection's stretch.
   void apply(const ColumnData& column, Selection& selection) const;

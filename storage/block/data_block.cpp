@@ -64,13 +64,16 @@ bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows) {
     case Encoding::Strings:
       return physical == Physical::Varlen && column.code_bytes <= sizeof(uint64_t) &&
              column.codes.size_bytes == (rows + 1) * column.code_bytes;
+    case Encoding::Runs:
+      return is_stored_as_integer(physical) && column.code_bytes == 0 && column.entries.size_bytes >= width &&
+             column.entries.size_bytes / width == column.codes.size_bytes / sizeof(uint32_t);
   }
   return false;
 }
 
 bool is_well_formed(const ColumnHeader& column, const BlockHeader& block) {
   const uint64_t end = block.size_bytes - block_padding_bytes;
-  for (Section section : {column.nulls, column.bounds, column.codes, column.entries, column.strings, column.lookup}) {
+  for (const Section& section : column.sections()) {
     if (section.offset % section_alignment_bytes != 0 || section.offset > end ||
         section.size_bytes > end - section.offset) {
       return false;
@@ -109,12 +112,24 @@ void verify(std::string_view bytes, const std::string& path) {
 }  // namespace
 
 DataBlock::DataBlock(std::unique_ptr<MappedFile> memory)
-    : memory_(std::move(memory)), header_(reinterpret_cast<const BlockHeader*>(memory_->bytes().data())) {
-  const char* start = bytes().data();
-  columns_.reserve(header_->columns);
-  for (size_t i = 0; i < header_->columns; ++i) {
-    columns_.emplace_back(start, *reinterpret_cast<const ColumnHeader*>(start + column_header_offset(i)), rows());
+    : memory_(std::move(memory)), bytes_(memory_->bytes()), header_(load_unaligned<BlockHeader>(bytes_.data())) {
+  column_headers_.reserve(header_.columns);
+  columns_.reserve(header_.columns);
+  for (size_t i = 0; i < header_.columns; ++i) {
+    column_headers_.push_back(load_unaligned<ColumnHeader>(bytes_.data() + column_header_offset(i)));
+    columns_.emplace_back(*this, column_headers_.back(), summaries_);
   }
+}
+
+void DataBlock::evict() const {
+  was_evicted_.store(true, std::memory_order_relaxed);
+  memory_->evict();
+}
+
+void DataBlock::will_scan(const BlockColumn& column) const {
+  // In a snapshot process even a needless store would copy a page.
+  if (!was_scanned_.load(std::memory_order_relaxed)) was_scanned_.store(true, std::memory_order_relaxed);
+  if (was_evicted_.load(std::memory_order_relaxed)) memory_->read_ahead(column.bytes());
 }
 
 std::unique_ptr<DataBlock> DataBlock::build(std::span<const ColumnData> columns, uint32_t rows) {

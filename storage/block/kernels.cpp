@@ -81,7 +81,7 @@ HWY_INLINE auto load_widened(Tag tag, const char* values, size_t row) {
 
 template <class T>
 void keep_in_bitmap_of(const char* values, Interval interval, const uint64_t* words, uint32_t first_bit,
-                       Selection& selection) {
+                       Selection& selection, bool gathers) {
   const hn::CappedTag<uint32_t, word_rows> tag;
   const auto low = static_cast<uint32_t>(interval.low);
   const auto extent = static_cast<uint32_t>(interval.extent);
@@ -101,7 +101,7 @@ void keep_in_bitmap_of(const char* values, Interval interval, const uint64_t* wo
   };
   uint32_t rows_left = selection.rows();
   for (uint64_t& word : selection.mask()) {
-    const bool one_by_one = rows_left < word_rows || __builtin_popcountll(word) <= few_rows;
+    const bool one_by_one = !gathers || rows_left < word_rows || __builtin_popcountll(word) <= few_rows;
     word &= one_by_one ? test_set_bits(word, is_marked) : test_word(tag, are_marked);
     values += word_rows * sizeof(T);
     rows_left -= word_rows;
@@ -178,15 +178,15 @@ void keep_by_interval(Integers values, Interval interval, bool inside, Selection
   }
 }
 
-void keep_by_bitmap(Integers values, Interval interval, const uint64_t* words, uint32_t first_bit,
-                    Selection& selection) {
+void keep_by_bitmap(Integers values, Interval interval, const uint64_t* words, uint32_t first_bit, Selection& selection,
+                    bool gathers) {
   switch (values.width_bytes) {
     case 1:
-      return keep_in_bitmap_of<uint8_t>(values.start, interval, words, first_bit, selection);
+      return keep_in_bitmap_of<uint8_t>(values.start, interval, words, first_bit, selection, gathers);
     case 2:
-      return keep_in_bitmap_of<uint16_t>(values.start, interval, words, first_bit, selection);
+      return keep_in_bitmap_of<uint16_t>(values.start, interval, words, first_bit, selection, gathers);
     default:
-      return keep_in_bitmap_of<uint32_t>(values.start, interval, words, first_bit, selection);
+      return keep_in_bitmap_of<uint32_t>(values.start, interval, words, first_bit, selection, gathers);
   }
 }
 
@@ -228,9 +228,9 @@ void keep_outside(Integers values, Interval interval, Selection& selection) {
   HWY_DYNAMIC_DISPATCH(keep_by_interval)(values, interval, false, selection);
 }
 
-void keep_in_bitmap(Integers values, Interval interval, const uint64_t* words, uint32_t first_bit,
-                    Selection& selection) {
-  HWY_DYNAMIC_DISPATCH(keep_by_bitmap)(values, interval, words, first_bit, selection);
+void keep_in_bitmap(Integers values, Interval interval, const uint64_t* words, uint32_t first_bit, Selection& selection,
+                    bool gathers) {
+  HWY_DYNAMIC_DISPATCH(keep_by_bitmap)(values, interval, words, first_bit, selection, gathers);
 }
 
 uint32_t list_bits(std::span<const uint64_t> mask, uint32_t rows, uint16_t* offsets) {

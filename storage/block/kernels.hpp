@@ -27,8 +27,8 @@ void keep_inside(Integers values, Interval interval, Selection& selection);
 void keep_outside(Integers values, Interval interval, Selection& selection);
 // Keeps a value in the interval if bit `first_bit + value - low` of `words` is set. For widths up to four bytes, and
 // bits below max_bitmap_bits.
-void keep_in_bitmap(Integers values, Interval interval, const uint64_t* words, uint32_t first_bit,
-                    Selection& selection);
+void keep_in_bitmap(Integers values, Interval interval, const uint64_t* words, uint32_t first_bit, Selection& selection,
+                    bool gathers = true);
 
 // Counts the set bits of a mask of `rows` bits and, unless all are set, lists them. May write seven more.
 uint32_t list_bits(std::span<const uint64_t> mask, uint32_t rows, uint16_t* offsets);

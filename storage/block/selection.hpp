@@ -33,6 +33,10 @@ class Selection {
   bool contains(uint32_t offset) const { return (mask_[offset / word_rows] >> offset % word_rows & 1) != 0; }
   void add(uint32_t offset) { mask_[offset / word_rows] |= uint64_t{1} << offset % word_rows; }
   void remove(uint32_t offset) { mask_[offset / word_rows] &= ~(uint64_t{1} << offset % word_rows); }
+  void remove_range(uint32_t begin_offset, uint32_t end_offset);
+  bool is_empty() const;
+  // Valid without finish(), and slower than size().
+  uint32_t count() const;
   // Both take a bitmap over the whole chunk.
   void keep_marked(const uint64_t* bitmap);
   void remove_marked(const uint64_t* bitmap);

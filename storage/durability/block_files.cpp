@@ -1,5 +1,6 @@
 #include "storage/durability/block_files.hpp"
 
+#include <algorithm>
 #include <charconv>
 
 #include <spdlog/spdlog.h>
@@ -8,19 +9,28 @@
 
 namespace firn::storage {
 
-StoredBlock::~StoredBlock() { files_->release(number_); }
+StoredBlock::~StoredBlock() {
+  files_->stored_bytes_ -= block_->size_bytes();
+  files_->release(number_);
+}
 
 std::string BlockFiles::path_of(uint64_t number) const { return fmt::format("{}/{:016x}", directory_, number); }
 
-std::unique_ptr<StoredBlock> BlockFiles::open(uint64_t number, uint64_t checksum) {
+std::shared_ptr<StoredBlock> BlockFiles::open(uint64_t number, uint64_t checksum) {
   std::unique_ptr<DataBlock> block = DataBlock::open(files_, path_of(number));
   if (block->checksum() != checksum) {
     throw SqlError(SqlState::DataCorrupted, "file \"{}\" is not the block that the checkpoint refers to",
                    path_of(number));
   }
-  std::lock_guard lock(mutex_);
-  recovered_.insert(number);
-  return std::make_unique<StoredBlock>(shared_from_this(), number, std::move(block));
+  return adopt(number, std::move(block));
+}
+
+std::shared_ptr<StoredBlock> BlockFiles::adopt(uint64_t number, std::unique_ptr<DataBlock> block) {
+  auto stored = std::make_shared<StoredBlock>(shared_from_this(), number, std::move(block));
+  stored_bytes_ += stored->block().size_bytes();
+  const std::lock_guard lock(mutex_);
+  in_use_.emplace(number, stored);
+  return stored;
 }
 
 void BlockFiles::finish_recovery() {
@@ -29,19 +39,19 @@ void BlockFiles::finish_recovery() {
     uint64_t number = 0;
     if (std::from_chars(name.data(), name.data() + name.size(), number, 16).ptr != name.data() + name.size()) continue;
     next_number_ = std::max(next_number_, number + 1);
-    if (!recovered_.contains(number)) unneeded_.push_back(number);
+    // The checkpoint may refer to a block that the log has made obsolete.
+    if (!in_use_.contains(number) && std::ranges::count(obsolete_, number) == 0) unneeded_.push_back(number);
   }
-  recovered_.clear();
   checkpointed_below_ = next_number_;
   remove_unneeded();
 }
 
-std::unique_ptr<StoredBlock> BlockFiles::store(const DataBlock& block) {
+std::shared_ptr<StoredBlock> BlockFiles::store(const DataBlock& block) {
   std::unique_lock lock(mutex_);
   const uint64_t number = next_number_++;
   lock.unlock();
   try {
-    return std::make_unique<StoredBlock>(shared_from_this(), number, block.store(files_, path_of(number)));
+    return adopt(number, block.store(files_, path_of(number)));
   } catch (...) {
     release(number);
     throw;
@@ -50,6 +60,7 @@ std::unique_ptr<StoredBlock> BlockFiles::store(const DataBlock& block) {
 
 void BlockFiles::release(uint64_t number) {
   std::lock_guard lock(mutex_);
+  in_use_.erase(number);
   (number < checkpointed_below_ ? obsolete_ : unneeded_).push_back(number);
 }
 

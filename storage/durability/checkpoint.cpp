@@ -1,5 +1,6 @@
 #include "storage/durability/checkpoint.hpp"
 
+#include <map>
 #include <mutex>
 
 #include "common/error.hpp"
@@ -17,6 +18,8 @@ namespace {
 
 constexpr std::string_view checkpoint_magic = "firnchkp";
 constexpr size_t first_chunk_frame = 2;
+
+enum class ColumnPlace : uint8_t { WholeBlock, Hot, OtherBlock };
 
 bool has_bit(std::string_view bitmap, uint32_t slot) { return (bitmap[slot / 8] >> slot % 8 & 1) != 0; }
 
@@ -59,45 +62,121 @@ void encode_column(const Chunk& chunk, ColumnPosition column, std::string_view p
   frame.resize(size);
 }
 
+void encode_reference(ByteWriter& out, const StoredBlock* block) {
+  out.put(block == nullptr ? uint64_t{0} : block->number());
+  out.put(block == nullptr ? uint64_t{0} : block->block().checksum());
+}
+
+// The block with all of the chunk's columns, if any is still read from there.
+const StoredBlock* whole_block(const Chunk& chunk) {
+  const size_t count = chunk.layout().columns.size();
+  for (ColumnPosition column = 0; column < count; ++column) {
+    const StoredBlock* block = chunk.backing(column).block.get();
+    if (chunk.is_frozen(column) && block->block().column_count() == count) return block;
+  }
+  return nullptr;
+}
+
 void encode_chunk(const Table& table, const Fragment& fragment, const Chunk& chunk, std::string& frame) {
   frame.clear();
   if (chunk.is_wholly_vacant()) return;
-  const StoredBlock* block = chunk.has_frozen_columns() ? chunk.stored_block() : nullptr;
+  const StoredBlock* block = whole_block(chunk);
   ByteWriter out(frame);
   out.put(table.id());
   out.put(fragment.number());
   out.put(chunk.number());
   out.put(chunk.size());
-  out.put(block == nullptr ? uint64_t{0} : block->number());
-  out.put(block == nullptr ? uint64_t{0} : block->block().checksum());
+  encode_reference(out, block);
   std::string present((chunk.size() + 7) / 8, '\0');
   for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
     if (chunk.is_visible(slot, {})) present[slot / 8] = static_cast<char>(present[slot / 8] | 1 << slot % 8);
   }
   frame += present;
   for (ColumnPosition column = 0; column < table.layout().columns.size(); ++column) {
-    out.put(static_cast<uint8_t>(!chunk.is_frozen(column)));
-    if (!chunk.is_frozen(column)) encode_column(chunk, column, present, frame);
-  }
-}
-
-void check_block(const DataBlock& block, const TableSchema& schema, uint32_t rows) {
-  check_stored(block.rows() == rows && block.column_count() == schema.columns.size(), "block size");
-  for (size_t column = 0; column < block.column_count(); ++column) {
-    check_stored(block.column(column).type() == schema.columns[column], "block column");
-  }
-}
-
-void decode_rows(ByteReader& in, Chunk& chunk) {
-  const std::string_view present = in.get_bytes((chunk.size() + 7) / 8);
-  for (uint32_t slot = 0; slot < chunk.size(); ++slot) chunk.set_deleted(slot, !has_bit(present, slot));
-  for (ColumnPosition column = 0; column < chunk.layout().columns.size(); ++column) {
-    if (in.get<uint8_t>() == 0) continue;
-    for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
-      if (has_bit(present, slot)) chunk.write(slot, column, decode_value(in, chunk.layout().columns[column]));
+    const Chunk::Backing& backing = chunk.backing(column);
+    if (!chunk.is_frozen(column)) {
+      out.put(ColumnPlace::Hot);
+      encode_column(chunk, column, present, frame);
+    } else if (backing.block.get() == block) {
+      out.put(ColumnPlace::WholeBlock);
+    } else {
+      out.put(ColumnPlace::OtherBlock);
+      encode_reference(out, backing.block.get());
+      out.put(backing.index);
     }
   }
 }
+
+// Reads the part of a chunk's frame after its size.
+class ChunkDecoder {
+ public:
+  ChunkDecoder(BlockFiles& files, Chunk& chunk, uint32_t rows) : files_(files), chunk_(chunk), rows_(rows) {}
+
+  void decode(ByteReader& in, Fragment& fragment) {
+    const Reference whole = in.get<Reference>();
+    const std::string_view present = in.get_bytes((rows_ + 7) / 8);
+    for (ColumnPosition column = 0; column < chunk_.layout().columns.size(); ++column)
+      find_column(in, column, whole, present);
+
+    for (const auto& [number, use] : blocks_) chunk_.freeze(use.block, use.columns);
+    if (blocks_.empty()) {
+      fragment.grow(chunk_, rows_);
+      chunk_.extend(rows_);
+    }
+    chunk_.thaw_unfilled_groups();
+    for (uint32_t slot = 0; slot < rows_; ++slot) chunk_.set_deleted(slot, !has_bit(present, slot));
+    for (auto& [column, values] : hot_columns_) {
+      check_stored(!chunk_.is_frozen(column), "column group");
+      for (uint32_t slot = 0; slot < rows_; ++slot) {
+        if (has_bit(present, slot)) chunk_.write(slot, column, decode_value(values, chunk_.layout().columns[column]));
+      }
+    }
+  }
+
+ private:
+  struct Reference {
+    uint64_t number;
+    uint64_t checksum;
+  };
+  struct BlockUse {
+    std::shared_ptr<StoredBlock> block;
+    std::vector<ColumnPosition> columns;
+  };
+
+  void find_column(ByteReader& in, ColumnPosition column, Reference whole, std::string_view present) {
+    const auto place = in.get<ColumnPlace>();
+    if (place == ColumnPlace::WholeBlock) return use_block(whole, column, column);
+    if (place == ColumnPlace::OtherBlock) {
+      const auto reference = in.get<Reference>();
+      return use_block(reference, in.get<uint16_t>(), column);
+    }
+    check_stored(place == ColumnPlace::Hot, "kind of column");
+    hot_columns_.emplace_back(column, in);
+    for (uint32_t slot = 0; slot < rows_; ++slot) {
+      if (has_bit(present, slot)) skip_value(in, chunk_.layout().columns[column]);
+    }
+  }
+
+  void use_block(Reference reference, uint16_t index, ColumnPosition column) {
+    BlockUse& use = blocks_[reference.number];
+    if (use.block == nullptr) {
+      use.block = files_.open(reference.number, reference.checksum);
+      use.columns.assign(use.block->block().column_count(), Chunk::no_column);
+    }
+    const DataBlock& block = use.block->block();
+    check_stored(block.rows() == rows_ && index < block.column_count(), "block size");
+    check_stored(
+        block.column(index).type() == chunk_.layout().columns[column].type && use.columns[index] == Chunk::no_column,
+        "block column");
+    use.columns[index] = column;
+  }
+
+  BlockFiles& files_;
+  Chunk& chunk_;
+  uint32_t rows_;
+  std::map<uint64_t, BlockUse> blocks_;
+  std::vector<std::pair<ColumnPosition, ByteReader>> hot_columns_;
+};
 
 void decode_chunk(StoreState& store, std::string_view frame, std::mutex& fragments_mutex) {
   ByteReader in(frame);
@@ -105,8 +184,6 @@ void decode_chunk(StoreState& store, std::string_view frame, std::mutex& fragmen
   const auto fragment_number = in.get<uint16_t>();
   const auto number = in.get<uint32_t>();
   const auto rows = in.get<uint32_t>();
-  const auto block_number = in.get<uint64_t>();
-  const auto block_checksum = in.get<uint64_t>();
   check_stored(table != nullptr && fragment_number < table->fragments().size() && rows <= table->layout().chunk_rows,
                "chunk");
   Fragment& fragment = *table->fragments()[fragment_number];
@@ -114,16 +191,7 @@ void decode_chunk(StoreState& store, std::string_view frame, std::mutex& fragmen
   check_stored(fragment.chunk(number) == nullptr, "chunk number");
   Chunk& chunk = fragment.make_chunk(number);
   lock.unlock();
-
-  if (block_number == 0) {
-    fragment.grow(chunk, rows);
-    chunk.extend(rows);
-  } else {
-    std::unique_ptr<StoredBlock> block = store.blocks->open(block_number, block_checksum);
-    check_block(block->block(), table->schema(), rows);
-    chunk.freeze(std::move(block));
-  }
-  decode_rows(in, chunk);
+  ChunkDecoder(*store.blocks, chunk, rows).decode(in, fragment);
 }
 
 }  // namespace

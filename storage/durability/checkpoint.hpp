@@ -1,9 +1,11 @@
 // A checkpoint is a framed file with the committed state at one place in the log. The first frame is that place. The
 // second is a redo record that makes the metadata, sequences, tables and indexes. Each further one is a chunk:
 //
-//   table (64 bits), fragment (16), chunk (32), rows (32), block file (64; 0 for none) and its checksum (64),
+//   table (64 bits), fragment (16), chunk (32), rows (32),
+//   the block that has all columns, as its file's number (64; 0 for none) and its checksum (64),
 //   a bit for each row that is set if the row is there,
-//   and for each column a byte that is 1 if it is hot, and then followed by the values of those rows.
+//   and for each column a byte: 0 if it is in that block; 1 if it is hot, followed by the values of those rows; 2 if it
+//   is in another block, followed by that and the column's number there (16).
 #pragma once
 
 #include "common/ids.hpp"

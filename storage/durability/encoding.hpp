@@ -30,6 +30,11 @@ inline char* encode_value(char* out, const ColumnLayout& column, const Value& va
 // The result refers to the reader's bytes.
 Value decode_value(ByteReader& in, const ColumnLayout& column);
 
+inline void skip_value(ByteReader& in, const ColumnLayout& column) {
+  if (in.get<uint8_t>() != 0) return;
+  in.get_bytes(column.physical == Physical::Varlen ? in.get<uint32_t>() : width_bytes(column.physical));
+}
+
 void encode_schema(ByteWriter& out, const TableSchema& schema);
 void encode_schema(ByteWriter& out, const IndexSchema& schema);
 TableSchema decode_table_schema(ByteReader& in);

@@ -20,11 +20,6 @@ constexpr size_t changes_per_round = 1 << 17;
 
 const char* position_of(ByteReader& in) { return in.get_bytes(0).data(); }
 
-void skip_value(ByteReader& in, const ColumnLayout& column) {
-  if (in.get<uint8_t>() != 0) return;
-  in.get_bytes(column.physical == Physical::Varlen ? in.get<uint32_t>() : width_bytes(column.physical));
-}
-
 // Slots are given out before their transactions commit, so they come in any order and with gaps.
 void replay_insert(ByteReader& in, const RowPlace& place, std::vector<Value>& row) {
   row.clear();
@@ -39,7 +34,7 @@ void replay_update(ByteReader& in, Chunk& chunk, uint32_t slot) {
     const auto column = in.get<ColumnPosition>();
     const Value old = chunk.read(slot, column);
     chunk.write(slot, column, decode_value(in, chunk.layout().columns[column]));
-    if (chunk.owns_bytes(column, old)) chunk.free_bytes(old.datum);
+    if (chunk.owns_bytes(column, old)) chunk.free_bytes(column, old.datum);
   }
 }
 

@@ -89,6 +89,7 @@ class IndexCursor::State {
 
   RowId next(std::span<const ColumnPosition> columns, Value* out) {
     if (unrecorded_) record(columns);
+    table_->workload().note_row(AccessKind::Lookup, columns);
     while (active_ > 0) {
       Lane& lane = leading_lane();
       const ReadAccess access(reader_, *table_, *lane.fragment);
@@ -171,6 +172,7 @@ RowId IndexCursor::next(std::span<const ColumnPosition> columns, Value* out) { r
 RowId find_row(const Reader& reader, Table& table, StorageId index_id, const Value* key,
                std::span<const ColumnPosition> columns, Value* out) {
   thread_local Key encoded;
+  table.workload().note_row(AccessKind::Lookup, columns);
   const Index& index = index_for(reader, table, index_id);
   const std::span operands(key, index.schema().columns.size());
   if (!index.encode_prefix(encoded, operands)) return RowId::None;

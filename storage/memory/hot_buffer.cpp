@@ -9,6 +9,7 @@
 
 #include <sys/mman.h>
 
+#include "common/memory/numa.hpp"
 #include "storage/memory/data_memory.hpp"
 
 namespace firn::storage {
@@ -65,9 +66,10 @@ class Pool {
 };
 
 // Never destroyed, so that tables may outlive main().
-Pool& pool() {
-  static Pool* const instance = new Pool;
-  return *instance;
+Pool& pool(int node) {
+  constexpr int most_nodes = 64;
+  static auto* const pools = new std::array<Pool, most_nodes>;
+  return (*pools)[node % most_nodes];
 }
 
 size_t rounded_size(size_t size_bytes) {
@@ -75,22 +77,24 @@ size_t rounded_size(size_t size_bytes) {
   return size_bytes <= region_bytes ? std::bit_ceil(size_bytes) : (size_bytes + region_bytes - 1) & ~(region_bytes - 1);
 }
 
-char* allocate(size_t size_bytes) {
+char* allocate(size_t size_bytes, int node) {
   if (size_bytes < smallest_piece_bytes) return static_cast<char*>(::operator new(size_bytes));
-  return size_bytes <= region_bytes ? pool().allocate(size_bytes) : map_regions(size_bytes);
+  return size_bytes <= region_bytes ? pool(node).allocate(size_bytes) : map_regions(size_bytes);
 }
 
 }  // namespace
 
-HotBuffer::HotBuffer(size_t size_bytes) : size_bytes_(rounded_size(size_bytes)) {
+HotBuffer::HotBuffer(size_t size_bytes) : size_bytes_(rounded_size(size_bytes)), node_(numa::current_node()) {
   data_memory::charge(size_bytes_);
   try {
-    data_ = allocate(size_bytes_);
+    data_ = allocate(size_bytes_, node_);
   } catch (...) {
     data_memory::refund(size_bytes_);
     throw;
   }
 }
+
+bool HotBuffer::has_own_pages() const { return size_bytes_ >= smallest_piece_bytes; }
 
 HotBuffer::~HotBuffer() {
   if (data_ == nullptr) return;
@@ -98,7 +102,7 @@ HotBuffer::~HotBuffer() {
   if (size_bytes_ < smallest_piece_bytes) {
     ::operator delete(data_);
   } else if (size_bytes_ <= region_bytes) {
-    pool().release(data_, size_bytes_);
+    pool(node_).release(data_, size_bytes_);
   } else {
     munmap(data_, size_bytes_);
   }

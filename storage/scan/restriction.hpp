@@ -24,7 +24,7 @@ struct Restriction {
   ColumnPosition column;
   Comparison comparison = Comparison::Equal;
   std::span<const Value> operands;
-  KeyBitmap bitmap;  // Only for integral columns.
+  KeyBitmap bitmap;  // Only for integral columns. It stands in for a join, so the scan may ignore it.
 };
 
 }  // namespace firn::storage

@@ -5,6 +5,7 @@
 
 #include "storage/block/block_filter.hpp"
 #include "storage/scan/scan_plan.hpp"
+#include "storage/scan/scan_tactics.hpp"
 #include "storage/transaction/read_access.hpp"
 
 namespace firn::storage {
@@ -19,19 +20,31 @@ struct alignas(64) VectorBuffer {
   std::array<uint8_t, vector_rows> nulls;
 };
 
+// Folds one column of some keys into their hashes.
+void fold_keys(const char* column, uint32_t width, std::span<uint64_t> hashes) {
+  with_integer_type(width, [&]<class T>(T) {
+    for (size_t i = 0; i < hashes.size(); ++i) {
+      hashes[i] =
+          KeySieve::fold(hashes[i], static_cast<std::make_signed_t<T>>(load_unaligned<T>(column + i * sizeof(T))));
+    }
+  });
+}
+
 }  // namespace
 
 class ScanCursor::State {
  public:
-  void open(const ScanPlan& plan, uint32_t first_morsel, uint32_t end_morsel) {
+  void open(const ScanPlan& plan, uint32_t first_morsel, uint32_t end_morsel, uint64_t* probed_out_rows) {
+    if (plan_ != &plan || generation_ != plan.generation) reset_tactics(plan);
+    tactics_.interrupt();
     plan_ = &plan;
+    probed_out_rows_ = probed_out_rows;
     next_morsel_ = first_morsel;
     end_morsel_ = end_morsel;
     rows_ = {};
     vectors_.resize(plan.columns.size() + (plan.with_row_ids ? 1 : 0));
     while (buffers_.size() < vectors_.size()) buffers_.push_back(std::make_unique_for_overwrite<VectorBuffer>());
     for (size_t i = 0; i < vectors_.size(); ++i) vectors_[i] = {buffers_[i]->values.data(), no_nulls.data()};
-    if (block_filters_.size() < plan.filters.size()) block_filters_.resize(plan.filters.size());
   }
 
   uint32_t next() {
@@ -48,33 +61,98 @@ class ScanCursor::State {
   const Vector* vectors() const { return vectors_.data(); }
 
  private:
+  // The filters and then the sieves are the scan's tests, numbered in that order.
+  enum class Stage : uint8_t { Never, Frozen, Hot };
+
+  void reset_tactics(const ScanPlan& plan) {
+    generation_ = plan.generation;
+    tactics_.reset();
+    for (const ColumnFilter& filter : plan.filters) tactics_.add_filter(filter.is_optional());
+    for (size_t i = 0; i < plan.sieves.size(); ++i) tactics_.add_filter(true);
+    stages_.resize(plan.filters.size() + plan.sieves.size());
+    if (block_filters_.size() < plan.filters.size()) block_filters_.resize(plan.filters.size());
+  }
+
+  const BlockColumn* frozen(ColumnPosition column) const { return plan_->frozen(*chunk_, column); }
+
   void enter_morsel(const Morsel& morsel) {
     chunk_ = &plan_->chunks[morsel.chunk];
     rows_ = morsel.rows;
-    active_filters_ = 0;
-    for (size_t i = 0; i < plan_->filters.size() && !rows_.empty(); ++i) {
-      if (!plan_->is_filter_frozen(*chunk_, i)) continue;
-      const ColumnFilter& filter = plan_->filters[i];
-      const Matches matches =
-          block_filters_[active_filters_].prepare(filter, chunk_->block->column(filter.column()), rows_);
-      if (matches == Matches::None) rows_ = {};
-      if (matches == Matches::Some) ++active_filters_;
+    for (const ColumnPosition position :
+         morsel.rows.begin == 0 ? std::span(plan_->used_columns) : std::span<const ColumnPosition>()) {
+      if (const BlockColumn* column = frozen(position)) column->block().will_scan(*column);
     }
+    for (size_t i = 0; i < plan_->filters.size() && !rows_.empty(); ++i) {
+      const ColumnFilter& filter = plan_->filters[i];
+      stages_[i] = Stage::Hot;
+      if (frozen(filter.column()) == nullptr) continue;
+      const Matches matches = block_filters_[i].prepare(filter, *frozen(filter.column()), rows_);
+      if (matches == Matches::None) rows_ = {};
+      stages_[i] = matches == Matches::Some ? Stage::Frozen : Stage::Never;
+    }
+    for (size_t i = 0; i < plan_->sieves.size(); ++i) {
+      const bool is_frozen = std::ranges::all_of(plan_->sieves[i].columns,
+                                                 [&](ColumnPosition column) { return frozen(column) != nullptr; });
+      stages_[plan_->filters.size() + i] = is_frozen ? Stage::Frozen : Stage::Hot;
+    }
+  }
+
+  // `chunk` is null for the frozen stage. False if no row is left.
+  bool apply_tests(const Chunk* chunk) {
+    const bool measures = tactics_.is_sampling() || probed_out_rows_ != nullptr;
+    for (const uint32_t test : tactics_.order()) {
+      if (stages_[test] != (chunk == nullptr ? Stage::Frozen : Stage::Hot) ||
+          tactics_.way(test) == ScanTactics::Way::Skip)
+        continue;
+      measures ? apply_measured(test, chunk) : apply_test(test, chunk);
+      if (selection_.is_empty()) return false;
+    }
+    return true;
+  }
+
+  void apply_measured(uint32_t test, const Chunk* chunk) {
+    const uint32_t rows_before = selection_.count();
+    const uint64_t start = ScanTactics::now();
+    apply_test(test, chunk);
+    const uint64_t ticks = ScanTactics::now() - start;
+    const uint32_t rows_after = selection_.count();
+    tactics_.report(test, ticks, rows_before, rows_after);
+    if (probed_out_rows_ != nullptr && (test >= plan_->filters.size() || plan_->filters[test].is_optional()))
+      *probed_out_rows_ += rows_before - rows_after;
+  }
+
+  void apply_test(uint32_t test, const Chunk* chunk) {
+    if (test >= plan_->filters.size()) return apply_sieve(plan_->sieves[test - plan_->filters.size()], chunk);
+    if (chunk != nullptr) return apply_hot_filter(*chunk, plan_->filters[test]);
+    block_filters_[test].apply(selection_, tactics_.way(test) == ScanTactics::Way::Gather);
+  }
+
+  void apply_sieve(const SieveTest& test, const Chunk* chunk) {
+    const std::span hashes(hashes_.data(), selection_.finish());
+    std::ranges::fill(hashes, 0);
+    for (const ColumnPosition column : test.columns) {
+      if (chunk == nullptr) {
+        frozen(column)->unpack(selection_, &keys_.values, keys_.nulls.data());
+      } else {
+        chunk->unpack_column(column, selection_, &keys_.values, keys_.nulls.data());
+      }
+      fold_keys(keys_.values.data(), width_bytes(plan_->table->layout().columns[column].physical), hashes);
+    }
+    const KeySieve sieve = test.sieve;
+    const uint64_t* hash = hashes.data();
+    selection_.keep_if([&](uint32_t) { return sieve.may_contain(*hash++); });
   }
 
   uint32_t read_vector() {
     const uint32_t count = std::min(vector_rows, rows_.end - rows_.begin);
     selection_.reset(rows_.begin, count);
     rows_.begin += count;
-    for (size_t i = 0; i < active_filters_; ++i) block_filters_[i].apply(selection_);
-    if (std::ranges::all_of(selection_.mask(), [](uint64_t word) { return word == 0; })) return 0;
-
-    if ((chunk_->settled ? selection_.finish() : read_hot_part()) == 0) return 0;
+    tactics_.start_vector();
+    if (!apply_tests(nullptr) || (chunk_->settled ? selection_.finish() : read_hot_part()) == 0) return 0;
 
     for (size_t i = 0; i < plan_->columns.size(); ++i) {
-      if (!plan_->is_column_frozen(*chunk_, i)) continue;
-      VectorBuffer& buffer = *buffers_[i];
-      set_nulls(i, chunk_->block->column(plan_->columns[i]).unpack(selection_, &buffer.values, buffer.nulls.data()));
+      const BlockColumn* column = frozen(plan_->columns[i]);
+      if (column != nullptr) set_nulls(i, column->unpack(selection_, &buffers_[i]->values, buffers_[i]->nulls.data()));
     }
     if (plan_->with_row_ids) write_row_ids();
     return selection_.size();
@@ -86,13 +164,11 @@ class ScanCursor::State {
     if (chunk == nullptr) return 0;
     find_changed_rows(*chunk);
     if (chunk->deleted_count() > 0) selection_.remove_marked(chunk->deleted_bitmap());
-    for (size_t i = 0; i < plan_->filters.size(); ++i) {
-      if (!plan_->is_filter_frozen(*chunk_, i)) apply_hot_filter(*chunk, plan_->filters[i]);
-    }
+    apply_tests(chunk);
     for (const uint32_t offset : changed_) selection_.add(offset);
     if (selection_.finish() == 0) return 0;
     for (size_t i = 0; i < plan_->columns.size(); ++i) {
-      if (plan_->is_column_frozen(*chunk_, i)) continue;
+      if (frozen(plan_->columns[i]) != nullptr) continue;
       VectorBuffer& buffer = *buffers_[i];
       set_nulls(i, chunk->unpack_column(plan_->columns[i], selection_, &buffer.values, buffer.nulls.data()));
       if (!changed_.empty()) write_seen_values(*chunk, i);
@@ -115,7 +191,7 @@ class ScanCursor::State {
       if (oldest_unseen->kind == Version::Kind::Insert) return;
       for (size_t i = 0; i < plan_->filters.size(); ++i) {
         const ColumnFilter& filter = plan_->filters[i];
-        if (!plan_->is_filter_frozen(*chunk_, i) && !filter.matches(chunk.read_as_seen(slot, view, filter.column()))) {
+        if (stages_[i] == Stage::Hot && !filter.matches(chunk.read_as_seen(slot, view, filter.column()))) {
           return;
         }
       }
@@ -161,23 +237,28 @@ class ScanCursor::State {
   }
 
   const ScanPlan* plan_ = nullptr;
+  uint64_t* probed_out_rows_ = nullptr;
   uint32_t next_morsel_ = 0;
   uint32_t end_morsel_ = 0;
   const ScannedChunk* chunk_ = nullptr;
   RowRange rows_;  // What is left of the morsel.
   std::vector<BlockFilter> block_filters_;
-  size_t active_filters_ = 0;
+  std::vector<Stage> stages_;  // Of each test, in this morsel.
+  uint64_t generation_ = 0;
+  ScanTactics tactics_;
   Selection selection_;
   std::vector<uint32_t> changed_;
   std::vector<Vector> vectors_;
   std::vector<std::unique_ptr<VectorBuffer>> buffers_;
+  VectorBuffer keys_;
+  std::array<uint64_t, vector_rows> hashes_;
 };
 
 ScanCursor::ScanCursor() : state_(std::make_unique_for_overwrite<State>()) {}
 ScanCursor::~ScanCursor() = default;
 
-void ScanCursor::open(const TableScan& scan, uint32_t first_morsel, uint32_t end_morsel) {
-  state_->open(*scan.plan_, first_morsel, end_morsel);
+void ScanCursor::open(const TableScan& scan, uint32_t first_morsel, uint32_t end_morsel, uint64_t* probed_out_rows) {
+  state_->open(*scan.plan_, first_morsel, end_morsel, probed_out_rows);
 }
 
 uint32_t ScanCursor::next() { return state_->next(); }

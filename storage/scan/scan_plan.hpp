@@ -16,9 +16,8 @@ class Fragment;
 struct ScannedChunk {
   Fragment* fragment;
   uint32_t number;
-  const DataBlock* block;
-  size_t first_flag;  // In ScanPlan::frozen.
-  bool settled;       // The block alone answers the scan.
+  size_t first_source;  // In ScanPlan::sources.
+  bool settled;         // Blocks alone answer the scan.
 };
 
 struct Morsel {
@@ -27,11 +26,9 @@ struct Morsel {
 };
 
 struct ScanPlan {
-  bool is_filter_frozen(const ScannedChunk& chunk, size_t filter) const {
-    return frozen[chunk.first_flag + filter] != 0;
-  }
-  bool is_column_frozen(const ScannedChunk& chunk, size_t column) const {
-    return frozen[chunk.first_flag + filters.size() + column] != 0;
+  // Null if the column was hot.
+  const BlockColumn* frozen(const ScannedChunk& chunk, ColumnPosition column) const {
+    return sources[chunk.first_source + source_numbers[column]];
   }
 
   Reader reader;
@@ -39,9 +36,16 @@ struct ScanPlan {
   std::span<const ColumnPosition> columns;
   bool with_row_ids = false;
   std::vector<ColumnFilter> filters;
+  std::span<const SieveTest> sieves;
+
+  std::vector<ColumnPosition> used_columns;  // By any of those.
+  std::vector<uint16_t> source_numbers;      // For each column of the table, its place in used_columns.
   std::vector<ScannedChunk> chunks;
-  std::vector<uint8_t> frozen;  // For each chunk: a flag for each filter, then for each column.
+  std::vector<const BlockColumn*> sources;  // For each chunk, one for each of used_columns.
   std::vector<Morsel> morsels;
+
+  uint64_t generation = 0;  // Of open().
+  uint64_t skipped_chunks = 0;
 };
 
 }  // namespace firn::storage

@@ -21,23 +21,41 @@ ReadSet::Fragments fragments_for(const Table& table, std::span<const Restriction
   return table.fragments();
 }
 
+void find_used_columns(ScanPlan& plan) {
+  constexpr uint16_t unused = UINT16_MAX;
+  plan.used_columns.clear();
+  plan.source_numbers.assign(plan.table->schema().columns.size(), unused);
+  const auto use = [&plan](ColumnPosition column) {
+    if (plan.source_numbers[column] != unused) return;
+    plan.source_numbers[column] = static_cast<uint16_t>(plan.used_columns.size());
+    plan.used_columns.push_back(column);
+  };
+  for (const ColumnFilter& filter : plan.filters) use(filter.column());
+  for (const SieveTest& test : plan.sieves) std::ranges::for_each(test.columns, use);
+  std::ranges::for_each(plan.columns, use);
+}
+
 void add_chunk(ScanPlan& plan, Fragment& fragment, const Chunk& chunk) {
   const auto rules_out = [&chunk](const ColumnFilter& filter) {
-    return chunk.is_frozen(filter.column()) && !filter.may_match(chunk.block()->column(filter.column()));
+    return chunk.is_frozen(filter.column()) && !filter.may_match(*chunk.frozen_column(filter.column()));
   };
-  if (chunk.is_wholly_vacant() || std::ranges::any_of(plan.filters, rules_out)) return;
+  if (chunk.is_wholly_vacant()) return;
+  if (std::ranges::any_of(plan.filters, rules_out)) {
+    ++plan.skipped_chunks;
+    return;
+  }
 
-  const size_t first_flag = plan.frozen.size();
-  for (const ColumnFilter& filter : plan.filters) plan.frozen.push_back(chunk.is_frozen(filter.column()));
-  for (const ColumnPosition column : plan.columns) plan.frozen.push_back(chunk.is_frozen(column));
-  const bool settled = plan.reader.mode != Reader::Mode::Holding && chunk.deleted_count() == 0 &&
-                       chunk.versions().empty() &&
-                       std::ranges::count(std::span(plan.frozen).subspan(first_flag), 0) == 0;
+  const size_t first_source = plan.sources.size();
+  bool settled = plan.reader.mode != Reader::Mode::Holding && chunk.deleted_count() == 0 && chunk.versions().empty();
+  for (const ColumnPosition column : plan.used_columns) {
+    plan.sources.push_back(chunk.frozen_column(column));
+    settled = settled && chunk.is_frozen(column);
+  }
   for (uint32_t first = 0; first < chunk.size(); first += morsel_rows) {
     plan.morsels.push_back(
         {static_cast<uint32_t>(plan.chunks.size()), {first, std::min(first + morsel_rows, chunk.size())}});
   }
-  plan.chunks.push_back({&fragment, chunk.number(), chunk.block(), first_flag, settled});
+  plan.chunks.push_back({&fragment, chunk.number(), first_source, settled});
 }
 
 }  // namespace
@@ -46,16 +64,20 @@ TableScan::TableScan() : plan_(std::make_unique<ScanPlan>()) {}
 TableScan::~TableScan() = default;
 
 void TableScan::open(const Reader& reader, Table& table, std::span<const ColumnPosition> columns, bool with_row_ids,
-                     std::span<const Restriction> restrictions) {
+                     std::span<const Restriction> restrictions, std::span<const SieveTest> sieves) {
   ScanPlan& plan = *plan_;
   plan.reader = reader;
   plan.table = &table;
   plan.columns = columns;
   plan.with_row_ids = with_row_ids;
   plan.chunks.clear();
-  plan.frozen.clear();
+  plan.sieves = sieves;
+  plan.sources.clear();
+  plan.skipped_chunks = 0;
+  ++plan.generation;
   plan.morsels.clear();
   if (!prepare_filters(restrictions, table.schema().columns, plan.filters)) return;
+  find_used_columns(plan);
 
   const ReadSet::Fragments fragments = fragments_for(table, restrictions);
   if (ReadSet* reads = ReadAccess::reads_of(reader)) reads->add_scan(table, fragments, columns, restrictions);
@@ -66,5 +88,8 @@ void TableScan::open(const Reader& reader, Table& table, std::span<const ColumnP
 }
 
 uint32_t TableScan::morsel_count() const { return static_cast<uint32_t>(plan_->morsels.size()); }
+
+uint64_t TableScan::chunk_count() const { return plan_->chunks.size() + plan_->skipped_chunks; }
+uint64_t TableScan::skipped_chunk_count() const { return plan_->skipped_chunks; }
 
 }  // namespace firn::storage

@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 
+#include "storage/scan/key_sieve.hpp"
 #include "storage/scan/restriction.hpp"
 #include "storage/transaction/reader.hpp"
 
@@ -28,9 +29,12 @@ class TableScan {
 
   // The spans outlive the scan. An equality on the partition key touches one partition only.
   void open(const Reader& reader, Table& table, std::span<const ColumnPosition> columns, bool with_row_ids,
-            std::span<const Restriction> restrictions);
+            std::span<const Restriction> restrictions, std::span<const SieveTest> sieves = {});
   // Up to 16 vectors of one chunk each, in storage order. Blocks that their minima and maxima rule out are left out.
   uint32_t morsel_count() const;
+  // Of those in its partitions, and of those left out.
+  uint64_t chunk_count() const;
+  uint64_t skipped_chunk_count() const;
 
  private:
   friend class ScanCursor;
@@ -44,7 +48,8 @@ class ScanCursor {
   ScanCursor();
   ~ScanCursor();
 
-  void open(const TableScan& scan, uint32_t first_morsel, uint32_t end_morsel);
+  // `probed_out_rows`, if given, grows by the rows that bitmaps and sieves reject.
+  void open(const TableScan& scan, uint32_t first_morsel, uint32_t end_morsel, uint64_t* probed_out_rows = nullptr);
   // The rows in the next vector that is not empty; 0 at the end. What it yields does not change if the same transaction
   // then writes the table.
   uint32_t next();

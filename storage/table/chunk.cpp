@@ -20,7 +20,9 @@ Chunk::Chunk(const Layout& layout, uint32_t number)
       number_(number),
       layout_(layout),
       groups_(layout.group_bytes.size()),
-      nulls_(layout.columns.size()) {
+      nulls_(layout.columns.size()),
+      backings_(layout.columns.size()) {
+  heat_.groups.resize(groups_.size());
   columns_.reserve(layout.columns.size());
   for (const ColumnLayout& column : layout.columns) {
     columns_.push_back(
@@ -29,9 +31,24 @@ Chunk::Chunk(const Layout& layout, uint32_t number)
 }
 
 size_t Chunk::hot_bytes() const {
-  size_t total = deleted_.size() * sizeof(uint64_t) + (heap_ == nullptr ? 0 : heap_->size_bytes());
+  size_t total = deleted_.size() * sizeof(uint64_t);
+  for (const Backing& backing : backings_) total += backing.heap == nullptr ? 0 : backing.heap->size_bytes();
   for (const HotBuffer& group : groups_) total += group.size_bytes();
   for (const HotBuffer& nulls : nulls_) total += nulls.size_bytes();
+  return total;
+}
+
+std::vector<std::shared_ptr<StoredBlock>> Chunk::blocks() const {
+  std::vector<std::shared_ptr<StoredBlock>> found;
+  for (const Backing& backing : backings_) {
+    if (backing.block != nullptr && std::ranges::count(found, backing.block) == 0) found.push_back(backing.block);
+  }
+  return found;
+}
+
+size_t Chunk::frozen_bytes() const {
+  size_t total = 0;
+  for (const auto& stored : blocks()) total += stored->block().size_bytes();
   return total;
 }
 
@@ -41,7 +58,7 @@ ColumnData Chunk::hot_column(ColumnPosition position) const {
 }
 
 bool Chunk::unpack_column(ColumnPosition position, const Selection& selection, void* values, uint8_t* nulls) const {
-  return is_frozen(position) ? block_->column(position).unpack(selection, values, nulls)
+  return is_frozen(position) ? columns_[position].frozen->unpack(selection, values, nulls)
                              : unpack(hot_column(position), selection, values, nulls);
 }
 
@@ -106,17 +123,20 @@ void Chunk::set_deleted(uint32_t slot, bool deleted) noexcept {
   ++deletes_;
 }
 
-Datum Chunk::copy_bytes(const Datum& text) {
-  if (heap_ == nullptr) heap_ = std::make_unique<StringHeap>();
+Datum Chunk::copy_bytes(ColumnPosition position, const Datum& text) {
+  std::unique_ptr<StringHeap>& heap = backings_[position].heap;
+  if (heap == nullptr) heap = std::make_unique<StringHeap>();
   // Only the pointer changes; the size and the prefix stay.
-  return {text.low, std::bit_cast<int64_t>(heap_->copy(Text::view_of(text)).data())};
+  return {text.low, std::bit_cast<int64_t>(heap->copy(Text::view_of(text)).data())};
 }
 
-bool Chunk::is_in_heap(const Datum& text) const {
+bool Chunk::is_in_heap(ColumnPosition position, const Datum& text) const {
   if (Text::of(text).is_inline()) return false;
-  if (block_ == nullptr) return true;
-  const auto start = reinterpret_cast<uintptr_t>(block_->bytes().data());
-  return reinterpret_cast<uintptr_t>(Text::view_of(text).data()) - start >= block_->size_bytes();
+  const StoredBlock* stored = backings_[position].block.get();
+  if (stored == nullptr) return true;
+  const std::string_view block = stored->block().bytes();
+  return reinterpret_cast<uintptr_t>(Text::view_of(text).data()) - reinterpret_cast<uintptr_t>(block.data()) >=
+         block.size();
 }
 
 void Chunk::clear_strings(uint32_t slot, bool free) noexcept {
@@ -124,14 +144,14 @@ void Chunk::clear_strings(uint32_t slot, bool free) noexcept {
     if (is_frozen(position)) continue;
     const Value value = read(slot, position);
     if (!owns_bytes(position, value)) continue;
-    if (free) free_bytes(value.datum);
+    if (free) free_bytes(position, value.datum);
     store(columns_[position], slot, {blank_text});
   }
 }
 
 void Chunk::add_vacancy(uint32_t slot) {
   ++vacant_count_;
-  if (block_ == nullptr) reusable_slots_.push_back(static_cast<uint16_t>(slot));
+  if (reuses_slots_) reusable_slots_.push_back(static_cast<uint16_t>(slot));
 }
 
 void Chunk::take_reusable_slot() noexcept {
@@ -139,37 +159,58 @@ void Chunk::take_reusable_slot() noexcept {
   --vacant_count_;
 }
 
-Chunk::Remains Chunk::freeze(std::unique_ptr<StoredBlock> block) {
-  block_ = &block->block();
-  size_ = capacity_ = block_->rows();
-  deleted_.resize(bitmap_words(size_));
-  for (Column& column : columns_) {
-    column.values = nullptr;
-    column.nulls = nullptr;
-  }
-  frozen_columns_ = static_cast<uint32_t>(columns_.size());
-  for (HotBuffer& group : groups_) group = {};
-  for (HotBuffer& nulls : nulls_) nulls = {};
+void Chunk::stop_reusing_slots() {
+  reuses_slots_ = false;
   reusable_slots_ = std::vector<uint16_t>();
-  return {std::exchange(stored_block_, std::move(block)), std::move(heap_)};
 }
 
-// A new chunk counts as frozen too, with no rows to unpack.
+std::vector<Chunk::Backing> Chunk::freeze(const std::shared_ptr<StoredBlock>& block,
+                                          std::span<const ColumnPosition> columns) {
+  std::vector<Backing> replaced;
+  replaced.reserve(columns.size());
+  size_ = capacity_ = block->block().rows();
+  deleted_.resize(bitmap_words(size_));
+  stop_reusing_slots();
+  for (uint16_t index = 0; index < columns.size(); ++index) {
+    const ColumnPosition position = columns[index];
+    if (position == no_column) continue;
+    const uint16_t group = layout_.columns[position].group;
+    Column& column = columns_[position];
+    if (column.values != nullptr) ++frozen_columns_;
+    column.values = nullptr;
+    column.nulls = nullptr;
+    column.frozen = &block->block().column(index);
+    groups_[group] = {};
+    nulls_[position] = {};
+    heat_.groups[group].temperature = Temperature::Frozen;
+    replaced.push_back(std::exchange(backings_[position], {block, index}));
+  }
+  return replaced;
+}
+
+void Chunk::thaw_unfilled_groups() {
+  for (uint16_t group = 0; group < groups_.size(); ++group) {
+    if (is_group_frozen(group) && frozen_column(layout_.group_columns[group].front()) == nullptr) thaw(group);
+  }
+}
+
+// A new chunk counts as frozen too, with nothing to unpack.
 void Chunk::thaw(uint16_t group) {
   HotBuffer buffer(size_t{capacity_} * layout_.group_bytes[group]);
-  uint32_t thawed = 0;
-  for (ColumnPosition position = 0; position < columns_.size(); ++position) {
-    if (layout_.columns[position].group != group) continue;
-    if (size_ > 0) thaw_column(position, buffer.data() + layout_.columns[position].offset_bytes);
-    ++thawed;
+  const std::vector<ColumnPosition>& members = layout_.group_columns[group];
+  if (frozen_column(members.front()) == nullptr) {
+    std::memset(buffer.data(), 0, size_t{size_} * layout_.group_bytes[group]);
+  } else {
+    for (const ColumnPosition position : members)
+      thaw_column(position, buffer.data() + layout_.columns[position].offset_bytes);
   }
   set_group(group, std::move(buffer));
-  frozen_columns_ -= thawed;
+  frozen_columns_ -= members.size();
 }
 
 void Chunk::thaw_column(ColumnPosition position, char* cells) {
   const Column& column = columns_[position];
-  const BlockColumn& frozen = block_->column(position);
+  const BlockColumn& frozen = *column.frozen;
   if (frozen.has_nulls()) resize_nulls(position, capacity_);
   const uint32_t width = width_bytes(column.physical);
   Selection selection;
@@ -190,9 +231,9 @@ void Chunk::thaw_column(ColumnPosition position, char* cells) {
 
 void Chunk::set_group(uint16_t group, HotBuffer buffer) {
   groups_[group] = std::move(buffer);
-  for (ColumnPosition position = 0; position < columns_.size(); ++position) {
-    const ColumnLayout& layout = layout_.columns[position];
-    if (layout.group == group) columns_[position].values = groups_[group].data() + layout.offset_bytes;
+  for (const ColumnPosition position : layout_.group_columns[group]) {
+    columns_[position].values = groups_[group].data() + layout_.columns[position].offset_bytes;
+    columns_[position].frozen = nullptr;
   }
 }
 

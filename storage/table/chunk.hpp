@@ -1,8 +1,9 @@
-// A Chunk is up to 2^16 rows of a fragment, which never move. Each column is either hot, and then written in place, or
-// frozen and read from the chunk's block. It holds the newest state of every row; older ones are in the rows' version
-// chains. All access is under the fragment's token.
+// A Chunk is up to 2^16 rows of a fragment, which keep their slots. Each column group is either hot, and then written
+// in place, or frozen and read from one of the chunk's blocks. It holds the newest state of every row; older ones are
+// in the rows' version chains. All access is under the fragment's token.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <vector>
@@ -11,6 +12,7 @@
 #include "storage/durability/block_files.hpp"
 #include "storage/memory/string_heap.hpp"
 #include "storage/table/layout.hpp"
+#include "storage/table/temperature.hpp"
 #include "storage/table/version_map.hpp"
 #include "storage/transaction/version.hpp"
 
@@ -18,9 +20,11 @@ namespace firn::storage {
 
 class Chunk {
  public:
-  // What freezing replaced. Readers may still point into it.
-  struct Remains {
-    std::unique_ptr<StoredBlock> block;
+  // Where a column's bytes are. A thawed column keeps its block, since its strings may point there. So may readers,
+  // which is why freezing hands back the backings that it replaces.
+  struct Backing {
+    std::shared_ptr<StoredBlock> block;
+    uint16_t index = 0;  // Among the block's columns.
     std::unique_ptr<StringHeap> heap;
   };
 
@@ -33,9 +37,16 @@ class Chunk {
   bool is_frozen(ColumnPosition column) const { return columns_[column].values == nullptr; }
   bool has_hot_columns() const { return frozen_columns_ < columns_.size(); }
   bool has_frozen_columns() const { return frozen_columns_ > 0; }
-  // Null if it has never been frozen.
-  const DataBlock* block() const { return block_; }
-  const StoredBlock* stored_block() const { return stored_block_.get(); }
+  bool is_group_frozen(uint16_t group) const { return groups_[group].data() == nullptr; }
+  // Null while it is hot.
+  const BlockColumn* frozen_column(ColumnPosition column) const { return columns_[column].frozen; }
+  const Backing& backing(ColumnPosition column) const { return backings_[column]; }
+  const HotBuffer& hot_group(uint16_t group) const { return groups_[group]; }
+  // One that is not worth a block. It also grows rather than reuse slots, and thaws rather than get a successor, so
+  // that a small table stays in one chunk and in the order of its inserts.
+  bool is_small() const { return size_ < std::min<uint32_t>(1024, layout_.chunk_rows); }
+  std::vector<std::shared_ptr<StoredBlock>> blocks() const;
+  size_t frozen_bytes() const;
   size_t hot_bytes() const;
   // These only grow, also when a change is undone.
   uint64_t column_changes(ColumnPosition column) const { return columns_[column].changes; }
@@ -45,7 +56,7 @@ class Chunk {
   // The newest state, committed or not.
   Value read(uint32_t slot, ColumnPosition position) const {
     const Column& column = columns_[position];
-    if (column.values == nullptr) return block_->column(position).read(slot);
+    if (column.values == nullptr) return column.frozen->read(slot);
     return {load_datum(column.physical, column.scale, column.cell(slot)),
             column.nulls != nullptr && column.nulls[slot] != 0};
   }
@@ -58,7 +69,7 @@ class Chunk {
   void prefetch(uint32_t slot, std::span<const ColumnPosition> columns) const {
     for (const ColumnPosition position : columns) {
       if (is_frozen(position)) {
-        block_->column(position).prefetch(slot);
+        columns_[position].frozen->prefetch(slot);
       } else {
         __builtin_prefetch(columns_[position].cell(slot));
       }
@@ -91,6 +102,9 @@ class Chunk {
   // Thaws the column if need be and copies the value's bytes. Freeing those of the old value is up to the caller.
   void write(uint32_t slot, ColumnPosition position, const Value& value) {
     put_back(slot, position, admit(position, value));
+    if (watch_ != nullptr) [[unlikely]] {
+      watch_->note(slot);
+    }
   }
   // For a value that the cell has held before.
   void put_back(uint32_t slot, ColumnPosition position, const Value& value) noexcept {
@@ -100,9 +114,11 @@ class Chunk {
   void set_deleted(uint32_t slot, bool deleted) noexcept;
   // Whether the value refers to bytes that free_bytes() would free.
   bool owns_bytes(ColumnPosition position, const Value& value) const {
-    return columns_[position].physical == Physical::Varlen && !value.is_null && is_in_heap(value.datum);
+    return columns_[position].physical == Physical::Varlen && !value.is_null && is_in_heap(position, value.datum);
   }
-  void free_bytes(const Datum& text) noexcept { heap_->free(Text::view_of(text)); }
+  void free_bytes(ColumnPosition position, const Datum& text) noexcept {
+    backings_[position].heap->free(Text::view_of(text));
+  }
   // Forgets the strings of a deleted row. Filters may look at it, so it must not point to freed bytes.
   void clear_strings(uint32_t slot, bool free) noexcept;
 
@@ -112,14 +128,23 @@ class Chunk {
   bool has_reusable_slot() const { return !reusable_slots_.empty(); }
   uint32_t next_reusable_slot() const { return reusable_slots_.back(); }
   void take_reusable_slot() noexcept;
+  // For good: it is to freeze, or to empty.
+  void stop_reusing_slots();
 
   // A pinned chunk is neither frozen nor released, so its strings stay in place.
   void pin() { ++pins_; }
   void unpin() { --pins_; }
   bool is_pinned() const { return pins_ > 0; }
 
-  // `block` has all of its rows and columns.
-  Remains freeze(std::unique_ptr<StoredBlock> block);
+  // `block` has all of its rows, and these columns, which make up whole groups. Its other columns are no_column.
+  static constexpr ColumnPosition no_column = UINT16_MAX;
+  std::vector<Backing> freeze(const std::shared_ptr<StoredBlock>& block, std::span<const ColumnPosition> columns);
+  // For recovery: makes the groups that no freeze() has filled hot.
+  void thaw_unfilled_groups();
+
+  ChunkHeat& heat() { return heat_; }
+  const ChunkHeat& heat() const { return heat_; }
+  std::unique_ptr<UpdateWatch>& watch() { return watch_; }
 
  private:
   struct Column {
@@ -127,6 +152,7 @@ class Chunk {
 
     char* values = nullptr;    // Null while frozen.
     uint8_t* nulls = nullptr;  // Null until the first NULL.
+    const BlockColumn* frozen = nullptr;
     uint64_t changes = 0;
     uint32_t stride_bytes;
     Physical physical;
@@ -146,12 +172,12 @@ class Chunk {
     if (value.is_null) {
       if (column.nulls == nullptr) resize_nulls(position, capacity_);
     } else if (column.physical == Physical::Varlen && !Text::of(value.datum).is_inline()) {
-      return {copy_bytes(value.datum)};
+      return {copy_bytes(position, value.datum)};
     }
     return value;
   }
-  Datum copy_bytes(const Datum& text);
-  bool is_in_heap(const Datum& text) const;
+  Datum copy_bytes(ColumnPosition position, const Datum& text);
+  bool is_in_heap(ColumnPosition position, const Datum& text) const;
   bool take_back_unseen(uint32_t slot, const Version* newest, View view, std::span<const ColumnPosition> columns,
                         Value* out) const;
   void thaw(uint16_t group);
@@ -161,7 +187,7 @@ class Chunk {
 
   // What every point access needs comes first.
   std::vector<Column> columns_;
-  const DataBlock* block_ = nullptr;
+  std::unique_ptr<UpdateWatch> watch_;
   uint32_t size_ = 0;
   uint32_t capacity_ = 0;
   uint32_t frozen_columns_;
@@ -175,11 +201,12 @@ class Chunk {
   uint32_t vacant_count_ = 0;
   uint32_t pins_ = 0;
   std::vector<uint64_t> deleted_;
-  std::vector<uint16_t> reusable_slots_;  // The vacant ones, unless it has ever been frozen.
+  std::vector<uint16_t> reusable_slots_;  // The vacant ones, if it reuses them.
+  bool reuses_slots_ = true;
   std::vector<HotBuffer> groups_;
   std::vector<HotBuffer> nulls_;
-  std::unique_ptr<StringHeap> heap_;
-  std::unique_ptr<StoredBlock> stored_block_;
+  std::vector<Backing> backings_;
+  ChunkHeat heat_;
 };
 
 }  // namespace firn::storage

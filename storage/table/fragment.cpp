@@ -10,9 +10,6 @@ namespace firn::storage {
 namespace {
 
 constexpr uint32_t first_capacity = 16;
-// A last chunk below this size grows rather than reuse slots, and thaws rather than get a successor. So a small table
-// stays in one chunk and in the order of its inserts.
-constexpr uint32_t small_chunk_rows = 1024;
 
 }  // namespace
 
@@ -25,7 +22,7 @@ Fragment::Fragment(Table& table, uint16_t number, Domain& domain, Timeline& time
       timeline_(timeline) {}
 
 RowPlace Fragment::make_room() {
-  if (tail_ == nullptr || tail_->size() >= std::min(small_chunk_rows, layout_.chunk_rows)) {
+  if (tail_ == nullptr || !tail_->is_small()) {
     for (; !chunks_with_vacancies_.empty(); chunks_with_vacancies_.pop_back()) {
       Chunk* roomy = chunk(chunks_with_vacancies_.back());
       if (roomy != nullptr && roomy->has_reusable_slot()) return {this, roomy, roomy->next_reusable_slot()};
@@ -72,15 +69,28 @@ void Fragment::add_vacancy(Chunk& chunk, uint32_t slot) {
 void Fragment::release_if_vacant(Chunk& chunk) {
   if (!chunk.is_wholly_vacant() || chunk.is_pinned()) return;
   // A small last chunk would only be made again.
-  if (&chunk == tail_ && chunk.block() == nullptr && chunk.size() < small_chunk_rows) return;
-  if (&chunk == tail_) tail_ = nullptr;
-  domain_.retire(timeline_.advance(), [released = std::shared_ptr(std::move(chunks_[chunk.number()]))] {});
+  if (&chunk == tail_ && chunk.is_small() && chunk.frozen_bytes() == 0) return;
+  release(chunk.number());
 }
 
-void Fragment::freeze(Chunk& chunk, std::unique_ptr<StoredBlock> block) {
-  auto remains = std::make_shared<Chunk::Remains>();
-  *remains = chunk.freeze(std::move(block));
-  domain_.retire(timeline_.advance(), [remains] {});
+void Fragment::release(uint32_t number) {
+  if (chunks_[number].get() == tail_) tail_ = nullptr;
+  domain_.retire(timeline_.advance(), [released = std::shared_ptr(std::move(chunks_[number]))] {});
+}
+
+void Fragment::release_rows() {
+  while (!indexes_.empty()) detach(*indexes_.back());
+  for (uint32_t number = 0; number < chunk_count(); ++number) {
+    if (chunks_[number] != nullptr && !chunks_[number]->is_pinned()) release(number);
+  }
+  rows_ = 0;
+}
+
+void Fragment::freeze(Chunk& chunk, const std::shared_ptr<StoredBlock>& block,
+                      std::span<const ColumnPosition> columns) {
+  auto replaced = std::make_shared<std::vector<Chunk::Backing>>();
+  *replaced = chunk.freeze(block, columns);
+  domain_.retire(timeline_.advance(), [replaced] {});
 }
 
 void Fragment::attach(Index& index) {

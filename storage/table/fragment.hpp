@@ -67,7 +67,13 @@ class alignas(64) Fragment {
   // perhaps the whole chunk.
   void vacate(Chunk& chunk, uint32_t slot, bool free_strings);
   void release_if_vacant(Chunk& chunk);
-  void freeze(Chunk& chunk, std::unique_ptr<StoredBlock> block);
+  void freeze(Chunk& chunk, const std::shared_ptr<StoredBlock>& block, std::span<const ColumnPosition> columns);
+  // Whether new rows would be appended to it.
+  bool takes_inserts(const Chunk& chunk) const {
+    return &chunk == tail_ && !chunk.has_frozen_columns() && chunk.size() < layout_.chunk_rows;
+  }
+  // For a dropped table that no snapshot sees. Plans in idle sessions may refer to it for much longer.
+  void release_rows();
 
   // The indexes that have an entry for every row here that is not vacant.
   std::span<Index* const> indexes() const { return indexes_; }
@@ -92,6 +98,7 @@ class alignas(64) Fragment {
 
  private:
   RowPlace make_room();
+  void release(uint32_t number);
   void add_vacancy(Chunk& chunk, uint32_t slot);
 
   Domain& domain_;

@@ -17,7 +17,9 @@ Layout::Layout(const TableSchema& schema, uint32_t chunk_rows) : chunk_rows(chun
     if (group >= group_bytes.size()) {
       group = group_bytes.size();
       group_bytes.push_back(0);
+      group_columns.emplace_back();
     }
+    group_columns[group].push_back(position);
     const auto scale = static_cast<uint8_t>(physical == Physical::Decimal ? type.scale() : 0);
     columns.push_back({type, physical, scale, static_cast<uint16_t>(group), group_bytes[group]});
     group_bytes[group] += width_bytes(physical);

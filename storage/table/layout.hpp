@@ -24,6 +24,7 @@ struct Layout {
 
   std::vector<ColumnLayout> columns;
   std::vector<uint32_t> group_bytes;
+  std::vector<std::vector<ColumnPosition>> group_columns;
   std::vector<ColumnPosition> varlen_columns;
   uint32_t chunk_rows;
 };

@@ -79,7 +79,7 @@ class Sampler {
       if (chunk == nullptr) continue;
       for (const ColumnPosition column : columns_) {
         if (!chunk->is_frozen(column) || chunk->size() == 0) continue;
-        sketches_[column].values.merge(chunk->block()->column(column).sketch());
+        sketches_[column].values.merge(chunk->frozen_column(column)->sketch());
         sketches_[column].rows += chunk->size();
       }
     }

@@ -40,9 +40,8 @@ MemoryUse Table::memory_use(const Reader& reader, StorageId only_index) const {
     fragment->for_each_chunk([&use](const Chunk& chunk) {
       use.hot_bytes += chunk.hot_bytes();
       use.hot_chunks += chunk.has_hot_columns() ? 1 : 0;
-      if (chunk.block() == nullptr) return;
-      use.frozen_bytes += chunk.block()->size_bytes();
-      ++use.frozen_chunks;
+      use.frozen_bytes += chunk.frozen_bytes();
+      use.frozen_chunks += chunk.frozen_bytes() > 0 ? 1 : 0;
     });
     for (const Index* index : fragment->indexes()) {
       if (only_index != StorageId::None && index->id() != only_index) continue;

@@ -12,6 +12,7 @@
 #include "storage/table/layout.hpp"
 #include "storage/table/partitioning.hpp"
 #include "storage/table/schema.hpp"
+#include "storage/table/workload.hpp"
 #include "storage/transaction/reader.hpp"
 #include "storage/transaction/table_locks.hpp"
 
@@ -49,6 +50,7 @@ class Table : public std::enable_shared_from_this<Table> {
   // and falls back on what it has.
   std::shared_ptr<const TableStatistics> statistics(const Reader& reader, bool refresh = false);
   TableLocks& locks() const { return locks_; }
+  Workload& workload() const { return workload_; }
   // Without a reader, the caller holds no token. With `only_index`, the other indexes are not counted.
   MemoryUse memory_use(const Reader& reader = {nullptr, Reader::Mode::Borrowing},
                        StorageId only_index = StorageId::None) const;
@@ -85,6 +87,7 @@ class Table : public std::enable_shared_from_this<Table> {
   const std::shared_ptr<Domains> domains_;  // The engine may keep a table for longer than the store.
 
   mutable TableLocks locks_;
+  mutable Workload workload_;
 
   std::mutex statistics_mutex_;
   std::shared_ptr<const TableStatistics> statistics_;

@@ -48,10 +48,16 @@ bool Domain::collect(Stamp horizon, size_t limit) {
 }
 
 void Domain::run_retired(Stamp horizon) {
-  for (Retired& retired : retired_) {
-    if (retired.stamp <= horizon) retired.action();
+  const auto is_due = [horizon](const Retired& retired) { return retired.stamp <= horizon; };
+  if (std::ranges::none_of(retired_, is_due)) return;
+  // An action may retire more.
+  for (Retired& retired : std::exchange(retired_, {})) {
+    if (is_due(retired)) {
+      retired.action();
+    } else {
+      retired_.push_back(std::move(retired));
+    }
   }
-  std::erase_if(retired_, [horizon](const Retired& retired) { return retired.stamp <= horizon; });
 }
 
 Domains::Domains(uint16_t partition_count) {

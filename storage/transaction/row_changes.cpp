@@ -110,7 +110,10 @@ bool Transaction::claim(const RowPlace& place, Kind kind) {
   return !place.chunk->is_deleted(place.slot);
 }
 
-Conflict Transaction::insert(Table& table, const Value* row) { return add_row(table, row, RowId::None); }
+Conflict Transaction::insert(Table& table, const Value* row) {
+  table.workload().note_row(AccessKind::Insert, {});
+  return add_row(table, row, RowId::None);
+}
 
 RowId Transaction::find_conflict(Table& table, StorageId id, const Value* row) {
   const Index& index = *table.find_index(id);
@@ -159,10 +162,35 @@ RowId Transaction::find_twin(Table& table, const Index& index, Fragment& home, b
   return RowId::None;
 }
 
+bool Transaction::has_duplicate(Table& table, StorageId id, std::span<const Value> key, bool wait) {
+  const Index* index = table.find_index(id);
+  if (index == nullptr) throw Retry{Retry::Reason::StaleSchema};
+  const std::vector<ColumnPosition>& columns = index->schema().columns;
+  const auto value_of = [&](ColumnPosition column) -> const Value& {
+    return key[std::ranges::find(columns, column) - columns.begin()];
+  };
+  if (!index->encode(key_, value_of)) return false;
+  const std::optional<size_t> place = index->partition_key_place();
+  size_t rows = 0;
+  for (const auto& fragment :
+       place ? table.fragments().subspan(table.fragment_number_for(key[*place]), 1) : table.fragments()) {
+    enter(table, *fragment, LockMode::AccessShare);
+    for (auto at = index->part(*fragment).tree.seek(key_.bytes()); at.valid() && at.has_key(key_.bytes()); at.next()) {
+      const Chunk& chunk = fragment->chunk_holding(RowId{at.row()});
+      const uint32_t slot = slot_of(RowId{at.row()});
+      const TransactionId blocker = find_blocker(chunk.versions().newest(slot), view_.own, Kind::Insert);
+      if (blocker != TransactionId::None && wait) store_.timeline.throw_blocked_by(blocker);
+      if (blocker != TransactionId::None || !chunk.is_deleted(slot)) ++rows;
+    }
+  }
+  return rows > 1;
+}
+
 Transaction::Outcome Transaction::update(Table& table, RowId row, std::span<const ColumnPosition> columns,
                                          const Value* values, Conflict& conflict) {
   const RowPlace place = enter_row(table, row, LockMode::RowExclusive);
   if (!claim(place, Kind::Update)) return Outcome::Gone;
+  table.workload().note_row(AccessKind::Update, columns);
   if (changes_key(place, columns, values)) return move_row(table, place, columns, values, conflict);
 
   Chunk& chunk = *place.chunk;

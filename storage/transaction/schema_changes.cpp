@@ -50,7 +50,7 @@ void Transaction::drop_table(Table& table) {
     table.state().committed = false;
     // The table has to outlast the versions that refer to it.
     for (const auto& fragment : table.fragments()) {
-      fragment->domain().retire(stamp, [kept = table.shared_from_this()] {});
+      fragment->domain().retire(stamp, [kept = table.shared_from_this(), &fragment] { fragment->release_rows(); });
     }
     store_.registry.remove_table(table.id());
   };
@@ -58,7 +58,7 @@ void Transaction::drop_table(Table& table) {
   table.state().dropped = true;
 }
 
-Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schema) {
+Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schema, bool unique_for_now) {
   lock_table(table, LockMode::ShareRowExclusive);
   link_versions();
   const Mark before = mark();
@@ -75,7 +75,7 @@ Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schem
     fragment->attach(index);
     index.build(*fragment);
   }
-  const RowId duplicate = index.schema().unique ? index.find_duplicate(table) : RowId::None;
+  const RowId duplicate = index.schema().unique || unique_for_now ? index.find_duplicate(table) : RowId::None;
   if (duplicate == RowId::None) return {};
   undo_to(before);
   return {id, duplicate};

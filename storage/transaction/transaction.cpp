@@ -126,7 +126,7 @@ void Transaction::apply_commit(Lsn lsn, bool synchronous) noexcept {
   }
   if (undo_.size() == 0 && schema_changes_.empty()) return;
   const Stamp stamp = store_.timeline.advance();
-  undo_.commit(stamp, store_.timeline.horizon() < stamp);
+  undo_.commit(stamp, !hides_commit_ && store_.timeline.horizon() < stamp);
   for (const SchemaChange& change : schema_changes_) change.commit(stamp);
   schema_changes_.clear();
 }
@@ -142,6 +142,7 @@ void Transaction::finish() noexcept {
   const size_t collected_versions = undo_.size() + extra_collected_versions;
   undo_.clear();
   redo_.clear();
+  hides_commit_ = false;
   for (const TokenSet::Entry& held : tokens_.held()) {
     if (held.mode == Token::Mode::Exclusive && held.domain->has_garbage()) {
       held.domain->collect(store_.timeline.horizon(), collected_versions);

@@ -141,8 +141,15 @@ class Transaction {
   // For foreign keys: keeps others from deleting the row or changing its indexed columns, but not from other updates.
   // False: this transaction has deleted it.
   bool lock_key(Table& table, RowId row);
+  // For a unique key whose check may be put off, and whose index therefore is not unique: whether several rows have the
+  // key in the newest state. Another's uncommitted row counts, or with `wait` throws Retry.
+  bool has_duplicate(Table& table, StorageId index, std::span<const Value> key, bool wait);
   // The newest version, of a row that it has locked.
   void read(Table& table, RowId row, std::span<const ColumnPosition> columns, Value* out);
+
+  // A whole transaction, which moves these rows of a chunk to where new rows go and changes nothing that anyone can
+  // tell. It leaves out rows that have versions, and returns how many moved; nothing if it cannot be done right now.
+  std::optional<size_t> relocate(Fragment& fragment, uint32_t number, std::span<const uint32_t> slots);
 
   // Until the transaction ends or rolls back past this point. After a Retry the request stays in the table's queue,
   // through any rollback, until leave_queues().
@@ -158,7 +165,7 @@ class Transaction {
   // waiting (Retry) for those that have written it.
   std::shared_ptr<Table> create_table(StorageId id, TableSchema schema);
   void drop_table(Table& table);
-  Conflict create_index(Table& table, StorageId id, IndexSchema schema);
+  Conflict create_index(Table& table, StorageId id, IndexSchema schema, bool unique_for_now = false);
   void drop_index(Table& table, StorageId id);
 
   void drop_sequence(StorageId id);
@@ -194,6 +201,7 @@ class Transaction {
   void delete_row(const Table& table, const RowPlace& place);
   Outcome move_row(Table& table, const RowPlace& place, std::span<const ColumnPosition> columns, const Value* values,
                    Conflict& conflict);
+  std::optional<size_t> move_unseen(Fragment& fragment, uint32_t number, std::span<const uint32_t> slots);
 
   void record(std::string_view redo_entry, SchemaChange change);
   void validate_reads();
@@ -218,6 +226,7 @@ class Transaction {
   std::vector<std::shared_ptr<Table>> queued_for_;
   std::vector<std::function<void()>> holds_;
   bool jumps_queues_ = false;
+  bool hides_commit_ = false;  // Of a relocation.
   int32_t owner_ = 0;
   Key key_;
   std::vector<Value> moved_row_;

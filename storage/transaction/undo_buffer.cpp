@@ -68,7 +68,8 @@ void UndoBuffer::undo(const Version& version) {
 void UndoBuffer::adopt_orphan(const Version& version, ColumnPosition column, uint32_t slot) {
   const Value value = version.chunk->read(slot, column);
   if (!version.chunk->owns_bytes(column, value)) return;
-  orphans_.push_back({version.fragment->table().shared_from_this(), version.fragment, version.chunk, value.datum});
+  orphans_.push_back(
+      {version.fragment->table().shared_from_this(), version.fragment, version.chunk, column, value.datum});
   version.chunk->pin();
 }
 
@@ -92,7 +93,7 @@ void UndoBuffer::commit(Stamp stamp, bool keep_versions) {
 void UndoBuffer::clear() {
   if (!orphans_.empty()) {
     for (const Orphan& orphan : std::exchange(orphans_, {})) {
-      orphan.chunk->free_bytes(orphan.text);
+      orphan.chunk->free_bytes(orphan.column, orphan.text);
       orphan.chunk->unpin();
       orphan.fragment->release_if_vacant(*orphan.chunk);
     }

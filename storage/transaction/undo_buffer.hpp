@@ -59,6 +59,7 @@ class UndoBuffer {
     std::shared_ptr<Table> table;  // With no change left there, nothing keeps others from dropping it.
     Fragment* fragment;
     Chunk* chunk;
+    ColumnPosition column;
     Datum text;
   };
 

@@ -51,7 +51,7 @@ void Version::unlink() {
 void Version::forget() const {
   if (kind == Kind::Delete) fragment->vacate(*chunk, slot, true);
   for (const OldValue& old : old_values()) {
-    if (old.owns_bytes) chunk->free_bytes(old.datum);
+    if (old.owns_bytes) chunk->free_bytes(old.column, old.datum);
   }
 }
 

@@ -100,6 +100,9 @@ bool has_keys(const IndexDef& index, std::span<const ExprPtr> own, std::span<con
 std::vector<uint32_t> unique_indexes(const TableDef& table, const std::function<bool(const IndexDef&)>& is_wanted) {
   std::vector<uint32_t> found;
   for (uint32_t i = 0; i < table.indexes.size(); ++i) {
+    if (table.indexes[i].deferrable && is_wanted(table.indexes[i]))
+      throw SqlError(SqlState::ObjectNotInPrerequisiteState, "ON CONFLICT cannot use the deferrable key \"{}\"",
+                     table.indexes[i].name);
     if (table.indexes[i].unique && is_wanted(table.indexes[i])) found.push_back(i);
   }
   return found;

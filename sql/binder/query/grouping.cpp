@@ -47,7 +47,8 @@ class GroupView {
     for (const Range& range : scope_.ranges) {
       if (!range.table || std::ranges::count(range.fields, column, &Field::column) == 0) continue;
       auto key = std::ranges::find(range.table->indexes, IndexDef::Role::PrimaryKey, &IndexDef::role);
-      return key != range.table->indexes.end() && std::ranges::all_of(key->columns, [&](ColumnPosition position) {
+      return key != range.table->indexes.end() && key->unique &&
+             std::ranges::all_of(key->columns, [&](ColumnPosition position) {
                return is_key_of_every_set(range.fields[position].column);
              });
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/types/type_info.hpp"
+#include "sql/catalog/column_groups.hpp"
 #include "sql/catalog/identifier.hpp"
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/table/expressions.hpp"
@@ -164,7 +165,7 @@ void add_plain_column(TableEdit& edit, ColumnDef column) {
     throw SqlError(SqlState::TooManyColumns, "tables can have at most {} columns", max_columns);
   }
   table.columns.push_back(std::move(column));
-  if (!table.column_groups.empty()) table.column_groups.push_back(table.column_groups.back());
+  extend_layout(table);
 }
 
 std::vector<ConstraintSpec> add_column(TableEdit& edit, const PgQuery__ColumnDef& definition) {

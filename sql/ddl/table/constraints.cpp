@@ -71,8 +71,6 @@ IndexDef take_over_index(TableEdit& edit, const PgQuery__Constraint& node) {
 
 void add_key(TableEdit& edit, const ConstraintSpec& spec) {
   const PgQuery__Constraint& node = *spec.node;
-  if (spec.deferrable) throw not_supported("a DEFERRABLE primary key or unique constraint");
-
   for (const std::string& name : spec.columns) {
     if (std::ranges::count(spec.columns, name) == 1) continue;
     throw SqlError(SqlState::DuplicateColumn, "column \"{}\" appears twice in a key", name);
@@ -85,11 +83,17 @@ void add_key(TableEdit& edit, const ConstraintSpec& spec) {
                                   .nulls_not_distinct = node.nulls_not_distinct != 0,
                                   .included = positions_of(edit.table(), strings_of(FIRN_NODES(node, including)))};
   if (*node.conname) index.name = node.conname;
+  if (spec.deferrable) {
+    index.unique = false;
+    index.deferrable = true;
+    index.initially_deferred = spec.initially_deferred;
+  }
   const bool is_primary = node.contype == PG_QUERY__CONSTR_TYPE__CONSTR_PRIMARY;
   index.role = is_primary ? IndexDef::Role::PrimaryKey : IndexDef::Role::UniqueConstraint;
   const bool repeats = std::ranges::any_of(edit.table().indexes, [&](const IndexDef& other) {
     return other.role != IndexDef::Role::Plain && other.columns == index.columns && other.included == index.included &&
-           other.nulls_not_distinct == index.nulls_not_distinct;
+           other.nulls_not_distinct == index.nulls_not_distinct && other.deferrable == index.deferrable &&
+           other.initially_deferred == index.initially_deferred;
   });
   if (repeats && !edit.original() && !is_primary && index.name.empty()) return;
   add_index(edit, std::move(index));
@@ -110,14 +114,23 @@ Action action_of(const char* code) {
   }
 }
 
+[[noreturn]] void fail_deferrable_parent(const TableDef& parent) {
+  throw SqlError(SqlState::ObjectNotInPrerequisiteState, "cannot refer to a deferrable key of table \"{}\"",
+                 parent.name);
+}
+
 std::vector<ColumnPosition> referenced_columns(const TableDef& parent, Nodes listed) {
   if (listed.empty()) {
     const auto primary = std::ranges::find(parent.indexes, IndexDef::Role::PrimaryKey, &IndexDef::role);
+    if (primary != parent.indexes.end() && primary->deferrable) fail_deferrable_parent(parent);
     if (primary != parent.indexes.end()) return primary->columns;
     throw SqlError(SqlState::UndefinedObject, "there is no primary key for referenced table \"{}\"", parent.name);
   }
   std::vector<ColumnPosition> columns = positions_of(parent, strings_of(listed));
   if (has_unique_key(parent, columns)) return columns;
+  for (const IndexDef& index : parent.indexes) {
+    if (index.deferrable && std::ranges::is_permutation(index.columns, columns)) fail_deferrable_parent(parent);
+  }
   throw SqlError(SqlState::InvalidForeignKey,
                  "there is no unique constraint matching given keys for referenced table \"{}\"", parent.name);
 }

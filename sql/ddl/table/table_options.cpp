@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sql/catalog/column_groups.hpp"
 #include "sql/ddl/table/indexes.hpp"
 #include "sql/parser/options.hpp"
 
@@ -24,13 +25,6 @@ void forget_option(TableDef& table, std::string_view name) {
   std::erase_if(table.options, [&](std::string_view option) { return option.substr(0, option.find('=')) == name; });
 }
 
-void set_layout(TableDef& table, const std::string& layout) {
-  if (layout != "row" && layout != "column") {
-    throw SqlError(SqlState::InvalidParameterValue, "invalid layout \"{}\"", layout).hint("Choose row or column.");
-  }
-  table.column_groups.assign(layout == "row" ? table.columns.size() : 0, 0);
-}
-
 }  // namespace
 
 void check_placement(std::string_view tablespace, std::string_view access_method) {
@@ -48,7 +42,7 @@ void set_table_options(TableDef& table, Nodes options) {
       table.partition_key = column_position(table, option.text());
       require_ordered(table.columns[*table.partition_key].type);
     } else if (option.name == "layout") {
-      set_layout(table, to_lower(option.text()));
+      table.column_groups = parse_layout(table, option.text());
     } else if (!is_postgres_option(option)) {
       throw SqlError(SqlState::InvalidParameterValue, "unrecognized parameter \"{}\"", option.name);
     } else if (option.name != "oids") {

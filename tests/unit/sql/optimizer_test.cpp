@@ -110,7 +110,9 @@ TEST_CASE_METHOD(Database, "an index on an expression or on some rows serves the
   CHECK_THAT(plan("SELECT 1 FROM person WHERE email = $1"), !Contains("using"));
   CHECK_THAT(plan("SELECT 1 FROM person WHERE town = $1 AND age > 20"), Contains("using adults"));
   CHECK_THAT(plan("SELECT 1 FROM person WHERE town = $1 AND age > 10"), !Contains("using"));
-  CHECK(lift_literals(bind("SELECT 1 FROM person WHERE town = 3 AND age > 20"), 0, [](int32_t) { return true; }).size() == 1);
+  CHECK(lift_literals(bind("SELECT 1 FROM person WHERE town = 3 AND age > 20"), 0, [](int32_t) {
+          return true;
+        }).size() == 1);
 }
 
 TEST_CASE_METHOD(Database, "a composite key counts as one") {

@@ -170,7 +170,7 @@ std::vector<uint32_t> scan(const Column& column, std::span<const ColumnFilter> f
   std::array<uint8_t, Selection::max_rows> nulls{};
   for (uint32_t first = range.begin; first < range.end; first += Selection::max_rows) {
     selection.reset(first, std::min(range.end - first, Selection::max_rows));
-    for (const BlockFilter& filter : block_filters) filter.apply(selection);
+    for (const BlockFilter& filter : block_filters) filter.apply(selection, first % 2048 == 0);
     for (const ColumnFilter& filter : frozen ? filters.first(0) : filters) filter.apply(column.hot, selection);
     selection.finish();
     const bool has_nulls = frozen ? column.frozen().unpack(selection, values.data(), nulls.data())
@@ -226,7 +226,7 @@ TEST_CASE("blocks and hot vectors agree with plain comparisons under every instr
     }
   }
   hwy::SetSupportedTargetsForTest(0);
-  CHECK(encodings.size() == 5);
+  CHECK(encodings.size() == 6);
 }
 
 Column rising_integers(int64_t first, int64_t rows) {

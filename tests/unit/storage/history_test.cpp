@@ -1,10 +1,11 @@
-// Random histories: whatever transactions, marks, snapshots, freezing, checkpoints and restarts do in between, every
-// read and every refusal has to be the model's. FIRN_TEST_SEEDS sets how many histories run.
+// Random histories: whatever transactions, marks, snapshots, compaction, eviction, checkpoints and restarts do in
+// between, every read and every refusal has to be the model's. FIRN_TEST_SEEDS sets how many histories run.
 #include <algorithm>
 #include <cstdlib>
 
 #include <catch2/catch.hpp>
 
+#include "storage/compaction/compactor.hpp"
 #include "storage/memory/data_memory.hpp"
 #include "tests/unit/storage/history_model.hpp"
 #include "tests/unit/storage/store_fixture.hpp"
@@ -83,9 +84,12 @@ class History : StoreFixture {
     if (choice < 70) return take_snapshot(seat, party);
     if (choice < 74) return seat.marks.push_back({seat.transaction->mark(), party.writes});
     if (choice < 78) return roll_back(seat, party);
-    if (choice < 92) return end(seat, party, choice < 89);
+    if (choice < 90) return end(seat, party, choice < 87);
+    if (choice < 94) return compact();
     maintain();
   }
+
+  Compactor::Progress compacted;
 
  private:
   struct Seat {
@@ -100,6 +104,7 @@ class History : StoreFixture {
   void connect() {
     table_ = store->find_table(table_id_).get();
     for (Seat& seat : seats_) seat.transaction = std::make_unique<Client>(*store);
+    compactor_ = std::make_unique<Compactor>(*store, ObserverKind::Counters, 1);
   }
 
   ModelRow random_row() {
@@ -254,6 +259,17 @@ class History : StoreFixture {
     for (size_t number = 0; number < party_count; ++number) end(seats_[number], model_.parties[number], commit);
   }
 
+  void compact() {
+    if (below(3) == 0) end_all(true);
+    for (int64_t rounds = 1 + below(6); rounds > 0; --rounds) {
+      store->collect_garbage();
+      const Compactor::Progress progress = compactor_->run_round([] {});
+      compacted.blocks += progress.blocks;
+      compacted.moved_rows += progress.moved_rows;
+    }
+    store->keep_blocks_within(below(2000));
+  }
+
   void maintain() {
     const int64_t choice = below(16);
     if (choice < 3) return store->collect_garbage();
@@ -261,12 +277,13 @@ class History : StoreFixture {
     if (choice == 6) {
       end_all(below(2) == 0);
       seats_ = {};
+      compactor_.reset();
       restart();
       return connect();
     }
     if (choice < 9) end_all(true);
     if (choice == 7) take_snapshot(seats_[0], model_.parties[0]);
-    store->freeze(*table_, below(2) == 0);
+    if (below(3) == 0) store->freeze(*table_, below(2) == 0);
   }
 
   std::mt19937_64 random_;
@@ -275,6 +292,7 @@ class History : StoreFixture {
   Table* table_ = nullptr;
   HistoryModel model_{party_count};
   std::array<Seat, party_count> seats_;
+  std::unique_ptr<Compactor> compactor_;
   IndexCursor cursor_;
   int64_t last_identity_ = 0;
 };
@@ -287,6 +305,8 @@ TEST_CASE("random histories agree with the model") {
   {
     History history(seed);
     for (int step = 0; step < 3000; ++step) history.step();
+    CHECK(history.compacted.blocks > 0);
+    CHECK(history.compacted.moved_rows > 0);
   }
   CHECK(data_memory::used_bytes() == bytes_before);
 }

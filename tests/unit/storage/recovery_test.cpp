@@ -51,16 +51,19 @@ TEST_CASE("block files last as long as a chunk or a checkpoint needs them") {
     CHECK(bank.store->freeze(bank.accounts(), false) == 1);
   };
   refreeze(1);
-  CHECK(block_files() == 3);
-  bank.checkpoint();
+  CHECK(block_files() == 4);
   refreeze(2);
   CHECK(block_files() == 4);
   bank.checkpoint();
-  CHECK(block_files() == 3);
+  refreeze(2);
+  CHECK(block_files() == 5);
+  bank.checkpoint();
+  CHECK(block_files() == 4);
   bank.restart();
   CHECK(bank.accounts().memory_use().hot_chunks == 0);
   CHECK(bank.committed_total() == 191 * 100 + 2);
   bank.commit([&](Transaction& drop) { drop.drop_table(bank.accounts()); });
+  bank.store->collect_garbage();
   bank.checkpoint();
   CHECK(block_files() == 0);
 }

@@ -1,24 +1,17 @@
-#include "storage/table/freezer.hpp"
+#include "storage/compaction/freezer.hpp"
 
 #include <algorithm>
 
+#include "common/memory/numa.hpp"
+#include "storage/store_state.hpp"
 #include "storage/table/fragment.hpp"
-#include "storage/transaction/timeline.hpp"
+#include "storage/table/table.hpp"
 
 namespace firn::storage {
 namespace {
 
 // How many old versions the freezer collects under one hold of the token.
 constexpr size_t versions_per_hold = 1024;
-
-// Deletes do not count, since they are kept outside the block.
-uint64_t count_writes(const Chunk& chunk) {
-  uint64_t writes = chunk.inserts();
-  for (ColumnPosition column = 0; column < chunk.layout().columns.size(); ++column) {
-    writes += chunk.column_changes(column);
-  }
-  return writes;
-}
 
 class Freezer {
  public:
@@ -28,16 +21,19 @@ class Freezer {
   Freezer& operator=(const Freezer&) = delete;
   ~Freezer() { close_snapshot(); }
 
-  bool begin(bool partial_too) {
+  bool begin(std::span<const uint16_t> groups) {
     collect_garbage();
     const TokenHold hold = TokenHold::wait_for(domain_.token, Token::Mode::Shared);
     const Chunk* chunk = fragment_.chunk(number_);
-    if (chunk == nullptr || !chunk->has_hot_columns() || chunk->is_wholly_vacant()) return false;
-    const bool grows = number_ + 1 == fragment_.chunk_count() && !chunk->has_frozen_columns() &&
-                       chunk->size() < chunk->layout().chunk_rows;
-    if ((grows && !partial_too) || chunk->is_pinned() || !chunk->versions().empty()) return false;
-
+    if (chunk == nullptr || chunk->is_wholly_vacant() || chunk->is_pinned()) return false;
     layout_ = &chunk->layout();
+    for (const uint16_t group : groups) {
+      if (!chunk->is_group_frozen(group))
+        std::ranges::copy(layout_->group_columns[group], std::back_inserter(columns_));
+    }
+    std::ranges::sort(columns_);
+    if (columns_.empty() || has_versions(*chunk)) return false;
+
     rows_ = chunk->size();
     writes_ = count_writes(*chunk);
     for (uint32_t slot = 0; chunk->deleted_count() > 0 && slot < rows_; ++slot) {
@@ -52,7 +48,7 @@ class Freezer {
   std::unique_ptr<DataBlock> compress() {
     std::vector<HotBuffer> buffers;
     std::vector<ColumnData> columns;
-    for (ColumnPosition position = 0; position < layout_->columns.size(); ++position) {
+    for (const ColumnPosition position : columns_) {
       const ColumnLayout& column = layout_->columns[position];
       const uint32_t width = width_bytes(column.physical);
       char* values = buffers.emplace_back(size_t{rows_} * width).data();
@@ -68,21 +64,41 @@ class Freezer {
     return block;
   }
 
-  bool install(std::unique_ptr<StoredBlock> block) {
+  bool install(const std::shared_ptr<StoredBlock>& block) {
     {
       const TokenHold hold = TokenHold::wait_for(domain_.token, Token::Mode::Exclusive);
       Chunk* chunk = unchanged_chunk();
       if (chunk == nullptr) return false;
-      fragment_.freeze(*chunk, std::move(block));
+      fragment_.freeze(*chunk, block, columns_);
     }
     collect_garbage();
     return true;
   }
 
  private:
+  // Locks, and updates of other columns, are no obstacle.
+  bool has_versions(const Chunk& chunk) const {
+    const auto is_ours = [this](const OldValue& old) { return std::ranges::binary_search(columns_, old.column); };
+    bool found = false;
+    chunk.versions().for_each(0, chunk.size(), [&](uint32_t, const Version* newest) {
+      for (const Version* version = newest; version != nullptr && !found; version = version->older) {
+        found = version->kind == Version::Kind::Update ? std::ranges::any_of(version->old_values(), is_ours)
+                                                       : !version->is_lock();
+      }
+    });
+    return found;
+  }
+
+  // Deletes do not count, since they are kept outside the block.
+  uint64_t count_writes(const Chunk& chunk) const {
+    uint64_t writes = chunk.inserts();
+    for (const ColumnPosition column : columns_) writes += chunk.column_changes(column);
+    return writes;
+  }
+
   Chunk* unchanged_chunk() const {
     Chunk* chunk = fragment_.chunk(number_);
-    return chunk != nullptr && chunk->has_hot_columns() && count_writes(*chunk) == writes_ ? chunk : nullptr;
+    return chunk != nullptr && count_writes(*chunk) == writes_ ? chunk : nullptr;
   }
 
   bool copy_column(ColumnPosition position, char* values, uint8_t* nulls) const {
@@ -125,6 +141,7 @@ class Freezer {
   Timeline& timeline_;
   Timeline::Snapshot snapshot_;
   const Layout* layout_ = nullptr;
+  std::vector<ColumnPosition> columns_;
   uint32_t rows_ = 0;
   uint64_t writes_ = 0;
   std::vector<uint32_t> vacant_slots_;
@@ -132,11 +149,12 @@ class Freezer {
 
 }  // namespace
 
-bool freeze_chunk(Fragment& fragment, uint32_t number, bool partial_too, Timeline& timeline, BlockFiles& files) {
-  Freezer freezer(fragment, number, timeline);
-  if (!freezer.begin(partial_too)) return false;
+bool freeze_groups(Fragment& fragment, uint32_t number, std::span<const uint16_t> groups, StoreState& store) {
+  const numa::Preference placement(fragment.number(), fragment.table().fragments().size());
+  Freezer freezer(fragment, number, store.timeline);
+  if (!freezer.begin(groups)) return false;
   const std::unique_ptr<DataBlock> block = freezer.compress();
-  return block != nullptr && freezer.install(files.store(*block));
+  return block != nullptr && freezer.install(store.blocks->store(*block));
 }
 
 }  // namespace firn::storage
