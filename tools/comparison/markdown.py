@@ -9,6 +9,7 @@ from pathlib import Path
 from tools.comparison.measure import POSTGRES_SETTINGS
 from tools.comparison.results import Options, Results
 from tools.harness.chbench import QUERIES, Report
+from tools.harness.markdown import table
 
 TITLES = {"firn": "firn", "postgres": "PostgreSQL", "duckdb": "DuckDB"}
 
@@ -27,10 +28,7 @@ def render(options: Options, results: dict[str, Results], checks: dict[str, list
 
 
 def _table(caption: str, header: list[str], rows: list[list[str]]) -> str:
-    if not rows:
-        return ""
-    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
-    return "\n".join([caption, "", *(f"| {' | '.join(cells)} |" for cells in lines)])
+    return f"{caption}\n\n{table(header, rows)}" if rows else ""
 
 
 def _cells(values: Iterable[float | None], decimals: int) -> list[str]:

@@ -1,12 +1,11 @@
 """The measurements of the two servers, which go through the same driver with the same options."""
 
 import os
-import re
 import time
-from pathlib import Path
 
 from tools.comparison.results import Options, Results, progress
 from tools.harness import chbench
+from tools.harness.memory import memory_bytes
 from tools.harness.servers import Firn, Postgres, Server
 
 # Commits stay durable. The data fits in the buffers, no checkpoint falls into a run, and queries use every core.
@@ -62,34 +61,6 @@ def firn(options: Options, results: Results) -> None:
             progress("Firn", "loading hot chunks")
             chbench.call(server, "load", "--no-freeze", *options.dataset)
             _answer_in_every_mode(server, "hot", results)
-
-
-def memory_bytes(server: Server) -> int:
-    """The proportional set size of the server's processes, but with every mapped data file counted in full."""
-    total = 0
-    mapped_files = set()
-    for pid in _process_tree(server.process.pid):
-        smaps = Path(f"/proc/{pid}/smaps").read_text()
-        for name, kilobytes in re.findall(r"^\w+-\w+(?: \S+){4} *(.*)\n(?:.*\n)*?Pss: +(\d+)", smaps, re.MULTILINE):
-            if Path(name).is_relative_to(server.data) and Path(name).exists():
-                mapped_files.add(Path(name))
-            else:
-                total += int(kilobytes) * 1024
-    return total + sum(path.stat().st_blocks * 512 for path in mapped_files)
-
-
-def _process_tree(root: int) -> list[int]:
-    children: dict[int, list[int]] = {}
-    for stat in Path("/proc").glob("[0-9]*/stat"):
-        try:
-            parent = int(stat.read_text().rpartition(")")[2].split()[1])
-        except OSError:  # the process has just ended
-            continue
-        children.setdefault(parent, []).append(int(stat.parent.name))
-    tree = [root]
-    for pid in tree:
-        tree.extend(children.get(pid, []))
-    return tree
 
 
 def _load(server: Server, options: Options, results: Results) -> None:

@@ -1,0 +1,1 @@
+"""Benchmarks of one mechanism each, with it on and off in the same run."""
