@@ -80,6 +80,7 @@ constexpr BaseType base_types[] = {
     {TypeId::AnyCompatibleNonArray, "anycompatiblenonarray", "anycompatiblenonarray", Varlen, 4, 'P'},
     {TypeId::Trigger, "trigger", "trigger", Varlen, 4, 'P'},
     {TypeId::Void, "void", "void", Int8, 4, 'P'},
+    {TypeId{2281}, "internal", "internal", Varlen, 8, 'P'},  // It has no values, but tools look for it in pg_type.
 };
 
 #undef WITH_ARRAY
