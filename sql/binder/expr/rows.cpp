@@ -48,13 +48,6 @@ ExprPtr order_rows(State& state, Comparison comparison, const Row& left, const R
 }  // namespace
 
 Row bind_row(Scope& scope, const Node* node) {
-  if (VariableResolver* variables = scope.state.origin.variables; variables && FIRN_NODE_IS(node, COLUMN_REF)) {
-    if (const auto record = variables->fields(names_of(FIRN_NODES(*node->column_ref, fields)))) {
-      Row row;
-      for (const NamedExpr& field : *record) row.push_back(field.expr);
-      return row;
-    }
-  }
   if (!FIRN_NODE_IS(node, ROW_EXPR)) return {bind_expression(scope, node)};
   Row row = bind_expanding(scope, FIRN_NODES(*node->row_expr, args));
   if (row.size() > max_row_fields) {

@@ -111,7 +111,7 @@ std::optional<Entry> Variables::find_in(const Frame& frame, std::span<const std:
 }
 
 std::optional<Entry> Variables::find(std::span<const std::string_view> names) {
-  if (names.empty() || names.back() == "*") return std::nullopt;
+  if (names.empty()) return std::nullopt;
   for (auto frame = frames_.rbegin(); frame != frames_.rend(); ++frame) {
     if (auto entry = find_in(*frame, names)) return entry;
     if (names.size() == 1 || names.front() != frame->label) continue;
