@@ -20,6 +20,7 @@ Conversation::Conversation(engine::Engine& engine, const engine::Session::Login&
     : session_(engine, login, std::move(wake)),
       input_(input),
       replies_(session_, output),
+      portals_(session_),
       execution_(session_, replies_) {
   replies_.welcome();
 }

@@ -102,6 +102,8 @@ void Execution::begin_output() {
     if (!result.copy->file) replies_.copy_response(Reply::CopyOutResponse, *result.copy, result.columns->size());
     state_ = State::SendingCopy;
   } else {
+    // A Bind message chooses the formats itself.
+    if (options_.describe_rows && result.binary) portal_->result_formats.make_binary();
     if (options_.describe_rows) replies_.row_description(*result.columns, portal_->result_formats);
     send_rows();
   }

@@ -64,8 +64,12 @@ Portal& Portals::open(std::string_view name) {
 Portal& Portals::find(std::string_view name) {
   if (name.empty() && unnamed_is_open_) return unnamed_;
   const auto found = named_.find(name);
-  if (found == named_.end()) throw SqlError(SqlState::InvalidCursorName, "portal \"{}\" does not exist", name);
-  return found->second;
+  if (found != named_.end()) return found->second;
+  engine::StatementPtr fetch = session_.cursor_as_statement(name);
+  if (!fetch) throw SqlError(SqlState::InvalidCursorName, "portal \"{}\" does not exist", name);
+  Portal& portal = open(name);
+  portal.statement = std::move(fetch);
+  return portal;
 }
 
 void Portals::close(std::string_view name) {

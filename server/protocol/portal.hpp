@@ -17,6 +17,7 @@ class Formats {
  public:
   void read(MessageReader& message);
   void clear() { codes_.clear(); }
+  void make_binary() { codes_ = {WireFormat::Binary}; }
 
   size_t size() const { return codes_.size(); }
   bool suits(size_t count) const { return codes_.size() <= 1 || codes_.size() == count; }
@@ -46,14 +47,17 @@ struct Portal {
 // One session's portals. The unnamed one is reused, so that Bind and Execute allocate nothing.
 class Portals {
  public:
+  explicit Portals(engine::Session& session) : session_(session) {}
+
   // Replaces the unnamed portal; for another name that is in use, throws 42P03.
   Portal& open(std::string_view name);
-  // Throws 34000.
+  // The name of a cursor gives a portal over the rest of its rows. Throws 34000.
   Portal& find(std::string_view name);
   void close(std::string_view name);
   void close_all();
 
  private:
+  engine::Session& session_;
   Portal unnamed_;
   bool unnamed_is_open_ = false;
   std::map<std::string, Portal, std::less<>> named_;
