@@ -97,7 +97,7 @@ const Description& Session::describe(Statement& statement) {
   SessionState& state = parts_->state;
   const bool failed = transaction_status() == TransactionStatus::Failed;
   const Statement::Context newest{state.database->catalog_id(), state.plan_fingerprint()};
-  if (statement.description && statement.described_for == newest && !failed && !parts_->block.has_draft())
+  if (statement.description && statement.described_for == newest && !failed && state.catalog->id == newest.catalog)
     return *statement.description;
 
   return parts_->guarded([&]() -> const Description& {

@@ -23,15 +23,18 @@ void change_object(Draft& draft, const CatalogObject& object, const auto& edit) 
 
 void comment_on_column(Draft& draft, Nodes names, const std::string& text) {
   if (names.size() < 2) throw SqlError(SqlState::SyntaxError, "column name must be qualified");
-  const CatalogObject relation = *draft.find_relation(draft.qualified_name(names.first(names.size() - 1)));
+  const CatalogObject relation = draft.find_with_columns(draft.qualified_name(names.first(names.size() - 1)));
   const std::string_view name = string_of(names.back());
-  const std::vector<ColumnDef>* columns = columns_of(&relation);
+  const std::vector<ColumnDef>* columns =
+      std::holds_alternative<TypeRef>(relation) ? &std::get<TypeRef>(relation)->attributes : columns_of(&relation);
   if (!columns || std::ranges::count(*columns, name, &ColumnDef::name) == 0) {
     throw SqlError(SqlState::UndefinedColumn, "column \"{}\" of relation \"{}\" does not exist", name,
                    name_of(relation));
   }
   change_object(draft, relation, [&](auto& def) {
     if constexpr (requires { def.columns; }) std::ranges::find(def.columns, name, &ColumnDef::name)->comment = text;
+    if constexpr (requires { def.attributes; })
+      std::ranges::find(def.attributes, name, &ColumnDef::name)->comment = text;
   });
 }
 

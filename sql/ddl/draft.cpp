@@ -69,6 +69,11 @@ std::optional<CatalogObject> Draft::find_relation(const QualifiedName& name, boo
   return std::nullopt;
 }
 
+CatalogObject Draft::find_with_columns(const QualifiedName& name) {
+  const auto* type = std::get_if<TypeRef>(catalog_.find_type(name, context_.search_path));
+  return type && (*type)->kind == TypeDef::Kind::Composite ? *type : *find_relation(name);
+}
+
 const SchemaDef& Draft::schema_named(std::string_view name) const {
   const SchemaDef* schema = catalog_.find_schema(name);
   if (!schema) throw SqlError(SqlState::InvalidSchemaName, "schema \"{}\" does not exist", name);

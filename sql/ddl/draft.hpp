@@ -62,6 +62,8 @@ class Draft {
   QualifiedName qualified_name(Nodes parts) const;
   // Nothing if there is none and IF EXISTS was given.
   std::optional<CatalogObject> find_relation(const QualifiedName& name, bool if_exists = false);
+  // A relation or a composite type.
+  CatalogObject find_with_columns(const QualifiedName& name);
   const SchemaDef& schema_named(std::string_view name) const;
   ObjectId creation_schema(std::string_view name, bool temporary = false);
   bool is_temporary(ObjectId schema) const;

@@ -42,6 +42,12 @@ Value read_field(AnyElement row, int32_t position, Argument witness) {
                  type_name({field.type}), type_name({witness.type}));
 }
 
+AnyElement with_field_count(AnyElement row, int32_t count) {
+  const ptrdiff_t actual = std::ssize(record::fields_of(row.datum));
+  if (actual == count) return row;
+  throw SqlError(SqlState::DatatypeMismatch, "a row has {} fields, but the query expects {}", actual, count);
+}
+
 bool all_fields_are(AnyElement row, bool null) {
   return std::ranges::all_of(record::fields_of(row.datum),
                              [&](const record::Field& field) { return field.value.is_null == null; });
@@ -92,6 +98,7 @@ void add_record_functions(Registry& registry) {
   registry.add<make_composite>("make_composite");
   registry.add<make_empty_composite>("make_composite");
   registry.add<read_field>("record_field").taking({Record, Int4, AnyElement});
+  registry.add<with_field_count>("require_field_count").taking({Record, Int4}).returning(Record);
   registry.add<all_fields_are>("record_null_test").taking({Record, Bool});
   registry.add<rearrange>("rearrange_fields");
 }

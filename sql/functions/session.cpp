@@ -89,6 +89,12 @@ Void sleep_for(Environment& environment, Interval interval) {
   return sleep(environment, static_cast<double>(interval.total_micros()) / micros_per_second);
 }
 
+Void sleep_until(Environment& environment, TimestampTz end) {
+  const std::chrono::duration<double> since_1970 = std::chrono::system_clock::now().time_since_epoch();
+  return sleep(environment,
+               static_cast<double>(raw(end)) / micros_per_second + unix_seconds_of_epoch - since_1970.count());
+}
+
 bool raise_error(string_view state, string_view message) {
   if (state.size() != 5) throw SqlError(SqlState::InvalidParameterValue, "invalid SQLSTATE code \"{}\"", state);
   throw SqlError(static_cast<SqlState>(pack_sql_state(state)), "{}", message);
@@ -129,6 +135,7 @@ void add_session_functions(Registry& registry) {
   registry.add<set_value>("setval").taking({TypeId::RegClass, TypeId::Int8});
   registry.add<set_sequence>("setval").taking({TypeId::RegClass, TypeId::Int8, TypeId::Bool});
   registry.add<sleep>("pg_sleep");
+  registry.add<sleep_until>("pg_sleep_until");
   registry.add<sleep_for>("pg_sleep_for");
   registry.add<raise_error>("raise_error").volatility(Volatility::Volatile);
   add_variadic<count_nulls>(registry, "num_nulls");

@@ -56,7 +56,12 @@ SqlState state_of(std::string_view message) {
 
 void check(const PgQueryError* error, std::string_view text) {
   if (error == nullptr) return;
-  throw SqlError(state_of(error->message), "{}", error->message).at(byte_offset(text, error->cursorpos));
+  const int32_t offset = byte_offset(text, error->cursorpos);
+  // In E'' and in U&'' a short escape has the same message, but not the same code.
+  const bool is_short_escape = std::string_view(error->message) == "invalid Unicode escape" && offset >= 0 &&
+                               (text.substr(offset).starts_with("\\u") || text.substr(offset).starts_with("\\U"));
+  throw SqlError(is_short_escape ? SqlState::InvalidEscapeSequence : state_of(error->message), "{}", error->message)
+      .at(offset);
 }
 
 template <class Message>

@@ -125,7 +125,8 @@ statement::Prepare bind_prepare(const ParsedStatement& parsed, Binder& binder) {
   const PgQuery__PrepareStmt& prepare = *parsed.node->prepare_stmt;
   statement::Prepare result{.name = prepare.name, .statement = parsed};
   for (const Node* type : FIRN_NODES(prepare, argtypes)) {
-    result.parameters.push_back({binder.resolve_type(*type->type_name).id});
+    const Type declared = binder.resolve_type(*type->type_name);
+    result.parameters.push_back(declared.domain == TypeId::Invalid ? Type{declared.id} : declared);
   }
   const std::vector<Lexeme> lexemes = scan_lexemes(parsed.text);
   const auto as = std::ranges::find_if(lexemes, [](const Lexeme& lexeme) { return lexeme.is("as"); });

@@ -19,8 +19,15 @@ enum Part : uint32_t {
   Era = 32,
   Meridiem = 64,
   Weekday = 128,
+  Daylight = 256,
   WholeDate = Year | Month | Day,
 };
+
+// Whether it takes a date to know the zone's offset.
+bool has_changed(const TimeZone* zone) {
+  constexpr TimestampTz long_ago{-200 * 365 * micros_per_day};
+  return offset_at(zone, long_ago).seconds != offset_at(zone, {}).seconds;
+}
 
 class MomentParser {
  public:
@@ -118,7 +125,11 @@ class MomentParser {
 
   // A zone's name, or a packed time and an offset: 040506-08.
   void read_after_date(std::string_view text) {
-    if (!ascii::is_digit(text[0])) return set_zone(require_zone(text));
+    if (!ascii::is_digit(text[0])) {
+      if (!moment_.has_date && text.find('/') != std::string_view::npos && has_changed(require_zone(text)))
+        throw source_.syntax_error();
+      return set_zone(require_zone(text));
+    }
     const size_t sign = text.find('-');
     if (sign == std::string_view::npos || has(TimeOfDay)) throw source_.syntax_error();
     read_offset(text.substr(sign));
@@ -219,6 +230,10 @@ class MomentParser {
     } else if (word == "am" || word == "pm") {
       claim(Meridiem);
       afternoon_ = word == "pm";
+    } else if (word == "dst") {
+      if (!moment_.seconds_east && moment_.zone == nullptr) throw source_.syntax_error();
+      claim(Daylight);
+      moment_.seconds_east = moment_.seconds_east.value_or(offset_at(moment_.zone, {}).seconds) + 3600;
     } else if (word == "j" || word == "jd" || word == "julian" || (word == "t" && has(WholeDate))) {
       label_ = word;
     } else {

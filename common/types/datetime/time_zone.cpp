@@ -2,6 +2,7 @@
 
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -11,6 +12,7 @@
 
 #include "common/types/ascii.hpp"
 #include "common/types/datetime/datetime_text.hpp"
+#include "common/types/datetime/posix_zone.hpp"
 
 namespace firn {
 
@@ -19,8 +21,7 @@ class TimeZone {
   std::string name;
   std::optional<cctz::time_zone> rules;
   // For a zone without rules.
-  int32_t fixed_seconds_east = 0;
-  std::string fixed_abbreviation;
+  PosixZone posix;
   // For a zone with rules: the only one of its abbreviations that counts.
   std::string chosen_abbreviation;
 };
@@ -49,35 +50,16 @@ std::optional<std::string> database_spelling(std::string_view name) {
   return spelled.substr(1);
 }
 
-// NAME[+-]hh[:mm[:ss]] or <NAME>..., where a positive offset is west of Greenwich.
-std::optional<TimeZone> parse_posix_zone(std::string_view name) {
-  std::string_view rest = name;
-  const bool quoted = ascii::take(rest, '<');
-  const std::string_view abbreviation =
-      ascii::take_while(rest, [&](char c) { return quoted ? c != '>' : ascii::is_letter(c); });
-  if (quoted && !ascii::take(rest, '>')) return {};
-  const bool east = ascii::take_sign(rest);
-  int64_t seconds = 0;
-  for (int32_t unit = 3600; unit > 0 && (unit == 3600 || ascii::take(rest, ':')); unit /= 60) {
-    const std::string_view digits = ascii::take_while(rest, ascii::is_digit);
-    uint8_t count = 0;
-    if (std::from_chars(digits.begin(), digits.end(), count).ec != std::errc() || (unit < 3600 && count > 59))
-      return {};
-    seconds += int64_t{count} * unit;
-  }
-  if (!rest.empty() || seconds >= max_offset_seconds) return {};
-  return TimeZone{
-      ascii::uppered(name), {}, static_cast<int32_t>(east ? seconds : -seconds), ascii::uppered(abbreviation)};
-}
-
 std::optional<TimeZone> load_zone(std::string_view name) {
-  if (ascii::equal_ignoring_case(name, "utc")) return TimeZone{"UTC", {}, 0, "UTC"};
+  if (ascii::equal_ignoring_case(name, "utc"))
+    return TimeZone{"UTC", {}, PosixZone::parse("UTC0").value_or(PosixZone())};
   const std::optional<std::string> spelled = database_spelling(name);
   cctz::time_zone rules;
   if (spelled && cctz::load_time_zone(fmt::format("{}/{}", database_directory, *spelled), &rules)) {
     return TimeZone{*spelled, rules};
   }
-  return parse_posix_zone(name);
+  const std::optional<PosixZone> posix = PosixZone::parse(name);
+  return posix ? std::optional(TimeZone{ascii::uppered(name), {}, *posix}) : std::nullopt;
 }
 
 int64_t unix_seconds(int64_t micros) { return floor_divide(micros, micros_per_second) + unix_seconds_of_epoch; }
@@ -86,11 +68,11 @@ ZoneOffset offset_by_rules(const TimeZone& zone, cctz::time_point<cctz::seconds>
   const auto current = zone.rules->lookup(instant);
   cctz::time_zone::civil_transition change;
   for (auto found = current; !zone.chosen_abbreviation.empty(); found = zone.rules->lookup(instant)) {
-    if (found.abbr == zone.chosen_abbreviation) return {found.offset, found.abbr};
+    if (found.abbr == zone.chosen_abbreviation) return {found.offset, found.abbr, found.is_dst};
     if (!zone.rules->prev_transition(instant + cctz::seconds(1), &change)) break;
     instant = std::min(instant, zone.rules->lookup(change.to).trans) - cctz::seconds(1);
   }
-  return {current.offset, current.abbr};
+  return {current.offset, current.abbr, current.is_dst};
 }
 
 // SET TIME ZONE also takes hours east of Greenwich, as a number or as INTERVAL '...'.
@@ -123,6 +105,18 @@ const TimeZone* find_named_zone(std::string_view name, std::string_view abbrevia
   return &zones.emplace(std::move(key), std::move(*zone)).first->second;
 }
 
+std::vector<std::string> time_zone_names() {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(database_directory, error)) {
+    // The folder also holds tables and copies of itself, whose names are in lower case.
+    std::string name = entry.path().lexically_relative(database_directory);
+    if (entry.is_regular_file(error) && ascii::is_upper(name[0])) names.push_back(std::move(name));
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
 const TimeZone* fixed_zone(int64_t seconds_east) {
   if (std::abs(seconds_east) >= max_offset_seconds) return nullptr;
   std::string offset;
@@ -145,14 +139,14 @@ std::string_view time_zone_name(const TimeZone* zone) { return zone == nullptr ?
 
 ZoneOffset offset_at(const TimeZone* zone, TimestampTz instant) {
   if (zone == nullptr) return {0, "UTC"};
-  if (!zone->rules) return {zone->fixed_seconds_east, zone->fixed_abbreviation};
+  if (!zone->rules) return zone->posix.offset_at(floor_divide(static_cast<int64_t>(instant), micros_per_second));
   const cctz::seconds since_1970(unix_seconds(static_cast<int64_t>(instant)));
   return offset_by_rules(*zone, cctz::time_point<cctz::seconds>(since_1970));
 }
 
 int32_t offset_of_local(const TimeZone* zone, Timestamp local) {
   if (zone == nullptr) return 0;
-  if (!zone->rules) return zone->fixed_seconds_east;
+  if (!zone->rules) return zone->posix.offset_of_local(floor_divide(static_cast<int64_t>(local), micros_per_second));
   const int64_t seconds = unix_seconds(static_cast<int64_t>(local));
   const auto found = zone->rules->lookup(cctz::civil_second() + seconds);
   if (!zone->chosen_abbreviation.empty()) return offset_by_rules(*zone, std::max(found.pre, found.post)).seconds;

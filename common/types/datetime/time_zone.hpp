@@ -2,7 +2,9 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/types/datetime/datetime.hpp"
 #include "common/types/format_settings.hpp"
@@ -12,6 +14,7 @@ namespace firn {
 struct ZoneOffset {
   int32_t seconds = 0;  // East of Greenwich.
   std::string_view abbreviation;
+  bool is_daylight = false;
 };
 
 ZoneOffset offset_at(const TimeZone* zone, TimestampTz instant);
@@ -22,9 +25,11 @@ int32_t offset_of_local(const TimeZone* zone, Timestamp local);
 Timestamp to_local(const TimeZone* zone, TimestampTz instant);
 TimestampTz from_local(const TimeZone* zone, Timestamp local);
 
-// A name from the tz database in any case, or a POSIX specification without daylight saving. Null if it is neither.
+// A name from the tz database in any case, or a POSIX specification. Null if it is neither.
 // With an abbreviation, the zone keeps the offset that it last had under that name, if it ever had one.
 const TimeZone* find_named_zone(std::string_view name, std::string_view abbreviation = {});
+// All the names of the tz database.
+std::vector<std::string> time_zone_names();
 // For abbreviations such as PST and CEST, in any case. Null if there is no such one.
 const TimeZone* find_zone_abbreviation(std::string_view abbreviation);
 // An abbreviation or a name, as AT TIME ZONE takes it. Throws 22023.

@@ -88,7 +88,9 @@ ExprPtr read_part(Scope& scope, ExprPtr value, Nodes step) {
   }
   check_subscripts(value->type, step);
   if (has_slice(step)) return call_with_bounds(scope, "array_slice", {std::move(value)}, step, make_bool(true));
-  return call_with_subscripts(scope, "array_subscript", {std::move(value)}, step);
+  const Type element = element_type_of(scope.state.context.catalog, value->type);
+  value = call_with_subscripts(scope, "array_subscript", {std::move(value)}, step);
+  return element.domain == TypeId::Invalid ? value : make_expr(Cast{}, element, {std::move(value)});
 }
 
 ExprPtr assign_field(Scope& scope, const ColumnDef& column, ExprPtr row, Nodes steps, ExprPtr value) {

@@ -104,7 +104,7 @@ ExprPtr built_in_result(State& state, const Callee& callee) {
   if (callee.function->name == "pg_typeof" && callee.arguments[0]->type.domain != TypeId::Invalid) {
     return make_integer(TypeId::RegType, raw(callee.arguments[0]->type.domain));
   }
-  return check_filled_row(state, callee.function, callee.call());
+  return check_filled_row(state, callee.function, callee.arguments, callee.call());
 }
 
 // Whether it is an aggregate has to be known before the arguments are bound, which is before an overload is chosen.
@@ -185,7 +185,8 @@ ExprPtr bind_function_call(Scope& scope, const PgQuery__FuncCall& call) {
   }
   refuse_aggregate_syntax(call);
   if (returns_set(*callee))
-    return check_filled_row(scope.state, callee->function, add_set_call(scope, *callee, site.name.name));
+    return check_filled_row(scope.state, callee->function, callee->arguments,
+                            add_set_call(scope, *callee, site.name.name));
   return callee->routine ? callee->call() : built_in_result(scope.state, *callee);
 }
 

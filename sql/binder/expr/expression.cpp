@@ -12,6 +12,7 @@
 #include "sql/binder/expr/subqueries.hpp"
 #include "sql/binder/trace.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/binder/types/collations.hpp"
 #include "sql/binder/types/literals.hpp"
 #include "sql/binder/types/type_names.hpp"
 
@@ -27,18 +28,9 @@ ExprPtr bind_cast(Scope& scope, const PgQuery__TypeCast& cast) {
   return coerce(scope.state, std::move(value), type, Coercion::Explicit);
 }
 
-// Text is always compared by its bytes, which is what all of these mean.
 ExprPtr bind_collate(Scope& scope, const PgQuery__CollateClause& collate) {
-  static constexpr std::string_view byte_orders[] = {"C", "POSIX", "default", "ucs_basic"};
   ExprPtr value = bind_expression(scope, collate.arg);
-  TypeId type = value->type.id;
-  if (type != TypeId::Unknown && category_of(type) != 'S' && category_of(element_of(type)) != 'S') {
-    throw SqlError(SqlState::DatatypeMismatch, "collations are not supported by type {}", name_of(type));
-  }
-  std::string_view name = string_of(FIRN_NODES(collate, collname).back());
-  if (std::ranges::count(byte_orders, name) == 0) {
-    throw SqlError(SqlState::UndefinedObject, "collation \"{}\" for encoding \"UTF8\" does not exist", name);
-  }
+  check_collation(value->type.id, FIRN_NODES(collate, collname));
   return value;
 }
 

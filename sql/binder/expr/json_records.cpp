@@ -38,10 +38,9 @@ void supply_row_to_fill(State& state, CallSite& site, std::span<const ColumnDef>
   }
 }
 
-ExprPtr check_filled_row(State& state, const Function* function, ExprPtr result) {
+ExprPtr check_filled_row(State& state, const Function* function, std::span<const ExprPtr> arguments, ExprPtr result) {
   if (function == nullptr || !fills_row(function->name)) return result;
-  const auto* call = result->as<FunctionCall>();
-  const Type declared = call != nullptr ? result->arguments[0]->type : result->type;
+  const Type declared = arguments[0]->type;
   result = enforce_field_domains(state, std::move(result));
   return declared.domain == TypeId::Invalid ? result : enforce_domain(state, std::move(result), declared);
 }

@@ -73,6 +73,7 @@ std::vector<Field> copy_fields(State& state, std::span<const Field> fields) {
   std::vector<Field> copies;
   for (const Field& field : fields) {
     copies.push_back({field.name, state.columns.add(state.columns.type(field.column), field.name)});
+    note_record_shape(state, copies.back().column, *state.columns.ref(field.column));
   }
   return copies;
 }

@@ -61,7 +61,8 @@ OperatorPtr scan_call(State& state, const CallSite& site, std::string_view name)
   }
   if (callee->routine || returns_set(*callee)) return make_operator(make_function_scan(state, *callee, name));
   if (callee->function->kind == Function::Kind::Scalar)
-    return single_value(state, check_filled_row(state, callee->function, callee->call()), std::string(name));
+    return single_value(state, check_filled_row(state, callee->function, callee->arguments, callee->call()),
+                        std::string(name));
   throw SqlError(SqlState::GroupingError, "aggregate and window functions are not allowed in functions in FROM");
 }
 
@@ -105,6 +106,7 @@ struct Yield {
     columns = scan != nullptr ? scan->columns : input.as<Values>()->columns;
     const auto* routine = scan != nullptr ? std::get_if<RoutineRef>(&scan->source) : nullptr;
     if (scan != nullptr && routine == nullptr) function = std::get<const Function*>(scan->source);
+    if (function != nullptr) arguments = scan->arguments;
     const bool is_spread = columns.size() != 1 || (routine && (*routine)->returned_relation != ObjectId::None);
     const TypeId type = is_spread ? TypeId::Invalid : state.columns.type(columns[0]).id;
     is_row = is_row_type(type);
@@ -122,7 +124,10 @@ struct Yield {
       for (ColumnId column : columns) fields.push_back({state.columns.name(column), column});
       return;
     }
-    const ColumnId row = define(state, plan, check_filled_row(state, function, state.columns.ref(columns[0])), "row");
+    ExprPtr whole = check_filled_row(state, function, arguments, state.columns.ref(columns[0]));
+    if (!definitions.empty())
+      whole = call_built_in(state, "require_field_count", {whole, make_integer(TypeId::Int4, std::ssize(definitions))});
+    const ColumnId row = define(state, plan, whole, "row");
     for (const ColumnDef& column : definitions) state.record_shapes[row].push_back({column.name, {column.type.id}});
     const std::vector<NamedExpr> parts = fields_of(state, state.columns.ref(row));
     for (size_t i = 0; i < parts.size(); ++i) {
@@ -135,6 +140,7 @@ struct Yield {
   std::vector<ColumnId> columns;
   std::vector<ColumnDef> definitions;
   const Function* function = nullptr;
+  std::vector<ExprPtr> arguments;
   bool is_row = false;
 };
 

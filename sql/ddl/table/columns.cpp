@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/types/type_info.hpp"
+#include "sql/binder/types/collations.hpp"
 #include "sql/catalog/column_groups.hpp"
 #include "sql/catalog/identifier.hpp"
 #include "sql/ddl/sequences.hpp"
@@ -123,16 +124,12 @@ void check_column_name(std::span<const ColumnDef> others, std::string_view name)
 }
 
 Type column_type(Draft& draft, const PgQuery__ColumnDef& definition) {
-  if (definition.coll_clause) {
-    const std::string_view collation = names_of(FIRN_NODES(*definition.coll_clause, collname)).back();
-    if (collation != "C" && collation != "POSIX" && collation != "default" && collation != "ucs_basic") {
-      throw not_supported(fmt::format("collation \"{}\"", collation));
-    }
-  }
   if (definition.type_name->setof) {
     throw SqlError(SqlState::InvalidTableDefinition, "column \"{}\" cannot be declared SETOF", definition.colname);
   }
-  return draft.binder().resolve_type(*definition.type_name);
+  const Type type = draft.binder().resolve_type(*definition.type_name);
+  if (definition.coll_clause) check_collation(type.id, FIRN_NODES(*definition.coll_clause, collname));
+  return type;
 }
 
 void check_storable(const ColumnDef& column) {

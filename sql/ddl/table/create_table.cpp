@@ -22,10 +22,11 @@ class Likeness {
  public:
   Likeness(TableEdit& edit, const PgQuery__TableLikeClause& clause)
       : edit_(edit),
-        model_(*edit.draft().find_relation(edit.draft().binder().qualified_name(*clause.relation))),
+        model_(edit.draft().find_with_columns(edit.draft().binder().qualified_name(*clause.relation))),
         included_(clause.options),
         first_column_(edit.table().columns.size()) {
-    const std::vector<ColumnDef>* columns = columns_of(&model_);
+    const std::vector<ColumnDef>* columns =
+        std::holds_alternative<TypeRef>(model_) ? &std::get<TypeRef>(model_)->attributes : columns_of(&model_);
     if (!columns) throw SqlError(SqlState::WrongObjectType, "\"{}\" is invalid in a LIKE clause", name_of(model_));
     if (id_of(model_) == edit.table().id) {
       throw SqlError(SqlState::UndefinedTable, "relation \"{}\" does not exist", name_of(model_));

@@ -176,6 +176,15 @@ void add_times_with_zone(Registry& registry) {
   registry.add<zoned_plus_date>("+");
 }
 
+void list_time_zones(Rows<std::string, std::string_view, Interval, bool> rows, const FormatSettings& format) {
+  for (const std::string& name : time_zone_names()) {
+    const TimeZone* zone = find_named_zone(name);
+    if (zone == nullptr) continue;
+    const ZoneOffset offset = offset_at(zone, now(format));
+    rows.emit(name, offset.abbreviation, {offset.seconds * micros_per_second}, offset.is_daylight);
+  }
+}
+
 bool interval_is_finite(Interval) { return true; }
 
 void add_casts(Registry& registry) {
@@ -212,9 +221,10 @@ void add_datetime_construction(Registry& registry) {
   registry.add<from_offset>("timezone");
   registry.add<make_date>("make_date").named({"year", "month", "day"});
   registry.add<make_time>("make_time").named({"hour", "min", "sec"});
-  registry.add<make_timestamp>("make_timestamp");
-  registry.add<make_instant>("make_timestamptz");
-  registry.add<make_instant_in>("make_timestamptz");
+  registry.add<make_timestamp>("make_timestamp").named({"year", "month", "mday", "hour", "min", "sec"});
+  registry.add<make_instant>("make_timestamptz").named({"year", "month", "mday", "hour", "min", "sec"});
+  registry.add<make_instant_in>("make_timestamptz").named({"year", "month", "mday", "hour", "min", "sec", "timezone"});
+  registry.add<list_time_zones>("pg_timezone_names").columns({"name", "abbrev", "utc_offset", "is_dst"});
   registry.add<make_interval>("make_interval")
       .named({"years", "months", "weeks", "days", "hours", "mins", "secs"})
       .defaults({"0", "0", "0", "0", "0", "0", "0"});

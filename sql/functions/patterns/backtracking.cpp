@@ -18,7 +18,7 @@ std::string pcre_message(int code) {
 }
 
 // PCRE2 calls back before each step, and at the end of the pattern. It would stop at the first match that it finds, so
-// for POSIX's longest one it is told to go on.
+// for the longest or shortest one it is told to go on.
 struct Search {
   static int step(pcre2_callout_block* block, void* data) noexcept {
     enum Verdict { Continue = 0, Backtrack = 1, Stop = PCRE2_ERROR_NOMATCH };
@@ -28,7 +28,8 @@ struct Search {
       if (!search.best.empty() && search.best[0]->data() != search.text.data() + block->start_match) return Stop;
       if (block->callout_number != callout_at_end) return Continue;
       search.note(*block);
-      return search.longest && block->current_position < search.text.size() ? Backtrack : Stop;
+      const size_t unbeatable = search.length == MatchLength::Longest ? search.text.size() : block->start_match;
+      return search.length == MatchLength::Any || block->current_position == unbeatable ? Stop : Backtrack;
     } catch (...) {
       search.failure = std::current_exception();
       return Stop;
@@ -37,7 +38,9 @@ struct Search {
 
   void note(const pcre2_callout_block& block) {
     const std::string_view whole = text.substr(block.start_match, block.current_position - block.start_match);
-    if (!best.empty() && best[0]->size() >= whole.size()) return;
+    if (!best.empty() &&
+        (length == MatchLength::Longest ? whole.size() <= best[0]->size() : whole.size() >= best[0]->size()))
+      return;
     best.assign(1 + groups, std::nullopt);
     best[0] = whole;
     for (size_t i = 1; i < block.capture_top; ++i) {
@@ -48,7 +51,7 @@ struct Search {
 
   Interrupts& interrupts;
   std::string_view text;
-  bool longest;
+  MatchLength length;
   uint32_t groups = 0;
   Strings best;
   std::exception_ptr failure;
@@ -68,13 +71,14 @@ BacktrackingRegex::BacktrackingRegex(const std::string& pattern) : program_(null
   throw SqlError(SqlState::InvalidRegularExpression, "invalid regular expression: {}", pcre_message(code));
 }
 
-Strings BacktrackingRegex::match(Interrupts& interrupts, std::string_view text, size_t start, bool longest) const {
+Strings BacktrackingRegex::match(Interrupts& interrupts, std::string_view text, size_t start,
+                                 MatchLength length) const {
   const std::unique_ptr<pcre2_match_data, void (*)(pcre2_match_data*)> data(
       pcre2_match_data_create_from_pattern(program_.get(), nullptr), pcre2_match_data_free);
   const std::unique_ptr<pcre2_match_context, void (*)(pcre2_match_context*)> context(
       pcre2_match_context_create(nullptr), pcre2_match_context_free);
   if (!data || !context) throw std::bad_alloc();
-  Search search{interrupts, text, longest};
+  Search search{interrupts, text, length};
   pcre2_pattern_info(program_.get(), PCRE2_INFO_CAPTURECOUNT, &search.groups);
   pcre2_set_callout(context.get(), Search::step, &search);
   pcre2_set_match_limit(context.get(), max_backtracking_steps);

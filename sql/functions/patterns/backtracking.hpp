@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "sql/functions/arrays/text_arrays.hpp"
+#include "sql/functions/patterns/regex.hpp"
 
 struct pcre2_real_code_8;
 
@@ -16,7 +16,7 @@ class BacktrackingRegex {
   explicit BacktrackingRegex(const std::string& pattern);
 
   // The leftmost match from the byte `start` on, and its groups. Empty if there is none.
-  Strings match(Interrupts& interrupts, std::string_view text, size_t start, bool longest) const;
+  Strings match(Interrupts& interrupts, std::string_view text, size_t start, MatchLength length) const;
 
  private:
   std::unique_ptr<pcre2_real_code_8, void (*)(pcre2_real_code_8*)> program_;

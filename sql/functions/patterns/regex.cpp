@@ -4,9 +4,9 @@
 
 #include <re2/re2.h>
 
-#include "common/types/ascii.hpp"
 #include "common/types/utf8.hpp"
 #include "sql/functions/patterns/backtracking.hpp"
+#include "sql/functions/patterns/regex_syntax.hpp"
 
 namespace firn::sql {
 namespace {
@@ -14,253 +14,21 @@ namespace {
 using std::string_view;
 
 constexpr size_t cached_patterns = 32;
-constexpr int max_repetitions = 255;
-
-SqlError invalid(string_view reason) {
-  return {SqlState::InvalidRegularExpression, "invalid regular expression: {}", reason};
-}
-
-// False if the letter is no option.
-bool apply_option(char letter, RegexFlags& flags) {
-  if (letter == 'b') throw not_supported("a basic POSIX regular expression");
-  if (letter == 'e') flags.plain_escapes = true;
-  if (letter == 'i' || letter == 'c') flags.ignore_case = letter == 'i';
-  if (letter == 'x' || letter == 't') flags.expanded = letter == 'x';
-  if (letter == 'q') flags.literal = true;
-  if (string_view("mnpsw").find(letter) != string_view::npos) {
-    flags.dot_matches_newline = letter == 's' || letter == 'w';
-    flags.anchors_match_lines = letter != 's' && letter != 'p';
-  }
-  return string_view("eicxtqmnpsw").find(letter) != string_view::npos;
-}
-
-// Rewrites a pattern in the syntax that RE2 and PCRE share.
-class Translator {
- public:
-  Translator(string_view pattern, RegexFlags flags) : rest_(pattern), flags_(flags) {
-    read_prefixes();
-    out_ = fmt::format("(?{}{}{}-U)", flags_.ignore_case ? "i" : "", flags_.dot_matches_newline ? "s" : "",
-                       flags_.anchors_match_lines ? "m" : "");
-    if (flags_.literal) out_ += RE2::QuoteMeta(std::exchange(rest_, {}));
-    while (!rest_.empty()) translate_next();
-    if (!open_groups_.empty()) throw invalid("parentheses () not balanced");
-  }
-
-  const std::string& result() const { return out_; }
-  // POSIX wants the longest match, in which RE2 would ignore a quantifier's wish for the shortest.
-  bool wants_longest() const { return !has_lazy_quantifier_; }
-  bool needs_backtracking() const { return needs_backtracking_; }
-
- private:
-  bool take(string_view text) {
-    if (!rest_.starts_with(text)) return false;
-    rest_.remove_prefix(text.size());
-    return true;
-  }
-
-  void read_prefixes() {
-    if (flags_.literal) return;
-    flags_.literal = take("***=");
-    take("***:");
-    if (flags_.literal || rest_.size() < 3 || !ascii::is_letter(rest_[2]) || !take("(?")) return;
-    for (const char letter : ascii::take_while(rest_, ascii::is_letter)) {
-      if (!apply_option(letter, flags_)) throw invalid("invalid embedded option");
-    }
-    if (!take(")")) throw invalid("invalid embedded option");
-  }
-
-  void translate_next() {
-    if (flags_.expanded && !ascii::take_while(rest_, ascii::is_space).empty()) return;
-    if (flags_.expanded && take("#")) return void(ascii::take_while(rest_, [](char c) { return c != '\n'; }));
-    if (take("(?#")) return void(rest_.remove_prefix(std::min(rest_.find(')'), rest_.size() - 1) + 1));
-    if (take("(")) return open_group();
-    if (take(")")) return close_group();
-    if (rest_.starts_with("*+") || rest_.starts_with("++") || rest_.starts_with("?+"))
-      throw invalid("quantifier operand invalid");
-    if (take("[[:<:]]")) return word_edge(true);
-    if (take("[[:>:]]")) return word_edge(false);
-    if (take("[")) return translate_bracket();
-    if (take("\\")) return translate_escape(false);
-    if (rest_.substr(0, 2).find_first_of("^$") == 0 && rest_.substr(0, 2).find_first_of("*+?") == 1)
-      throw invalid("quantifier operand invalid");
-    if (rest_[0] == '{') check_bound();
-    has_lazy_quantifier_ |=
-        rest_.starts_with("*?") || rest_.starts_with("+?") || rest_.starts_with("??") || rest_.starts_with("}?");
-    out_ += utf8::take_character(rest_);
-  }
-
-  bool is_looking_around() const { return std::ranges::count(open_groups_, look_around) > 0; }
-
-  // Parentheses inside a look-around capture nothing.
-  void open_group() {
-    for (const string_view opener : {"?=", "?!", "?<=", "?<!"}) {
-      if (!take(opener)) continue;
-      needs_backtracking_ = true;
-      open_groups_.push_back(look_around);
-      out_.append("(").append(opener);
-      return;
-    }
-    const bool captures = !take("?:") && !is_looking_around();
-    if (rest_.substr(0, 1).find_first_of("*+?") == 0) throw invalid("quantifier operand invalid");
-    open_groups_.push_back(captures ? ++group_count_ : 0);
-    out_ += captures ? "(" : "(?:";
-  }
-
-  void close_group() {
-    if (open_groups_.empty()) throw invalid("parentheses () not balanced");
-    open_groups_.pop_back();
-    out_ += ')';
-  }
-
-  // Several digits are an octal number unless there is such a group.
-  bool take_back_reference(char first_digit) {
-    string_view rest = rest_;
-    const string_view more = ascii::take_while(rest, ascii::is_digit).substr(0, 4);
-    const int group = std::stoi(first_digit + std::string(more));
-    if (!more.empty() && group > group_count_) return false;
-    if (group > group_count_ || std::ranges::count(open_groups_, group) > 0 || is_looking_around()) {
-      throw invalid("invalid backreference number");
-    }
-    rest_ = rest;
-    needs_backtracking_ = true;
-    out_ += fmt::format("\\g{{{}}}", group);
-    return true;
-  }
-
-  void check_bound() const {
-    string_view bound = rest_.substr(1);
-    if (bound.empty() || !ascii::is_digit(bound[0])) return;
-    do {
-      const string_view digits = ascii::take_while(bound, ascii::is_digit);
-      if (digits.size() > 3 || (!digits.empty() && std::stoi(std::string(digits)) > max_repetitions))
-        throw invalid("invalid repetition count(s)");
-    } while (ascii::take(bound, ','));
-    if (!bound.starts_with('}')) throw invalid("braces {} not balanced");
-  }
-
-  // RE2 only knows the edge of a word. That is the same if a word's character is next to it, on the right side.
-  void word_edge(bool start) {
-    const bool word_follows = !rest_.empty() && (ascii::is_alphanumeric(rest_[0]) || rest_.starts_with("\\w"));
-    const bool word_precedes = ascii::is_alphanumeric(out_.back()) || out_.ends_with("_]+");
-    const bool is_plain_edge = start ? word_follows : word_precedes;
-    needs_backtracking_ |= !is_plain_edge;
-    out_ += is_plain_edge ? "\\b" : start ? "\\b(?=\\w)" : "\\b(?<=\\w)";
-  }
-
-  void translate_bracket() {
-    const bool negated = take("^");
-    out_ += negated ? "[^" : "[";
-    if (negated && !flags_.dot_matches_newline) out_ += rest_.starts_with('-') ? "\\n\\" : "\\n";
-    if (take("]")) out_ += "\\]";
-    while (!take("]")) {
-      if (rest_.empty()) throw invalid("brackets [] not balanced");
-      if (take("[.") || take("[=")) {
-        out_ += RE2::QuoteMeta(utf8::take_character(rest_));
-        if (!take(".]") && !take("=]")) throw not_supported("a named collating element in a regular expression");
-      } else if (take("[:")) {
-        translate_class();
-      } else if (take("\\")) {
-        flags_.plain_escapes ? void(out_ += "\\\\") : translate_escape(true);
-      } else {
-        out_ += utf8::take_character(rest_);
-      }
-    }
-    out_ += ']';
-  }
-
-  // RE2's own classes cover only ASCII.
-  void translate_class() {
-    const string_view name = ascii::take_while(rest_, ascii::is_letter);
-    if (!take(":]")) throw invalid("invalid character class");
-    const std::pair<string_view, string_view> unicode_classes[] = {
-        {"alpha", "\\pL"}, {"alnum", "\\pL\\d"}, {"word", "\\pL\\d_"}, {"upper", "\\p{Lu}"}, {"lower", "\\p{Ll}"}};
-    const auto* found = std::ranges::find(unicode_classes, name, [](const auto& entry) { return entry.first; });
-    out_ += found != std::end(unicode_classes) ? std::string(found->second) : fmt::format("[:{}:]", name);
-  }
-
-  void translate_escape(bool in_bracket) {
-    const string_view character = utf8::take_character(rest_);
-    if (character.empty()) throw invalid("invalid escape \\ sequence");
-    const char letter = character[0];
-    if (!ascii::is_alphanumeric(letter) || flags_.plain_escapes) {
-      out_ += RE2::QuoteMeta(character);
-    } else if (letter == 'c' && !rest_.empty()) {
-      out_ += fmt::format("\\x{{{:x}}}", utf8::take_character(rest_).back() & 0x1f);
-    } else if (!in_bracket && (letter == 'm' || letter == 'M')) {
-      word_edge(letter == 'm');
-    } else if (letter == 'x' || letter == 'u' || letter == 'U') {
-      size_t left = letter == 'u' ? 4 : 8;
-      out_ += fmt::format("\\x{{{}}}",
-                          ascii::take_while(rest_, [&](char c) { return left-- > 0 && ascii::hex_value(c) >= 0; }));
-    } else if (in_bracket || letter < '1' || letter > '9' || !take_back_reference(letter)) {
-      out_ += plain_escape(letter, in_bracket);
-    }
-  }
-
-  static std::string plain_escape(char letter, bool in_bracket) {
-    switch (letter) {
-      case 'b':
-        return "\\x08";
-      case 'B':
-        return "\\\\";
-      case 'e':
-        return "\\x1b";
-      case 'y':
-        return "\\b";
-      case 'Y':
-        return "\\B";
-      case 'Z':
-        return "\\z";
-      case 'w':
-        return in_bracket ? "\\pL\\d_" : "[\\pL\\d_]";
-      case 'W':
-        return in_bracket ? "\\W" : "[^\\pL\\d_]";
-      case 's':
-        return in_bracket ? "[:space:]" : "[[:space:]]";
-      case 'S':
-        return in_bracket ? "[:^space:]" : "[[:^space:]]";
-      default:
-        break;
-    }
-    if (string_view("afnrtvdDA01234567").find(letter) == string_view::npos) throw invalid("invalid escape \\ sequence");
-    return {'\\', letter};
-  }
-
-  string_view rest_;
-  RegexFlags flags_;
-  std::string out_;
-  bool has_lazy_quantifier_ = false;
-  bool needs_backtracking_ = false;
-  static constexpr int look_around = -1;
-  std::vector<int> open_groups_;  // The number of each, or 0 if it has none.
-  int group_count_ = 0;
-};
 
 }  // namespace
 
-RegexFlags RegexFlags::parse(string_view letters) {
-  RegexFlags flags;
-  while (!letters.empty()) {
-    const string_view letter = utf8::take_character(letters);
-    flags.global |= letter == "g";
-    if (letter != "g" && !apply_option(letter[0], flags)) {
-      throw SqlError(SqlState::InvalidParameterValue, "invalid regular expression option: \"{}\"", letter);
-    }
-  }
-  return flags;
-}
-
 Regex::Regex(string_view pattern, RegexFlags flags) : pattern_(pattern), flags_(flags) {
-  const Translator translator(pattern, flags);
-  wants_longest_ = translator.wants_longest();
-  if (translator.needs_backtracking()) {
-    backtracking_ = std::make_unique<BacktrackingRegex>(translator.result());
+  const TranslatedRegex translated = translate_regex(pattern, flags);
+  length_ = translated.length;
+  if (translated.needs_backtracking) {
+    backtracking_ = std::make_unique<BacktrackingRegex>(translated.pattern);
     return;
   }
   RE2::Options options(RE2::Quiet);
-  options.set_longest_match(wants_longest_);
-  program_ = std::make_unique<RE2>(translator.result(), options);
-  if (!program_->ok()) throw invalid(program_->error().substr(0, program_->error().find(':')));
+  if (translated.has_lazy_quantifier) lazy_program_ = std::make_unique<RE2>(translated.pattern, options);
+  options.set_longest_match(true);
+  program_ = std::make_unique<RE2>(translated.pattern, options);
+  if (!program_->ok()) throw invalid_regex(program_->error().substr(0, program_->error().find(':')));
 }
 
 Regex::~Regex() = default;
@@ -275,15 +43,35 @@ const Regex& Regex::compile(string_view pattern, RegexFlags flags) {
 }
 
 bool Regex::occurs_in(Interrupts& interrupts, string_view text) const {
-  if (backtracking_) return !backtracking_->match(interrupts, text, 0, false).empty();
+  if (backtracking_) return !backtracking_->match(interrupts, text, 0, MatchLength::Any).empty();
   return program_->Match(text, 0, text.size(), RE2::UNANCHORED, nullptr, 0);
 }
 
+// A binary search, whose first probe usually shows that the known match is the shortest.
+size_t Regex::shortest_end(string_view text, size_t start, size_t known_end) const {
+  size_t low = start;
+  for (size_t high = known_end, probe = high - 1; low < high; probe = low + (high - low) / 2) {
+    if (program_->Match(text, start, probe, RE2::ANCHOR_START, nullptr, 0)) {
+      high = probe;
+    } else {
+      low = probe + 1;
+    }
+  }
+  return low;
+}
+
 Regex::Match Regex::first_match(Interrupts& interrupts, string_view text, size_t start) const {
-  if (backtracking_) return backtracking_->match(interrupts, text, start, wants_longest_);
+  if (backtracking_) return backtracking_->match(interrupts, text, start, length_);
   std::vector<re2::StringPiece> groups(1 + program_->NumberOfCapturingGroups());
-  if (!program_->Match(text, start, text.size(), RE2::UNANCHORED, groups.data(), static_cast<int>(groups.size())))
-    return {};
+  const auto count = static_cast<int>(groups.size());
+  const RE2& finder = length_ == MatchLength::Shortest ? *lazy_program_ : *program_;
+  if (!finder.Match(text, start, text.size(), RE2::UNANCHORED, groups.data(), count)) return {};
+  if (lazy_program_) {
+    start = groups[0].data() - text.data();
+    size_t end = start + groups[0].size();
+    if (length_ == MatchLength::Shortest) end = shortest_end(text, start, end);
+    lazy_program_->Match(text, start, end, RE2::ANCHOR_BOTH, groups.data(), count);
+  }
   Match match(groups.size());
   for (size_t i = 0; i < groups.size(); ++i) {
     if (groups[i].data() != nullptr) match[i] = string_view(groups[i].data(), groups[i].size());

@@ -15,6 +15,9 @@ namespace firn::sql {
 
 class BacktrackingRegex;
 
+// Which of the matches that start at the same place counts.
+enum class MatchLength : uint8_t { Any, Longest, Shortest };
+
 struct RegexFlags {
   bool ignore_case = false;
   bool literal = false;
@@ -48,9 +51,13 @@ class Regex {
   // Empty if there is none.
   Match first_match(Interrupts& interrupts, std::string_view text, size_t start) const;
 
+  size_t shortest_end(std::string_view text, size_t start, size_t known_end) const;
+
   std::string pattern_;
   RegexFlags flags_;
-  bool wants_longest_ = true;
+  MatchLength length_ = MatchLength::Longest;
+  // Where quantifiers are lazy, RE2's longest match finds only the extent, and this one the groups in it.
+  std::unique_ptr<re2::RE2> lazy_program_;
   std::unique_ptr<re2::RE2> program_;  // Either this or the next.
   std::unique_ptr<BacktrackingRegex> backtracking_;
 };

@@ -196,7 +196,7 @@ void add_regex_functions(Registry& registry) {
   registry.add<matches<true, false>>("!~*").overload({Char, Text});
   registry.add<substring>("substring");
   registry.add<similar_substring>("substring");
-  registry.add<similar_to_regex>("similar_to_escape").defaults({"\\"});
+  registry.add<similar_to_regex>("similar_to_escape").defaults({"\\"}).alias("similar_escape");
   registry.add<regexp_like>("regexp_like").defaults({""});
   registry.add<first_match>("regexp_match").defaults({""});
   registry.add<all_matches>("regexp_matches").defaults({""});
