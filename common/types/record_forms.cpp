@@ -123,10 +123,16 @@ void append_text(const Datum& record, const FormatSettings& format, std::string&
 void append_binary(const Datum& record, const FormatSettings& format, std::string& out) {
   const std::vector<Field> fields = fields_of(record);
   append_big_endian(static_cast<int32_t>(fields.size()), out);
-  for (const Field& field : fields) {
+  // Clients expect the oids that pg_attribute has, which may be domains'.
+  const bool is_declared = is_composite(type_of(record)) && format.user_types != nullptr;
+  const std::vector<Attribute> attributes =
+      is_declared ? format.user_types->attributes(type_of(record)) : std::vector<Attribute>();
+  for (size_t i = 0; i < fields.size(); ++i) {
+    const Field& field = fields[i];
+    const bool is_current = i < attributes.size() && attributes[i].type.id == field.type;
     std::string bytes;
     if (!field.value.is_null) firn::append_binary(field.type, field.value.datum, format, bytes);
-    append_big_endian(raw(field.type), out);
+    append_big_endian(raw(is_current ? attributes[i].type.declared_id() : field.type), out);
     append_big_endian(field.value.is_null ? -1 : static_cast<int32_t>(bytes.size()), out);
     out += bytes;
   }

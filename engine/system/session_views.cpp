@@ -77,8 +77,8 @@ void add_session_views(SystemViews& views) {
       vartype text, source text, min_val text, max_val text, enumvals _text, boot_val text, reset_val text,
       sourcefile text=NULL, sourceline int4=NULL, pending_restart bool=f)",
              read_settings);
-  views.view("pg_timezone_names", "name text; abbrev text; utc_offset interval; is_dst bool",
-             "FROM pg_timezone_names()");
+  views.view("pg_timezone_names", "name text, abbrev text, utc_offset interval, is_dst bool",
+             "SELECT * FROM pg_timezone_names()");
   views.view("pg_prepared_statements", R"(
       name text, statement text, prepare_time timestamptz, parameter_types _regtype, from_sql bool,
       generic_plans int8=NULL, custom_plans int8=NULL)",

@@ -8,6 +8,7 @@
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/privileges.hpp"
+#include "sql/binder/types/domains.hpp"
 #include "sql/binder/types/literals.hpp"
 #include "sql/plan/traverse.hpp"
 
@@ -232,7 +233,7 @@ ExprPtr bind_parameter(State& state, int32_t number) {
   if (index >= state.parameters.size()) state.parameters.resize(index + 1, {TypeId::Unknown});
   ExprPtr parameter = make_expr(Parameter{index}, state.parameters[index]);
   if (parameter->type.id == TypeId::Unknown) state.untyped_parameters.insert(parameter);
-  return parameter;
+  return enforce_field_domains(state, std::move(parameter));
 }
 
 bool is_star(const Node* node) {

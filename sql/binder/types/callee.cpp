@@ -6,6 +6,7 @@
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/types/coercion.hpp"
 #include "sql/binder/types/literals.hpp"
+#include "sql/binder/types/missing_features.hpp"
 #include "sql/binder/types/overloads.hpp"
 #include "sql/binder/types/routine_calls.hpp"
 #include "sql/catalog/routine_types.hpp"
@@ -138,6 +139,8 @@ std::optional<Callee> try_resolve_call(State& state, const CallSite& site) {
 }
 
 SqlError undefined_call(const CallSite& site) {
+  if (const std::string_view feature = missing_feature_of(site.name.name); !feature.empty())
+    return not_supported(feature);
   SqlError error = site.syntax == Syntax::Operator
                        ? SqlError(SqlState::UndefinedFunction, "operator does not exist: {}", describe(site))
                        : SqlError(SqlState::UndefinedFunction, "{} {} does not exist", noun(site), describe(site));

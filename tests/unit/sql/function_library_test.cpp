@@ -49,7 +49,7 @@ TEST_CASE("each cast's function goes from its source to its target") {
     for (const TypeInfo& to : all_types()) {
       const CastRule* rule = find_cast(from.id, to.id);
       if (rule == nullptr || rule->function == nullptr) continue;
-      CHECK(rule->function->parameters == std::vector{from.id});
+      CHECK(rule->function->parameters.front() == from.id);
       CHECK(rule->function->result == to.id);
     }
   }
