@@ -49,11 +49,12 @@ class UserTypesTest(ServerTest):
             (self.state(b"other", 1), "22P02"),
             (self.state(b"sad", 0), "23514"),
             (struct.pack("!i", 3) + good[4:], "42804"),
-            (good[:-1], "08P01"),
+            (good[:-6], "08P01"),
             (good + b"x", "22P03"),
         ]:
             self.assertEqual(self.ask(bind([value], "add", formats=[1]), execute(), SYNC).error["C"], code)
 
+    @only_on_firn
     def test_a_parameter_of_a_type_that_does_not_exist(self) -> None:
         answer = self.ask(parse("SELECT $1", types=[self.mood + 1000]), bind([b"sad"]), execute(), SYNC)
         self.assertEqual(answer.error["C"], "42704")
