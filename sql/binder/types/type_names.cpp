@@ -6,17 +6,11 @@
 #include "common/types/type_info.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/types/coercion.hpp"
+#include "sql/binder/types/missing_features.hpp"
 #include "sql/catalog/defined_types.hpp"
 
 namespace firn::sql::binding {
 namespace {
-
-// PostgreSQL's types that firn lacks, to tell a missing feature from a misspelling.
-constexpr std::string_view missing_types[] = {
-    "box",     "circle",  "daterange", "int4range", "int8range", "jsonpath", "line",
-    "lseg",    "macaddr", "money",     "numrange",  "path",      "point",    "polygon",
-    "tsquery", "tsrange", "tstzrange", "tsvector",  "xml",
-};
 
 Type type_of_reference(State& state, std::span<const std::string_view> names) {
   if (state.origin.variables != nullptr) {
@@ -48,8 +42,7 @@ Type find_named_type(State& state, std::span<const std::string_view> names) {
     state.note_use(definition_of(type->declared_id()));
     return *type;
   }
-  if (may_be_built_in(name) && std::ranges::count(missing_types, name.name) > 0)
-    throw not_supported("the type " + name.name);
+  if (may_be_built_in(name) && is_missing_type(name.name)) throw not_supported("the type " + name.name);
   throw SqlError(SqlState::UndefinedObject, "type \"{}\" does not exist", dotted(names));
 }
 
