@@ -83,7 +83,7 @@ class Host {
   // Returns when every morsel is done. The caller is worker 0. Rethrows the first exception of any worker.
   virtual void run_parallel(uint32_t morsel_count, FunctionRef<void(uint32_t worker, uint32_t morsel)> work) = 0;
   // Throws if the transaction is read-only.
-  virtual void check_writable(std::string_view command) = 0;
+  virtual void check_writable(std::string_view command, ObjectId schema) = 0;
   // `keys` has the old values of the action's columns and then the new ones.
   virtual void queue_action(const RowActionPtr& action, std::span<const Value> keys) = 0;
   virtual void run_queued_actions() = 0;

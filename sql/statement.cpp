@@ -2,6 +2,7 @@
 
 #include "common/error.hpp"
 #include "sql/binder/binder.hpp"
+#include "sql/binder/prepared.hpp"
 #include "sql/utility/utility.hpp"
 
 namespace firn::sql {
@@ -31,21 +32,13 @@ bool leaves_failed_transaction(const ParsedStatement& parsed) {
 }
 
 BoundStatement bind_arguments(const ParsedStatement& execute, std::span<const Type> types, const BindContext& context) {
-  const PgQuery__ExecuteStmt& statement = *execute.node->execute_stmt;
-  if (statement.n_params != types.size()) {
-    throw SqlError(SqlState::SyntaxError, "wrong number of parameters for prepared statement \"{}\"", statement.name)
-        .detail("Expected {} parameters but got {}.", types.size(), statement.n_params);
-  }
   BoundStatement bound;
   Binder binder(context, bound.columns);
   Query query;
-  std::vector<ExprPtr> row;
-  for (size_t i = 0; i < types.size(); ++i) {
-    ColumnDef parameter{fmt::format("${}", i + 1), types[i]};
-    row.push_back(
-        binder.coerce_to_column(binder.bind_expression(*statement.params[i], clause::execute_argument), parameter));
-    query.columns.push_back(bound.columns.add(parameter.type, parameter.name));
-    query.outputs.push_back({parameter.name, parameter.type});
+  std::vector<ExprPtr> row = bind_execute_arguments(binder, *execute.node->execute_stmt, types);
+  for (const Type type : types) {
+    query.outputs.push_back({fmt::format("${}", query.columns.size() + 1), type});
+    query.columns.push_back(bound.columns.add(type, query.outputs.back().name));
   }
   query.root = make_operator(Values{query.columns, {std::move(row)}});
   bound.body = std::move(query);

@@ -89,7 +89,8 @@ class Emitter {
 
   // What operators tell others, further down or up in the plan.
   uint32_t row_action_count = 0;
-  const Var* statement_runs = nullptr;  // How often the statement at hand has started; null outside one.
+  const Var* statement_runs = nullptr;                // How often the statement at hand has started; null outside one.
+  std::unordered_map<ObjectId, SiteId> changed_rows;  // Of the tables that several parts of the statement change.
   std::unordered_map<sql::SpoolId, SpoolSource*> spools;
   std::unordered_multimap<const sql::Operator*, std::function<void(ScanSite&)>> scan_extensions;
 

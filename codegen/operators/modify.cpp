@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "codegen/operators/buffer.hpp"
+#include "codegen/operators/changed_rows.hpp"
 #include "codegen/operators/trigger_calls.hpp"
-#include "codegen/runtime/row_set.hpp"
 
 namespace firn::codegen {
 namespace {
@@ -173,30 +173,11 @@ class RowUpdate {
   SiteId site_{};
 };
 
-// Tells whether a statement meets a row for the first time.
-class RowsSeen {
- public:
-  explicit RowsSeen(Emitter& e) : e_(e) {
-    auto [id, site] = e.add_site<RowSetSite>();
-    site_ = id;
-    site.keys = {{0, TypeId::Int8}};
-    e.call<&runtime::row_set_open>(id);
-  }
-  Word add(Word row_id) const {
-    const SqlValue row[] = {SqlValue::integer(TypeId::Int8, row_id)};
-    return e_.call<&runtime::row_set_add>(site_, ValueArray(e_.b(), row).address());
-  }
-
- private:
-  Emitter& e_;
-  SiteId site_{};
-};
-
 // ON CONFLICT DO UPDATE.
 class Upsert {
  public:
   Upsert(Emitter& e, const sql::Insert& node, const sql::Insert::OnConflict& clause, const Sink& sink)
-      : e_(e), clause_(clause), update_(e, node, clause.existing, clause.assignments, sink), written_(e) {
+      : e_(e), clause_(clause), update_(e, node, clause.existing, clause.assignments, sink), written_(e, *node.table) {
     auto [id, site] = begin_writing(e, node.table, "INSERT", std::nullopt);
     read_site_ = id;
     for (size_t i = 0; i < clause.existing.size(); ++i) site.columns.push_back(static_cast<ColumnPosition>(i));
@@ -228,7 +209,7 @@ class Upsert {
   Emitter& e_;
   const sql::Insert::OnConflict& clause_;
   RowUpdate update_;
-  RowsSeen written_;
+  ChangedRows written_;
   SiteId read_site_{};
 };
 
@@ -271,8 +252,8 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Insert& node, const
 void produce(Emitter& e, const sql::Operator& op, const sql::Update& node, const Sink& sink) {
   if (node.is_instead) return produce_instead(e, op, RowChange::Update, node.old, node.assignments, sink);
   const RowUpdate update(e, node, node.old, node.assignments, sink);
-  std::optional<RowsSeen> seen;
-  if (may_repeat_rows(*op.inputs[0])) seen.emplace(e);
+  std::optional<ChangedRows> seen;
+  if (may_repeat_rows(*op.inputs[0]) || ChangedRows::are_shared(e, *node.table)) seen.emplace(e, *node.table);
   for_each_input_row(e, op, node, sink.required | update.required() | sql::ColumnSet{node.row_id}, [&] {
     const SqlValue row_id = e.column(node.row_id);
     e.b().when(seen ? seen->add(row_id.low) : 1, [&] { e.b().when(update.emit(row_id.low), sink.consume); });
@@ -283,14 +264,13 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Delete& node, const
   if (node.is_instead) return produce_instead(e, op, RowChange::Delete, node.old, {}, sink);
   const auto added = begin_writing(e, node.table, "DELETE", visible_change(node, RowChange::Delete));
   link_row_triggers(e, node, RowChange::Delete, added.site);
-  const auto remove = [&] {
-    e.b().when(e.call<&runtime::delete_row>(added.id, e.column(node.row_id).low), sink.consume);
-  };
+
   for_each_input_row(e, op, node, sink.required | sql::ColumnSet{node.row_id}, [&] {
-    if (added.site.triggers.empty()) return remove();
     e.b().block([&](Label skip) {
-      BeforeRow(e, node, added.id, skip).remove(e.column(node.row_id).low);
-      remove();
+      const Word row_id = e.column(node.row_id).low;
+      if (ChangedRows::are_shared(e, *node.table)) e.b().jump_unless(ChangedRows(e, *node.table).add(row_id), skip);
+      if (!added.site.triggers.empty()) BeforeRow(e, node, added.id, skip).remove(row_id);
+      e.b().when(e.call<&runtime::delete_row>(added.id, row_id), sink.consume);
     });
   });
 }

@@ -1,5 +1,6 @@
 #include "codegen/operators/produce.hpp"
 
+#include "codegen/operators/changed_rows.hpp"
 #include "codegen/operators/trigger_calls.hpp"
 
 namespace firn::codegen {
@@ -20,6 +21,7 @@ void produce_statement(Emitter& e, const sql::Operator& root, const Sink& sink) 
   runs.set(runs.peek() + 1);
   const StatementTriggers triggers(e, root);
   e.statement_runs = &runs;
+  ChangedRows::open_shared(e, root);
   produce(e, root, sink);
   e.statement_runs = nullptr;
   triggers.end();

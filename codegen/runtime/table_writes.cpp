@@ -107,7 +107,10 @@ bool is_identical(Type type, const Value& left, const Value& right) {
 
 }  // namespace
 
-void write_begin(Frame& frame, SiteId site) { frame.host->check_writable(frame.site<WriteSite>(site).command); }
+void write_begin(Frame& frame, SiteId site_id) {
+  const auto& site = frame.site<WriteSite>(site_id);
+  frame.host->check_writable(site.command, site.definition->schema);
+}
 
 void write_end(Frame& frame) { frame.host->run_queued_actions(); }
 

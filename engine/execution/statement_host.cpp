@@ -84,7 +84,12 @@ void StatementHost::run_parallel(uint32_t morsel_count, FunctionRef<void(uint32_
   });
 }
 
-void StatementHost::check_writable(std::string_view command) { session_.check_writable(command); }
+// Even a read-only transaction may change its own temporary objects.
+void StatementHost::check_writable(std::string_view command, ObjectId schema) {
+  const sql::SchemaDef* temporary =
+      session_.has_temporary_schema ? session_.catalog->catalog.find_schema(session_.temporary_schema) : nullptr;
+  if (temporary == nullptr || temporary->id != schema) session_.check_writable(command);
+}
 
 void StatementHost::fire(const codegen::RowAction& trigger, const Value* rows, RowBuffer& result) {
   const TableAction& action = table_action(trigger);
@@ -222,15 +227,8 @@ const sql::SequenceDef& StatementHost::find_sequence(ObjectId id) const {
 }
 
 int64_t StatementHost::next_value(ObjectId sequence) {
-  check_writable("nextval()");
+  check_writable("nextval()", find_sequence(sequence).schema);
   return session_.sequences.next(find_sequence(sequence));
-}
-
-std::pair<int64_t, bool> StatementHost::sequence_state(ObjectId id) const {
-  const auto* sequence = std::get_if<sql::SequenceRef>(session_.catalog->catalog.find(id));
-  if (sequence == nullptr) throw SqlError(SqlState::UndefinedTable, "there is no sequence with oid {}", raw(id));
-  const std::optional<storage::SequenceValue> last = session_.services.store.last_value((*sequence)->storage);
-  return last ? std::pair(last->value, last->called) : std::pair((*sequence)->start, false);
 }
 
 int64_t StatementHost::current_value(std::optional<ObjectId> sequence) {
@@ -239,7 +237,7 @@ int64_t StatementHost::current_value(std::optional<ObjectId> sequence) {
 }
 
 void StatementHost::set_value(ObjectId sequence, int64_t value, bool called) {
-  check_writable("setval()");
+  check_writable("setval()", find_sequence(sequence).schema);
   session_.sequences.set(find_sequence(sequence), value, called);
 }
 

@@ -47,7 +47,7 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   const RowBuffer& transition_table(bool of_new_rows) override { return actions_.transition_table(of_new_rows); }
   void read_system_view(const sql::SystemViewDef& view, RowBuffer& out) override;
   void run_parallel(uint32_t morsel_count, FunctionRef<void(uint32_t, uint32_t)> work) override;
-  void check_writable(std::string_view command) override;
+  void check_writable(std::string_view command, ObjectId schema) override;
   void queue_action(const codegen::RowActionPtr& action, std::span<const Value> keys) override;
   void run_queued_actions() override;
   void fire(const codegen::RowAction& trigger, const Value* rows, RowBuffer& result) override;
@@ -68,7 +68,7 @@ class StatementHost final : public codegen::Host, public sql::Environment {
   std::vector<std::string> existing_search_path() const override;
   int32_t backend_pid() const override;
   std::optional<std::string> setting(std::string_view name) const override;
-  std::pair<int64_t, bool> sequence_state(ObjectId sequence) const override;
+
   const sql::Inspector& inspector() const override;
   void check_interrupts() const override;
   void set_setting(std::string_view name, std::string_view value, bool local) override;

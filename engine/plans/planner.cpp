@@ -56,7 +56,14 @@ Weight weight_of_command(const sql::StatementBody& body) {
 sql::BindContext Planner::bind_context(const sql::Catalog& catalog) const {
   sql::BindContext context = session_.bind_context(catalog);
   context.settings = this;
+  context.prepared = this;
   return context;
+}
+
+Planner::Entry Planner::find_prepared(std::string_view name) const {
+  const Statement& statement = *session_.find_statement(name);
+  if (!statement.description) throw not_supported("EXECUTE of a statement that has not been described");
+  return {statement.parsed ? *statement.parsed : sql::parse(statement.text).at(0), statement.description->parameters};
 }
 
 std::string Planner::current(std::string_view name) const {

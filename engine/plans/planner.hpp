@@ -14,7 +14,7 @@ namespace firn::engine {
 struct SessionState;
 struct TableAction;
 
-class Planner final : codegen::Linker, sql::OptimizerContext, sql::SettingsReader {
+class Planner final : codegen::Linker, sql::OptimizerContext, sql::SettingsReader, sql::PreparedStatements {
  public:
   Planner(SessionState& session, codegen::Host& host) : session_(session), host_(host) {}
 
@@ -39,6 +39,7 @@ class Planner final : codegen::Linker, sql::OptimizerContext, sql::SettingsReade
   std::vector<codegen::RowActionPtr> row_actions(const sql::TableRef& definition, codegen::RowChange change) override;
   codegen::Triggers triggers(const sql::TableRef& definition, codegen::RowChange change,
                              std::span<const ColumnPosition> assigned) override;
+  Entry find_prepared(std::string_view name) const override;
   std::string current(std::string_view name) const override;
   void check(std::string_view name, std::string_view value) const override;
   std::shared_ptr<const TableStatistics> statistics(const sql::TableDef& definition) override;

@@ -5,6 +5,7 @@
 
 #include "common/types/format_settings.hpp"
 #include "sql/catalog/system_view.hpp"
+#include "sql/parser/parser.hpp"
 
 namespace firn::sql {
 
@@ -22,6 +23,21 @@ class SettingsReader {
   ~SettingsReader() = default;
 };
 
+// The session's prepared statements, for an EXECUTE that stands inside another statement.
+class PreparedStatements {
+ public:
+  struct Entry {
+    ParsedStatement statement;
+    std::vector<Type> parameters;
+  };
+
+  // Throws 26000.
+  virtual Entry find_prepared(std::string_view name) const = 0;
+
+ protected:
+  ~PreparedStatements() = default;
+};
+
 // All that the meaning of a statement depends on, besides its text.
 struct BindContext {
   const Catalog& catalog;
@@ -32,6 +48,7 @@ struct BindContext {
   // Where the session's temporary objects go; DDL makes the schema when it first needs it. Empty if it cannot have any.
   std::string_view temporary_schema = {};
   const SettingsReader* settings = nullptr;
+  const PreparedStatements* prepared = nullptr;
   VariableResolver* variables = nullptr;  // Of the routine that runs the statement.
 
   ObjectId role = bootstrap_role;  // Whose privileges count.

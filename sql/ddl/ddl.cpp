@@ -32,8 +32,8 @@ std::string select_into(Draft& draft, const Node& node) {
 
 std::string create_from_query(Draft& draft, const PgQuery__CreateTableAsStmt& create) {
   if (create.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_MATVIEW) return ddl::create_materialized_view(draft, create);
-  if (!FIRN_NODE_IS(create.query, SELECT_STMT)) throw not_supported("CREATE TABLE AS EXECUTE");
-  if (into_clause(create.query->select_stmt)) throw SqlError(SqlState::SyntaxError, "SELECT INTO is not allowed here");
+  if (FIRN_NODE_IS(create.query, SELECT_STMT) && into_clause(create.query->select_stmt))
+    throw SqlError(SqlState::SyntaxError, "SELECT INTO is not allowed here");
   return ddl::create_table_as(draft, *create.into, *create.query, create.if_not_exists);
 }
 

@@ -31,8 +31,6 @@ class Environment {
   virtual std::vector<std::string> existing_search_path() const = 0;
   virtual int32_t backend_pid() const = 0;
   virtual std::optional<std::string> setting(std::string_view name) const = 0;
-  // A sequence's last value, and whether that has been given out.
-  virtual std::pair<int64_t, bool> sequence_state(ObjectId sequence) const = 0;
   virtual const Inspector& inspector() const = 0;
   // Throws if the statement has to stop. Call it every few milliseconds in a long loop.
   virtual void check_interrupts() const = 0;

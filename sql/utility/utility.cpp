@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sql/binder/prepared.hpp"
 #include "sql/ddl/ddl.hpp"
 #include "sql/parser/lexeme.hpp"
 #include "sql/parser/options.hpp"
@@ -35,6 +36,10 @@ statement::Explain bind_explain(const PgQuery__ExplainStmt& explain, Binder& bin
     } else {
       throw option.unrecognized();
     }
+  }
+  if (FIRN_NODE_IS(explain.query, EXECUTE_STMT)) {
+    result.query = bind_prepared_query(binder, *explain.query->execute_stmt);
+    return result;
   }
   if (!Binder::is_query(*explain.query)) throw not_supported("EXPLAIN of a statement that is no query");
   result.query = binder.bind_query(*explain.query);

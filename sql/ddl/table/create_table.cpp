@@ -1,3 +1,4 @@
+#include "sql/binder/prepared.hpp"
 #include "sql/ddl/sequences.hpp"
 #include "sql/ddl/statements.hpp"
 #include "sql/ddl/table/columns.hpp"
@@ -129,7 +130,10 @@ std::string create_table_as(Draft& draft, const PgQuery__IntoClause& into, const
   const std::optional<ObjectId> schema = draft.place_relation(*into.rel, if_not_exists);
   if (!schema) return "CREATE TABLE AS";
   draft.follow_up([&](Binder& binder) {
-    Query rows = binder.bind_query(query);
+    Query rows = FIRN_NODE_IS(&query, EXECUTE_STMT) ? bind_prepared_query(binder, *query.execute_stmt)
+                                                    : binder.bind_query(query);
+    if (rows.command != Query::Command::Select)
+      throw SqlError(SqlState::WrongObjectType, "the prepared statement is no SELECT");
     TableEdit edit(draft, *schema, into.rel->relname);
     edit.table().on_commit = read_on_commit(draft, *schema, into.on_commit);
     for (ColumnDef& column : columns_from_query(rows, FIRN_NODES(into, col_names))) {

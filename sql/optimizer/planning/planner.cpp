@@ -105,6 +105,8 @@ Plan Planner::plan_read(const TableRead& read, const Demand& demand) {
       source->filtered_rows = estimate.rows;
   }
   AccessPath path = read.access.cheapest(read.terms, estimate.rows, demand);
+  if (path.index && read.access.has_expression_indexes())
+    estimate.rows = std::min(estimate.rows, std::max(1.0, path.rows_read));
   Plan plan = read.access.build(std::move(path), std::move(estimate), columns_);
   for (const Map& map : read.maps) add_map(plan, map);
   return plan;

@@ -140,10 +140,26 @@ AccessPath TableAccess::by_index(uint32_t index, const Terms& terms, const std::
     // A little more than a unique key finds, and the more so the less is bound, whatever the statistics say today.
     const double doubt = 1 / (1 + static_cast<double>(bound.size()));
     append(bound, terms_of(predicate_of(index)));
-    path.rows_read = std::max(probes, unfiltered_.rows * estimator_.selectivity(bound, columns_)) + doubt;
+    path.rows_read = std::max(probes, std::min(unfiltered_.rows * estimator_.selectivity(bound, columns_),
+                                               probes * rows_per_prefix(*path.index))) +
+                     doubt;
   }
   path.cost = probes * cost::index_probe + path.rows_read * per_row + (path.list ? cost::hash_table_setup : 0);
   return path;
+}
+
+// The estimator knows no term on an expression, but storage counts the values of the hidden column.
+double TableAccess::rows_per_prefix(const IndexAccess& access) const {
+  double rows = unfiltered_.rows;
+  const Source* source =
+      computed_.empty() || scan_.columns.empty() ? nullptr : estimator_.column(scan_.columns[0]).source;
+  for (size_t part = 0; source && source->statistics && part < access.prefix.size(); ++part) {
+    const ColumnPosition position = scan_.table->indexes[access.index].columns[part];
+    const std::vector<double>& values = source->statistics->distinct_values;
+    if (position >= scan_.columns.size() && position < values.size())
+      rows = std::min(rows, unfiltered_.rows / std::max(1.0, values[position]));
+  }
+  return rows;
 }
 
 // Returns the terms that the index takes care of.

@@ -23,6 +23,7 @@ class TableAccess {
   TableAccess(Scan scan, const ColumnSet& used, Estimator& estimator, Environment& environment);
 
   const ColumnSet& columns() const { return columns_; }
+  bool has_expression_indexes() const { return !computed_.empty(); }
   const Estimate& unfiltered() const { return unfiltered_; }
 
   // The terms, of which `result_rows` rows are left, may use outer columns as operands.
@@ -46,6 +47,7 @@ class TableAccess {
   bool is_key_part(uint32_t index, size_t part, const ExprPtr& subject) const;
   AccessPath by_scan(const Terms& terms, double result_rows) const;
   AccessPath by_index(uint32_t index, const Terms& terms, const std::vector<Bound>& bounds) const;
+  double rows_per_prefix(const IndexAccess& access) const;
   Terms bind_key(AccessPath& path, const Terms& terms, const std::vector<Bound>& bounds) const;
   bool arrange(AccessPath& path, std::span<const SortKey> order) const;
   std::optional<Restriction> restriction_of(const ExprPtr& term) const;

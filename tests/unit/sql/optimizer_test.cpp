@@ -35,7 +35,7 @@ class NoSession final : public Environment {
   std::vector<std::string> existing_search_path() const override { FIRN_UNREACHABLE(); }
   int32_t backend_pid() const override { FIRN_UNREACHABLE(); }
   std::optional<std::string> setting(std::string_view) const override { FIRN_UNREACHABLE(); }
-  std::pair<int64_t, bool> sequence_state(ObjectId) const override { FIRN_UNREACHABLE(); }
+
   const Inspector& inspector() const override { FIRN_UNREACHABLE(); }
   void check_interrupts() const override {}
   void set_setting(std::string_view, std::string_view, bool) override { FIRN_UNREACHABLE(); }
