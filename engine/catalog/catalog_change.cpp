@@ -55,8 +55,8 @@ CatalogChange::CatalogChange(storage::Store& store, storage::Transaction& transa
 
 void CatalogChange::create_storage(const sql::TableDef* before, const sql::TableDef& after) {
   const bool is_new = before == nullptr || before->storage != after.storage;
-  const auto table =
-      is_new ? transaction_.create_table(after.storage, schema_of(after)) : store_.find_table(after.storage);
+  const auto table = is_new ? transaction_.create_table(after.storage, schema_of(after), before != nullptr)
+                            : store_.find_table(after.storage);
   for (const sql::IndexDef& index : after.indexes) {
     if (!is_new && has_index(before, index)) continue;
     if (transaction_.create_index(*table, index.storage,

@@ -14,6 +14,7 @@
 #include "storage/table/schema.hpp"
 #include "storage/table/workload.hpp"
 #include "storage/transaction/reader.hpp"
+#include "storage/transaction/stamp.hpp"
 #include "storage/transaction/table_locks.hpp"
 
 namespace firn::storage {
@@ -35,6 +36,7 @@ struct MemoryUse {
 struct TableState {
   bool dropped = false;    // For the lock's owner, and once that has committed for everyone.
   bool committed = false;  // Whether it belongs in a checkpoint.
+  Stamp valid_from{};      // If it took another's place: an older snapshot would find it empty.
 };
 
 class Table : public std::enable_shared_from_this<Table> {

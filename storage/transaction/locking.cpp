@@ -1,6 +1,7 @@
 // How a transaction locks whole tables, and holds things for its owner.
 #include <algorithm>
 
+#include "common/error.hpp"
 #include "storage/store_state.hpp"
 #include "storage/transaction/read_access.hpp"
 
@@ -9,6 +10,10 @@ namespace firn::storage {
 void Transaction::check_table_lock(const Table& table, LockMode mode) {
   table.locks().check(view_.own == Stamp::Latest ? TransactionId::None : id(), mode);
   if (table.state().dropped) throw Retry{Retry::Reason::StaleSchema};
+}
+
+void ReadAccess::fail_replaced_table() {
+  throw SqlError(SqlState::SerializationFailure, "could not serialize access due to a concurrent rewrite of a table");
 }
 
 void Transaction::lock_table(Table& table, LockMode mode) {

@@ -29,7 +29,11 @@ void for_each_version(const Table& table, Visit visit) {
 class ReadAccess {
  public:
   // Throws Retry for a Holding reader.
-  ReadAccess(const Reader& reader, const Table& table, Fragment& fragment) : hold_(admit(reader, table, fragment)) {}
+  ReadAccess(const Reader& reader, const Table& table, Fragment& fragment) : hold_(admit(reader, table, fragment)) {
+    if (reader.transaction != nullptr && view_of(reader).snapshot < table.state().valid_from) [[unlikely]] {
+      fail_replaced_table();
+    }
+  }
 
   static View view_of(const Reader& reader) { return reader.transaction->view_; }
   static const TokenSet& tokens_of(const Reader& reader) { return reader.transaction->tokens_; }
@@ -39,6 +43,7 @@ class ReadAccess {
   }
 
  private:
+  [[noreturn]] static void fail_replaced_table();
   static TokenHold admit(const Reader& reader, const Table& table, Fragment& fragment) {
     if (reader.mode == Reader::Mode::Borrowing)
       return TokenHold::wait_for(fragment.domain().token, Token::Mode::Shared);

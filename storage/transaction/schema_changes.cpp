@@ -33,13 +33,17 @@ void Transaction::record(std::string_view redo_entry, SchemaChange change) {
   redo_.append(redo_entry);
 }
 
-std::shared_ptr<Table> Transaction::create_table(StorageId id, TableSchema schema) {
+std::shared_ptr<Table> Transaction::create_table(StorageId id, TableSchema schema, bool replaces_another) {
   const std::shared_ptr<Table> table = created_tables_.emplace_back(store_.make_table(id, std::move(schema)));
   const auto undo = [this, table] {
     table->state().dropped = true;
     store_.registry.remove_table(table->id());
   };
-  record(redo::create_table(id, table->schema()), {undo, [table](Stamp) { table->state().committed = true; }});
+  const auto commit = [table, replaces_another](Stamp stamp) {
+    table->state().committed = true;
+    if (replaces_another) table->state().valid_from = stamp;
+  };
+  record(redo::create_table(id, table->schema()), {undo, commit});
   store_.registry.add_table(table);
   return table;
 }

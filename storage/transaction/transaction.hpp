@@ -163,7 +163,7 @@ class Transaction {
 
   // DDL is undone by a rollback like any change. These lock the table against other transactions until the end, after
   // waiting (Retry) for those that have written it.
-  std::shared_ptr<Table> create_table(StorageId id, TableSchema schema);
+  std::shared_ptr<Table> create_table(StorageId id, TableSchema schema, bool replaces_another = false);
   void drop_table(Table& table);
   Conflict create_index(Table& table, StorageId id, IndexSchema schema, bool unique_for_now = false);
   void drop_index(Table& table, StorageId id);
