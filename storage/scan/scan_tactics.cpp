@@ -34,6 +34,9 @@ void ScanTactics::report(uint32_t number, uint64_t ticks, uint32_t rows_before, 
   filter.ticks = filter.ticks * memory + static_cast<double>(ticks);
   filter.rows_before = filter.rows_before * memory + rows_before;
   filter.rows_after = filter.rows_after * memory + rows_after;
+  if (!filter.is_optional) return;
+  if (filter.rejects_few()) filter.way = Way::Skip;
+  if (filter.rejects_most() && filter.way == Way::Skip) filter.way = Way::Gather;
 }
 
 void ScanTactics::plan_vector() {
@@ -44,13 +47,13 @@ void ScanTactics::plan_vector() {
 
 void ScanTactics::start_trial() {
   const auto due = std::ranges::find_if(filters_, [this](const Filter& filter) {
-    return filter.is_optional && filter.rows_before > 0 && vectors_ >= filter.next_trial;
+    return filter.is_optional && filter.rows_before > 0 && !filter.rejects_few() && vectors_ >= filter.next_trial;
   });
   if (due == filters_.end()) return;
   trial_ = &*due;
   trial_->next_trial = vectors_ + vectors_between_trials;
   // To do without a filter that rejects most rows would be dear even for a trial.
-  trial_ways_ = due->way == Way::Skip || due->rows_after * 2 > due->rows_before ? 3 : 2;
+  trial_ways_ = due->rejects_most() ? 2 : 3;
   trial_step_ = 0;
   trial_->way = Way::Gather;
   started_at_ = now();

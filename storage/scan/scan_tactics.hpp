@@ -27,7 +27,10 @@ class ScanTactics {
   void interrupt() { started_at_ = 0; }
 
   std::span<const uint32_t> order() const { return order_; }
-  Way way(uint32_t filter) const { return filters_[filter].way; }
+  // A sampled vector meets all filters, so that one that is being skipped can show that it has become useful.
+  Way way(uint32_t filter) const {
+    return filters_[filter].way == Way::Skip && is_sampling() ? Way::Gather : filters_[filter].way;
+  }
   // Whether to report() on this vector's filters.
   bool is_sampling() const { return vectors_ % vectors_per_sample == 0 && trial_ == nullptr; }
   void report(uint32_t filter, uint64_t ticks, uint32_t rows_before, uint32_t rows_after);
@@ -39,6 +42,9 @@ class ScanTactics {
 
   struct Filter {
     double rank() const;
+    // Between these two, only a trial can tell whether it pays.
+    bool rejects_most() const { return rows_after < 0.5 * rows_before; }
+    bool rejects_few() const { return rows_after > 0.9 * rows_before; }
 
     bool is_optional;
     Way way = Way::Gather;
