@@ -43,7 +43,7 @@ bool require_domain_check(std::optional<bool> holds, std::string_view domain, st
   if (holds.value_or(true)) return true;
   SqlError error(SqlState::CheckViolation, "value for domain {} violates check constraint \"{}\"", domain, constraint);
   error.diagnostic().constraint = constraint;
-  throw error;
+  throw SqlError(std::move(error));
 }
 
 Value after_checks(Argument value, std::optional<bool>) { return value_of(value); }

@@ -8,7 +8,7 @@ import unittest
 from collections.abc import Callable
 from pathlib import Path
 
-from tests.runner.wire import Client, ServerError
+from tests.runner.wire import Client, ServerError, query
 from tools.harness.servers import POSTGRES_BIN, TIMEOUT_S, Firn
 
 SETTINGS = ["firn.memory_limit=64MB", "firn.analytic_cost=0", "firn.auto_freeze=off"]
@@ -90,8 +90,7 @@ class FaultTest(unittest.TestCase):
                     writer.run("UPDATE numbers SET n = n + 1")
             self.assertEqual(caught.exception.state, "53200")
             self.assertEqual(self.ask(f"{TOTAL}; COMMIT"), "500500")
-            writer.run("VACUUM")
-            writer.run("UPDATE numbers SET n = 1")
+            wait_until(lambda: not writer.ask(query("UPDATE numbers SET n = 1")).error)
         self.assertEqual(self.ask(TOTAL), "1000")
 
     def test_a_transaction_s_undo_meets_the_memory_limit(self) -> None:
