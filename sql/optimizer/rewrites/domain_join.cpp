@@ -40,6 +40,27 @@ void add_terms(Join& join, const Terms& more) {
   join.condition = condition_of(std::move(terms));
 }
 
+// Joining the domain to sorted rows, or partitioning them by it, loses their order. So an operator that relies on that
+// order has to ask for it.
+void take_over_order(Operator& op, const ColumnTable& columns) {
+  if (!op.as<Window>() && !op.as<Aggregate>()) return;
+  const Operator* source = op.inputs[0].get();
+  while (source->as<Map>() || source->as<Filter>() || source->as<Limit>()) source = source->inputs[0].get();
+  const auto* sort = source->as<Sort>();
+  if (sort == nullptr) return;
+  if (auto* window = op.as<Window>()) {
+    // For any other function, an order would change which rows are peers.
+    const auto numbers_rows = [](const auto& term) { return term.function->intrinsic == Intrinsic::RowNumber; };
+    if (window->order.empty() && std::ranges::all_of(window->terms, numbers_rows)) window->order = sort->keys;
+    return;
+  }
+  for (AggregateTerm& term : op.as<Aggregate>()->terms) {
+    if (term.function->intrinsic != Intrinsic::None || term.distinct || !term.order.empty()) continue;
+    for (const SortKey& key : sort->keys)
+      term.order.push_back({columns.ref(key.column), key.descending, key.nulls_first});
+  }
+}
+
 class DomainPusher {
  public:
   DomainPusher(SpoolId spool, const Columns& spooled, Columns outer, ColumnTable& columns)
@@ -48,6 +69,7 @@ class DomainPusher {
   // Makes `op` yield its rows for each member of the domain. Returns the columns that say for which.
   Columns push(OperatorPtr& op) {
     if (!is_correlated(*op) || !lets_domain_pass(*op)) return cross_with_domain(op);
+    take_over_order(*op, columns_);
     if (op->as<Join>()) return push_join(*op);
     if (op->as<UnionAll>()) return push_union(*op);
     if (op->as<Aggregate>() && op->as<Aggregate>()->keys.empty()) return push_total(op);
