@@ -17,7 +17,7 @@ using Late = sql::LateStatement;
 // The number at the end of a command tag, or else 0.
 uint64_t count_in_tag(std::string_view tag) {
   uint64_t count = 0;
-  std::from_chars(tag.begin() + tag.rfind(' ') + 1, tag.end(), count);
+  std::from_chars(tag.begin() + (tag.rfind(' ') + 1), tag.end(), count);
   return count;
 }
 

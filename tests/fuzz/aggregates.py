@@ -47,7 +47,12 @@ def sort_keys(random: Random, keys: list[str]) -> str:
 
 def frame(random: Random, unit: str) -> str:
     start = random.randrange(len(EDGES) - 1)
-    return f"{unit} BETWEEN {EDGES[start]} AND {random.choice(EDGES[max(start, 1) :])}{random.choice(EXCLUSIONS)}"
+    end = random.randrange(max(start, 1), len(EDGES))
+    exclusion = random.choice(EXCLUSIONS)
+    # docs/compatibility.md says how PostgreSQL goes wrong here.
+    if "TIES" in exclusion and not start <= EDGES.index("CURRENT ROW") <= end:
+        exclusion = ""
+    return f"{unit} BETWEEN {EDGES[start]} AND {EDGES[end]}{exclusion}"
 
 
 def window_call(random: Random, columns: list[Column], kind: Kind, tells_peers_apart: bool) -> str:

@@ -17,11 +17,17 @@ constexpr double log10_of_e = 0.434294481903252;
 // PostgreSQL computes e^x only below this magnitude of x.
 constexpr double max_natural_exponent = 6000;
 
+// MPFR keeps its constants for each thread, and does not free them when that ends.
+struct ConstantCache {
+  ~ConstantCache() { mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); }
+};
+
 class BigFloat {
  public:
   // Precise to `digits`, and to enough more that rounding errors stay out of them.
   BigFloat(Numeric value, int64_t digits) {
     constexpr int guard_digits = 30;
+    thread_local const ConstantCache cache;
     const BigDecimal decimal = BigDecimal::unpack(value);
     mpfr_init2(number_, (std::max<int64_t>(digits, 0) + decimal.digits() + guard_digits) * 10 / 3);
     mpfr_set_z(number_, decimal.coefficient.get_mpz_t(), MPFR_RNDN);
