@@ -213,18 +213,20 @@ TEST_CASE("code that a child asked for outlives it") {
   CHECK(compiler.request(adding(8)) != ticket);
 }
 
-TEST_CASE("a stopped compiler can be interrupted, and a dead one fails requests but leaves its code") {
+TEST_CASE("a stopped compiler can be interrupted, and a dead keeper fails requests but leaves the code") {
   NativeCompiler compiler;
   const NativeFunction* earlier = compile(compiler, adding(1));
   REQUIRE(earlier != nullptr);
+  pid_t keeper = 0;
   pid_t process = 0;
-  std::ifstream("/proc/thread-self/children") >> process;
+  std::ifstream("/proc/thread-self/children") >> keeper;
+  std::ifstream("/proc/" + std::to_string(keeper) + "/task/" + std::to_string(keeper) + "/children") >> process;
   REQUIRE(process > 0);
 
   kill(process, SIGSTOP);
   const NativeCompiler::Ticket ticket = compiler.request(adding(2));
   CHECK_THROWS_AS(compiler.wait(ticket, [] { throw std::runtime_error("cancelled"); }), std::runtime_error);
-  kill(process, SIGKILL);
+  kill(keeper, SIGKILL);
   CHECK(compiler.wait(ticket, [] {}) == nullptr);
   CHECK(compile(compiler, adding(3)) == nullptr);
   CHECK(compile(compiler, adding(1)) == earlier);
