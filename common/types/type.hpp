@@ -19,6 +19,7 @@ enum class TypeId : uint32_t {
   Int4 = 23,
   Text = 25,
   Oid = 26,
+  Tid = 27,
   Int2Vector = 22,  // From here to RegRole: see catalog_types.hpp.
   OidVector = 30,
   Xid = 28,

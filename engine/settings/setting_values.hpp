@@ -48,11 +48,16 @@ struct SettingValues {
   bool early_probing{};
   std::string application_name;
   int64_t analytic_cost{};  // Estimated nanoseconds from which a statement leaves the partition's thread.
+  int64_t log_min_duration_statement_ms{};  // Negative: none.
+  bool track_statements{};
 
-  // The rest is fixed when the server starts.
+  // The rest is the same for all sessions.
   std::vector<std::string> listen_addresses;
   std::vector<std::string> unix_socket_directories;
   int64_t port{};
+  std::string metrics_address;
+  int64_t metrics_port{};  // 0: none.
+  int64_t max_tracked_statements{};
   int64_t max_connections{};
   int64_t authentication_timeout_ms{};
   std::string password_file;

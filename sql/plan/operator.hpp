@@ -39,7 +39,10 @@ struct Restriction {
 // Rows whose first key columns equal `prefix`, and whose next one lies within the bounds, in key order. Operands are as
 // for Restriction; a NULL one selects nothing.
 struct IndexAccess {
-  uint32_t index;  // In TableDef::indexes.
+  // Every table can be read as if it had a unique index on the row id.
+  static constexpr uint32_t row_ids = UINT32_MAX;
+
+  uint32_t index;  // In TableDef::indexes, or `row_ids`.
   std::vector<ExprPtr> prefix;
   ExprPtr lower;
   ExprPtr upper;
@@ -63,7 +66,7 @@ struct Scan {
   TableRef table;
   std::string alias;
   std::vector<ColumnId> columns;                              // By position.
-  std::optional<ColumnId> row_id;                             // A bigint, for LockRows, Update and Delete.
+  std::optional<ColumnId> row_id;                             // A tid, for ctid, LockRows, Update and Delete.
   std::shared_ptr<const IndexExpressions> index_expressions;  // Null if no index has an expression or a predicate.
 
   // Physical, and never both: an index scan has its other conditions in a Filter above it.
