@@ -55,7 +55,7 @@ void consume_vector(Emitter& e, const sql::Scan& node, const ScanSite& site, con
   if (node.row_id && site.with_row_ids) ids.push_back(*node.row_id);
   std::vector<VectorReader> readers;
   for (size_t i = 0; i < ids.size(); ++i) {
-    const Type type = i < site.columns.size() ? node.table->columns[site.columns[i]].type : Type{TypeId::Int8};
+    const Type type = i < site.columns.size() ? node.table->columns[site.columns[i]].type : Type{TypeId::Tid};
     readers.emplace_back(e.b(), vectors, i, type, i < site.columns.size() && !never_null.contains(ids[i]));
   }
   e.b().count(0, rows, 1, [&](Word row) {
@@ -122,7 +122,7 @@ void bind_fetched(Emitter& e, const sql::Scan& node, const IndexSite& site, Labe
     const sql::ColumnDef& column = node.table->columns[site.columns[i]];
     e.bind(node.columns[site.columns[i]], load_value(e.b(), values.address(), i, column.type, !column.not_null));
   }
-  if (node.row_id) e.bind(*node.row_id, SqlValue::integer(TypeId::Int8, row_id));
+  if (node.row_id) e.bind(*node.row_id, SqlValue::integer(TypeId::Tid, row_id));
 }
 
 // Each column costs a cache miss, and finding the row again costs none. So those that are rarely read wait until they
@@ -146,7 +146,20 @@ void find_row(Emitter& e, const sql::Scan& node, const sql::IndexAccess& access,
   });
 }
 
+void find_by_row_id(Emitter& e, const sql::Scan& node, const sql::IndexAccess& access, const Sink& sink) {
+  const std::vector<SqlValue> id = evaluate_all(e, access.prefix);
+  const auto added = e.add_site<IndexSite>();
+  added.site.table = e.linker().table(*node.table);
+  added.site.columns = positions_of(node, sink.required);
+  e.b().block([&](Label done) {
+    bind_fetched(e, node, added.site, done,
+                 [&](Word out) { return e.call<&runtime::row_at>(added.id, ValueArray(e.b(), id).address(), out); });
+    e.nested(sink.consume);
+  });
+}
+
 void scan_index(Emitter& e, const sql::Scan& node, const sql::IndexAccess& access, const Sink& sink) {
+  if (access.index == sql::IndexAccess::row_ids) return find_by_row_id(e, node, access, sink);
   const sql::IndexDef& index = node.table->indexes[access.index];
   if (index.unique && access.prefix.size() == index.columns.size()) return find_row(e, node, access, sink);
 

@@ -3,6 +3,7 @@
 #include "codegen/host.hpp"
 #include "codegen/runtime/join_table.hpp"
 #include "storage/index/index_cursor.hpp"
+#include "storage/scan/row_lookup.hpp"
 #include "storage/scan/table_scan.hpp"
 #include "storage/table/table.hpp"
 
@@ -118,6 +119,13 @@ storage::RowId index_next(Frame& frame, SiteId site, storage::IndexCursor* curso
 storage::RowId index_find(Frame& frame, SiteId site_id, const Value* key, Value* out) {
   const auto& site = frame.site<IndexSite>(site_id);
   return storage::find_row(frame.host->reader, *site.table, site.index, key, site.columns, out);
+}
+
+storage::RowId row_at(Frame& frame, SiteId site_id, const Value* id, Value* out) {
+  const auto& site = frame.site<IndexSite>(site_id);
+  const auto row = static_cast<storage::RowId>(id->datum.low);
+  const bool found = !id->is_null && storage::read_row_at(frame.host->reader, *site.table, row, site.columns, out);
+  return found ? row : storage::RowId::None;
 }
 
 }  // namespace runtime

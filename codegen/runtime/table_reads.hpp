@@ -64,6 +64,8 @@ uint32_t scan_next(Frame& frame, storage::ScanCursor* cursor);
 storage::IndexCursor* index_open(Frame& frame, SiteId site, const Value* operands);
 storage::RowId index_next(Frame& frame, SiteId site, storage::IndexCursor* cursor, Value* out);
 storage::RowId index_find(Frame& frame, SiteId site, const Value* key, Value* out);
+// Uses only the table and the columns of its IndexSite.
+storage::RowId row_at(Frame& frame, SiteId site, const Value* id, Value* out);
 
 }  // namespace runtime
 }  // namespace firn::codegen

@@ -9,6 +9,7 @@
 #include "common/types/numeric/numeric.hpp"
 #include "common/types/record.hpp"
 #include "common/types/scalar_text.hpp"
+#include "common/types/tid.hpp"
 #include "common/types/type_info.hpp"
 
 namespace firn {
@@ -93,6 +94,8 @@ Datum read(TypeId id, BigEndianReader& in, const FormatSettings& format, Arena& 
     case TypeId::RegRole:
     case TypeId::Xid:
       return {in.get<uint32_t>()};
+    case TypeId::Tid:
+      return {Tid{in.get<uint32_t>(), in.get<uint16_t>()}.row_id()};
     case TypeId::Float4:
       return Datum::of_double(std::bit_cast<float>(in.get<uint32_t>()));
     case TypeId::Float8:
@@ -172,6 +175,9 @@ void append_binary(TypeId id, Datum datum, const FormatSettings& format, std::st
       return append_big_endian(datum.low, out);
     case TypeId::Float4:
       return append_big_endian(std::bit_cast<uint32_t>(static_cast<float>(datum.as_double())), out);
+    case TypeId::Tid:
+      append_big_endian(Tid::of_row_id(datum.low).block, out);
+      return append_big_endian(Tid::of_row_id(datum.low).offset, out);
     case TypeId::Numeric:
       return numeric::append_binary(Numeric(datum), out);
     case TypeId::Interval:

@@ -10,6 +10,7 @@
 #include "common/types/numeric/numeric.hpp"
 #include "common/types/record.hpp"
 #include "common/types/scalar_text.hpp"
+#include "common/types/tid.hpp"
 #include "common/types/type_info.hpp"
 #include "common/types/user_types.hpp"
 #include "common/types/utf8.hpp"
@@ -45,6 +46,8 @@ Datum parse_text(TypeId id, std::string_view text, const FormatSettings& format,
       return Text::copy(arena, parse_bytea(text)).datum();
     case TypeId::Uuid:
       return parse_uuid(text);
+    case TypeId::Tid:
+      return {Tid::parse(text).row_id()};
     case TypeId::Date:
       return {raw(parse_date(text, format))};
     case TypeId::Time:
@@ -106,6 +109,8 @@ void append_text(TypeId id, Datum datum, const FormatSettings& format, std::stri
       return append_hex(Text::view_of(datum), out += "\\x");
     case TypeId::Uuid:
       return append_uuid(datum, out);
+    case TypeId::Tid:
+      return Tid::of_row_id(datum.low).append_text(out);
     case TypeId::Date:
       return append_date(static_cast<Date>(datum.low), format, out);
     case TypeId::Time:

@@ -43,6 +43,7 @@ constexpr BaseType base_types[] = {
     WITH_ARRAY(TypeId::RegType, "regtype", "regtype", Int64, 4, 'N', Ordered, 2211),
     WITH_ARRAY(TypeId::RegNamespace, "regnamespace", "regnamespace", Int64, 4, 'N', Ordered, 4090),
     WITH_ARRAY(TypeId::RegRole, "regrole", "regrole", Int64, 4, 'N', Ordered, 4097),
+    WITH_ARRAY(TypeId::Tid, "tid", "tid", Int64, 6, 'U', Ordered, 1010),
     WITH_ARRAY(TypeId::Xid, "xid", "xid", Int64, 4, 'U', Ordered, 1011),
     WITH_ARRAY(TypeId::AclItem, "aclitem", "aclitem", Varlen, 12, 'U', Ordered | Bytewise, 1034),
     {TypeId::NodeTree, "pg_node_tree", "pg_node_tree", Varlen, -1, 'Z', Ordered | Bytewise},

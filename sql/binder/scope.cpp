@@ -11,8 +11,9 @@ bool Scope::is_input(ColumnId column) const {
 
 std::string Scope::describe(ColumnId column) const {
   for (const Range& range : ranges) {
-    for (const Field& field : range.fields) {
-      if (field.column == column) return range.name.empty() ? field.name : range.name + '.' + field.name;
+    for (const auto* fields : {&range.fields, &range.hidden_fields}) {
+      const auto field = std::ranges::find(*fields, column, &Field::column);
+      if (field != fields->end()) return range.name.empty() ? field->name : range.name + '.' + field->name;
     }
   }
   return state.columns.name(column);

@@ -63,6 +63,7 @@ struct State {
   ObjectId reader = context.role;           // Whose privileges on relations count: within a view, its owner's.
   Privileges changing = 0;                  // What the innermost INSERT, UPDATE or DELETE needs on its target.
   std::map<ColumnId, ObjectId> unlockable;  // By a scan's first column: the relation whose rows may not be locked.
+  std::unordered_map<const Scan*, ColumnId> row_ids;  // The column that each would yield them in.
 
   // The fields of the columns that hold anonymous records, where they are known.
   std::unordered_map<ColumnId, std::vector<ColumnDef>> record_shapes;

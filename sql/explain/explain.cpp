@@ -27,6 +27,10 @@ class Describer {
       append_item(restrictions, print(scan, restriction), " AND ");
     detail("Restriction", restrictions);
     if (!scan.index) return "Scan on " + target;
+    if (scan.index->index == IndexAccess::row_ids) {
+      detail("TID Cond", "ctid = " + printer_.print(scan.index->prefix));
+      return "Tid Scan on " + target;
+    }
     detail("Index Cond", print(*scan.table, *scan.index));
     return fmt::format("Index Scan{} using {} on {}", scan.index->backward ? " Backward" : "",
                        scan.table->indexes[scan.index->index].name, target);

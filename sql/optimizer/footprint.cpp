@@ -56,6 +56,10 @@ class FootprintBuilder {
     use(scan.table, false);
     const std::optional<ColumnPosition> key = scan.table->partition_key;
     if (!key) return;
+    if (scan.index && scan.index->index == IndexAccess::row_ids) {
+      footprint_.unknown_keys = true;
+      return;
+    }
     const std::vector<ExprPtr> values = values_of(scan, *key);
     for (const ExprPtr& value : values) bind(value);
     if (values.empty()) {

@@ -17,7 +17,8 @@ class Index;
 class Table;
 class Timeline;
 
-// A row id is 16 bits of fragment (from 1, so that no id is None), 32 of chunk and 16 of slot.
+// A row id is 16 bits of fragment (from 1, so that no id is None), 32 of chunk and 16 of slot. Clients
+// see it as a Tid, which knows this layout too.
 constexpr RowId make_row_id(uint16_t fragment, uint32_t chunk, uint32_t slot) {
   return RowId{(uint64_t{fragment} + 1) << 48 | uint64_t{chunk} << 16 | slot};
 }

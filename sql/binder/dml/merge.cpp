@@ -110,6 +110,7 @@ OperatorPtr bind_action(Scope& scope, const Candidates& rows, const PgQuery__Mer
   Override spooled(scope.ranges, scope.ranges);
   for (Range& range : scope.ranges) {
     for (Field& field : range.fields) field.column = copy_of[field.column];
+    range.hidden_fields.clear();
   }
   Override markers(scope.row_markers, scope.row_markers);
   for (RowMarker& marker : scope.row_markers) marker.column = copy_of[marker.column];

@@ -49,6 +49,7 @@ OperatorPtr make_update(Scope& scope, const ChangeTarget& target, OperatorPtr pl
   const TableRef& table = target.table();
   std::vector<Assignment> assignments = bind_assignments(scope, target, old, items, &plan);
   scope.ranges[0].fields = make_table_range(state, table, nullptr).fields;
+  scope.ranges[0].hidden_fields.clear();  // The row may have moved.
   Modification common = make_modification(state, table, columns_of(scope.ranges[0].fields), &assignments);
   common.is_instead = target.instead() != nullptr;
   return make_operator(Update{std::move(common), row_id, std::move(old), std::move(assignments)}, std::move(plan));

@@ -8,6 +8,7 @@
 #include "sql/binder/expr/rewrite.hpp"
 #include "sql/binder/lookup.hpp"
 #include "sql/binder/privileges.hpp"
+#include "sql/binder/query/from.hpp"
 #include "sql/binder/types/domains.hpp"
 #include "sql/binder/types/literals.hpp"
 #include "sql/plan/traverse.hpp"
@@ -96,6 +97,8 @@ ExprPtr use_column(Scope& scope, const Match& match, int32_t location) {
   }
   check_field(scope.state, *match.field);
   ColumnId column = match.field->column;
+  if (match.range->table && match.field == match.range->hidden_fields.data())
+    require_row_id(scope.state, *match.range->lockable.scans.front());
   owner.uses.push_back({column, location});
   bool after_grouping = owner.clause->aggregates && owner.clause != &clause::aggregate_argument;
   if (&owner != &scope && owner.has_grouping_sets && after_grouping) column = stand_in_for(owner, column);
@@ -121,6 +124,9 @@ ExprPtr whole_row(Scope& scope, NameParts names, int32_t location) {
 
 SqlError undefined_name(const Scope& scope, NameParts names, const Match& match) {
   if (names.size() > 1 && match.range == nullptr) return missing_range(scope, names[names.size() - 2]);
+  const auto is_changed_row = [](const Range& range) { return range.table && range.hidden_fields.empty(); };
+  if (names.back() == "ctid" && std::ranges::any_of(scope.ranges, is_changed_row))
+    return not_supported("ctid of a row that is being written");
   if (names.size() > 1) return {SqlState::UndefinedColumn, "column {} does not exist", dotted(names.last(2))};
 
   return {SqlState::UndefinedColumn, "column \"{}\" does not exist", names[0]};

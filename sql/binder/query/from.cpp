@@ -30,6 +30,14 @@ void record_sources(State& state, ObjectId relation, std::span<const Field> fiel
   for (const Field& field : fields) state.sources[raw(field.column)] = {relation, ++attribute};
 }
 
+// The column is made now, so that it counts as one of FROM; the scan yields it only once something requires it.
+void add_ctid(State& state, Range& range, const Scan& scan) {
+  const ColumnId column = state.row_ids[&scan] = state.columns.add({TypeId::Tid}, "ctid");
+  if (std::ranges::count(range.fields, "ctid", &Field::name) > 0) return;
+  const auto denied = std::ranges::find(range.fields, range.relation, &Field::denied_by);
+  range.hidden_fields.push_back({"ctid", column, denied != range.fields.end() ? range.relation : ObjectId::None});
+}
+
 OperatorPtr add_range(Scope& scope, Range range, const PgQuery__Alias* alias, OperatorPtr plan) {
   apply_alias(range, alias);
   scope.ranges.push_back(std::move(range));
@@ -169,12 +177,12 @@ OperatorPtr bind_table_scan(Scope& scope, const TableRef& table, const PgQuery__
   OperatorPtr plan = make_operator(Scan{.table = table, .alias = range.name, .columns = columns_of(range.fields)});
   plan->as<Scan>()->index_expressions = bind_index_expressions(scope.state, *table);
   range.lockable.scans.push_back(plan->as<Scan>());
+  add_ctid(scope.state, range, *plan->as<Scan>());
   return plan;
 }
 
 ColumnId require_row_id(State& state, Scan& scan) {
-  if (!scan.row_id) scan.row_id = state.columns.add(bigint_type, "row_id");
-  return *scan.row_id;
+  return scan.row_id.emplace(state.row_ids.at(&scan));
 }
 
 void apply_alias(Range& range, const PgQuery__Alias* alias) {

@@ -41,7 +41,7 @@ OperatorPtr bind_table_sample(Scope& scope, const PgQuery__RangeTableSample& nod
         .at(node.location);
   }
   const std::vector<ColumnId> arguments{state.columns.add(share->type, "share"), state.columns.add(seed->type, "seed")};
-  const ExprPtr row_id = state.columns.ref(require_row_id(state, *rows->as<Scan>()));
+  const ExprPtr row_id = make_expr(Cast{}, bigint_type, {state.columns.ref(require_row_id(state, *rows->as<Scan>()))});
   const ExprPtr draw = call_built_in(state, "sample draw", {row_id, state.columns.ref(arguments[1])});
   return make_join(Join::Kind::Inner, make_operator(Values{arguments, {{share, seed}}}), std::move(rows),
                    compare(state, {Comparison::Less}, draw, state.columns.ref(arguments[0])));

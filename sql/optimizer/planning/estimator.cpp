@@ -47,6 +47,7 @@ Estimate Estimator::scan(const Scan& scan) {
         std::clamp(known ? source.statistics->distinct_values[i] : source.rows / 10, 1.0, source.rows);
     define(scan.columns[i], {distinct, distinct, &source});
   }
+  if (scan.row_id) define(*scan.row_id, {source.rows, source.rows});
   Estimate estimate = Estimate::of_rows(source.rows);
   for (const IndexDef& index : scan.table->indexes) {
     if (!is_unique_key(index)) continue;

@@ -10,6 +10,7 @@ bool finds_at_most_one_row(const Operator& op) {
   if (const auto* values = op.as<Values>()) return values->rows.size() <= 1;
   const auto* scan = op.as<Scan>();
   if (!scan || !scan->index) return false;
+  if (scan->index->index == IndexAccess::row_ids) return true;
   const IndexDef& index = scan->table->indexes[scan->index->index];
   return index.unique && scan->index->prefix.size() == index.columns.size();
 }

@@ -79,6 +79,7 @@ bool TableAccess::is_key_part(uint32_t index, size_t part, const ExprPtr& subjec
 
 AccessPath TableAccess::cheapest(const Terms& terms, double result_rows, const Demand& demand) const {
   const std::vector<Bound> bounds = bounds_of(terms);
+  if (std::optional<AccessPath> path = by_row_id(terms, bounds)) return std::move(*path);
   // Reading stops early only if no sort comes first.
   const auto finish = [&](AccessPath& path) {
     const bool streams = path.ordered || demand.order.empty();
@@ -106,7 +107,7 @@ AccessPath TableAccess::cheapest(const Terms& terms, double result_rows, const D
 
 std::optional<AccessPath> TableAccess::cheapest_probe(const Terms& terms) const {
   const std::vector<Bound> bounds = bounds_of(terms);
-  std::optional<AccessPath> best;
+  std::optional<AccessPath> best = by_row_id(terms, bounds);
   for (uint32_t index = 0; index < scan_.table->indexes.size(); ++index) {
     if (!has_all_rows(index, terms)) continue;
     AccessPath path = by_index(index, terms, bounds);
@@ -122,6 +123,25 @@ AccessPath TableAccess::by_scan(const Terms& terms, double result_rows) const {
   return {.residual = terms,
           .rows_read = unfiltered_.rows,
           .cost = cost::scan_setup + unfiltered_.rows * per_table_row + result_rows * per_result_row};
+}
+
+std::optional<AccessPath> TableAccess::by_row_id(const Terms& terms, const std::vector<Bound>& bounds) const {
+  if (!scan_.row_id) return std::nullopt;
+  const auto equality = std::ranges::find_if(bounds, [&](const Bound& bound) {
+    return bound.comparison == Comparison::Equal && column_of(*bound.subject) == scan_.row_id;
+  });
+  const auto list = std::ranges::find_if(terms, [&](const ExprPtr& term) {
+    return is_list(*term) && column_of(*term->arguments[0]) == scan_.row_id && can_probe_with(*term, columns_);
+  });
+  const bool is_single = equality != bounds.end();
+  if (!is_single && list == terms.end()) return std::nullopt;
+  AccessPath path{.index = IndexAccess{IndexAccess::row_ids, {is_single ? equality->operand : nullptr}},
+                  .list = is_single ? nullptr : *list,
+                  .residual = terms,
+                  .rows_read = is_single ? 1 : list_length(**list)};
+  std::erase(path.residual, is_single ? equality->term : *list);
+  path.cost = path.rows_read * (cost::index_row + columns_read_ * cost::index_value);
+  return path;
 }
 
 AccessPath TableAccess::by_index(uint32_t index, const Terms& terms, const std::vector<Bound>& bounds) const {
@@ -230,6 +250,7 @@ ColumnPosition TableAccess::position_of(ColumnId column) const {
 
 std::optional<Restriction> TableAccess::restriction_of(const ExprPtr& term) const {
   using Kind = Restriction::Kind;
+  if (scan_.row_id && used_columns(*term).contains(*scan_.row_id)) return std::nullopt;
   if (const std::optional<ColumnTest> test = column_test(*term, columns_)) {
     return Restriction{Kind::Compare, position_of(test->column), test->comparison, {test->operand}};
   }

@@ -46,6 +46,7 @@ class TableAccess {
   bool has_all_rows(uint32_t index, const Terms& terms) const;
   bool is_key_part(uint32_t index, size_t part, const ExprPtr& subject) const;
   AccessPath by_scan(const Terms& terms, double result_rows) const;
+  std::optional<AccessPath> by_row_id(const Terms& terms, const std::vector<Bound>& bounds) const;
   AccessPath by_index(uint32_t index, const Terms& terms, const std::vector<Bound>& bounds) const;
   double rows_per_prefix(const IndexAccess& access) const;
   Terms bind_key(AccessPath& path, const Terms& terms, const std::vector<Bound>& bounds) const;
