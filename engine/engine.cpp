@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/memory/scratch_pool.hpp"
+#include "engine/monitoring/metrics.hpp"
 #include "engine/services.hpp"
 #include "sql/access/password.hpp"
 #include "storage/memory/data_memory.hpp"
@@ -75,6 +76,25 @@ uint16_t Engine::partition_count() const { return services_->store.partition_cou
 Lsn Engine::durable_lsn() const { return services_->store.durable_lsn(); }
 void Engine::request_flush(Lsn lsn) { services_->store.request_flush(lsn); }
 void Engine::on_durable(std::function<void(Lsn)> listener) { services_->store.on_durable(std::move(listener)); }
+
+Settings Engine::reconfigure(const Settings& wanted) {
+  const ForkGate::Inside inside(*gate_);
+  Settings before = *services_->configuration.current();
+  Settings after = before;
+  after.follow(wanted);
+  services_->configuration.replace(std::move(after));
+  return before;
+}
+
+void Engine::on_reload_request(std::function<void()> listener) {
+  const ForkGate::Inside inside(*gate_);
+  services_->configuration.on_reload_request(std::move(listener));
+}
+
+std::string Engine::metrics() {
+  const ForkGate::Inside inside(*gate_);
+  return print_metrics(*services_);
+}
 
 Credentials Engine::credentials(std::string_view user) const {
   const ForkGate::Inside inside(*gate_);

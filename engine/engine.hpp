@@ -36,6 +36,14 @@ class Engine {
   // One listener, called on the log writer's thread. Reset it with {} before its target dies.
   void on_durable(std::function<void(Lsn)> listener);
 
+  // Takes over all that needs no restart, and returns the settings as they were. Each session follows before its next
+  // transaction. For one thread at a time.
+  Settings reconfigure(const Settings& wanted);
+  // One listener, called by pg_reload_conf(). Reset it with {} before its target dies.
+  void on_reload_request(std::function<void()> listener);
+  // In Prometheus's text format.
+  std::string metrics();
+
   void cancel(int32_t backend_pid, int32_t secret);
 
   Credentials credentials(std::string_view user) const;

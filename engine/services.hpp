@@ -4,9 +4,11 @@
 #include "codegen/backend/native_code.hpp"
 #include "engine/catalog/database.hpp"
 #include "engine/maintenance/maintenance.hpp"
+#include "engine/monitoring/server_counters.hpp"
+#include "engine/monitoring/statement_statistics.hpp"
 #include "engine/session/notifications.hpp"
 #include "engine/session/session_registry.hpp"
-#include "engine/settings/settings.hpp"
+#include "engine/settings/configuration.hpp"
 #include "engine/snapshot/snapshots.hpp"
 #include "engine/threads/background_threads.hpp"
 #include "engine/threads/worker_pool.hpp"
@@ -21,7 +23,10 @@ struct Services {
   Services(ForkGate& gate, const std::string& data_directory, const Settings& settings);
 
   ForkGate& gate;
-  const Settings settings;
+  const Settings settings;  // As at the start. What a reload can change is read from `configuration`.
+  Configuration configuration{settings};
+  ServerCounters counters;
+  StatementStatistics statement_statistics{static_cast<size_t>(settings.values().max_tracked_statements)};
   const uint64_t memory_limit_bytes;
   codegen::NativeCompiler compiler;
   storage::Store store;

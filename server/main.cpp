@@ -8,7 +8,8 @@
 int main(int argc, char** argv) {
   using firn::server::CommandLine;
   try {
-    const CommandLine command = firn::server::parse_command_line({argv + 1, argv + argc});
+    const std::span<const char* const> arguments(argv + 1, argv + argc);
+    const CommandLine command = firn::server::parse_command_line(arguments);
     switch (command.action) {
       case CommandLine::Action::PrintHelp:
         fmt::print("{}", firn::server::usage());
@@ -17,7 +18,8 @@ int main(int argc, char** argv) {
         fmt::print("firn {}\n", FIRN_VERSION);
         break;
       case CommandLine::Action::Serve:
-        firn::server::serve(command.data_directory, command.settings);
+        firn::server::serve(command.data_directory, command.settings,
+                            [&] { return firn::server::parse_command_line(arguments).settings; });
         break;
     }
     return EXIT_SUCCESS;

@@ -2,6 +2,7 @@
 
 #include <future>
 
+#include "engine/monitoring/statement_meter.hpp"
 #include "engine/services.hpp"
 
 namespace firn::engine {
@@ -26,8 +27,9 @@ Progress Executor::execute(const StatementPtr& statement, std::span<const Value>
   ends_batch_ = ends_batch;
   copied_rows_ = 0;
   session_.statement_start = now_as_timestamp();
-  session_.interrupts.start_statement(session_.settings.values().statement_timeout_ms);
+  session_.statement_end = 0;
   block_.start_statement();
+  session_.interrupts.start_statement(session_.settings.values().statement_timeout_ms);
   session_.activity.start_statement(statement, session_.statement_start, session_.settings.format().now);
   return start(Step::Statement);
 }
@@ -59,6 +61,7 @@ Progress Executor::settle(Outcome outcome) {
   }
   if (outcome.failure) std::rethrow_exception(outcome.failure);
   if (outcome.progress == Progress::Suspended) move_to_background();
+  if (outcome.progress == Progress::Done) measure_statement(session_, *statement_, *result_);
   return outcome.progress;
 }
 

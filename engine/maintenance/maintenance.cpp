@@ -133,7 +133,7 @@ void Maintenance::evict() {
   next_eviction_ = Clock::now() + 2 * compaction_round;
   const uint64_t limit_bytes = services_.memory_limit_bytes;
   const uint64_t used_bytes = storage::data_memory::used_bytes() + scratch::used_bytes() + snapshot_bytes_;
-  const auto budget_bytes = static_cast<uint64_t>(services_.settings.values().block_memory_bytes);
+  const auto budget_bytes = static_cast<uint64_t>(services_.configuration.current()->values().block_memory_bytes);
   services_.store.keep_blocks_within(budget_bytes > 0 ? budget_bytes
                                                       : std::max(left_of(limit_bytes, used_bytes), limit_bytes / 8));
 }
@@ -197,7 +197,8 @@ bool Maintenance::is_checkpoint_due() const {
   constexpr std::chrono::seconds end_of_load(1);
   if (frozen_since_checkpoint_ >= chunks_worth_a_checkpoint && Clock::now() > last_frozen_at_.load() + end_of_load)
     return true;
-  return std::cmp_greater(services_.store.log_bytes_since_checkpoint(), services_.settings.values().max_wal_size_bytes);
+  return std::cmp_greater(services_.store.log_bytes_since_checkpoint(),
+                          services_.configuration.current()->values().max_wal_size_bytes);
 }
 
 void Maintenance::checkpoint(const std::function<void()>& check_interrupts) {

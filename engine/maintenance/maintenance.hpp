@@ -34,6 +34,8 @@ class Maintenance {
   // Both return when they are done. `check_interrupts` may throw.
   void freeze(storage::Table& table, const std::function<void()>& check_interrupts);
   void checkpoint(const std::function<void()>& check_interrupts);
+  // What the snapshot processes took when they were last weighed.
+  uint64_t snapshot_bytes() const { return snapshot_bytes_; }
 
  private:
   // Calls `round` at this interval until the server stops.

@@ -16,6 +16,8 @@ class Table;
 
 namespace firn::engine {
 
+class TemplateStatistics;
+
 // A query or routine, ready to run.
 struct Executable {
   struct TableUse {
@@ -66,6 +68,7 @@ struct Plan : Executable {
   bool reads_system_view = false;
   std::vector<LiftedLiteral> lifted;
   std::vector<FixedLiteral> fixed;
+  std::shared_ptr<TemplateStatistics> statistics;  // Where its runs are counted; may be null.
 };
 
 // The query that the statement runs, if it has one.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "codegen/translate.hpp"
+#include "engine/monitoring/statement_meter.hpp"
 #include "engine/plans/description.hpp"
 #include "engine/services.hpp"
 #include "engine/session/session_state.hpp"
@@ -169,6 +170,8 @@ const Plan& Planner::plan(Statement& statement, std::span<const Value> parameter
   // A long statement gains more from a plan for its own values than from a shared one.
   if (plan->weight != Weight::Short && !plan->lifted.empty()) plan = make_plan(statement, parameters, false);
   translate(*plan);
+  plan->statistics = statistics_for(session_, statement, *plan);
+  session_.has_planned = true;
   const bool is_query = std::holds_alternative<sql::Query>(plan->bound.body);
   const bool repeats = is_query || std::holds_alternative<sql::statement::Transaction>(plan->bound.body);
   if (statement.scanned && repeats && !plan->bound.reads_clock) session_.catalog->plans.add(cache_key(statement), plan);

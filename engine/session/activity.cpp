@@ -1,7 +1,5 @@
 #include "engine/session/activity.hpp"
 
-#include "engine/session/interrupts.hpp"
-
 namespace firn::engine {
 
 void Activity::start_statement(const StatementPtr& statement, int64_t now, int64_t transaction_start) {
@@ -12,8 +10,7 @@ void Activity::start_statement(const StatementPtr& statement, int64_t now, int64
   report_.transaction_start = transaction_start;
 }
 
-void Activity::end_statement(TransactionStatus status, const std::string& application_name) {
-  const int64_t now = now_as_timestamp();
+void Activity::end_statement(int64_t now, TransactionStatus status, const std::string& application_name) {
   const std::lock_guard lock(mutex_);
   report_.statement_end = now;
   report_.status = status;

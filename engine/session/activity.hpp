@@ -32,7 +32,7 @@ class Activity {
     report_ = std::move(report);
   }
   void start_statement(const StatementPtr& statement, int64_t now, int64_t transaction_start);
-  void end_statement(TransactionStatus status, const std::string& application_name);
+  void end_statement(int64_t now, TransactionStatus status, const std::string& application_name);
   Report report() const;
 
   // `listener` has to make the session's connection look at is_terminated().

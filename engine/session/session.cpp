@@ -15,7 +15,11 @@ struct Session::Parts {
     host.concurrency = &concurrency;
   }
 
-  void report_idle() { state.activity.end_statement(block.status(), state.settings.values().application_name); }
+  void report_idle() {
+    const int64_t end = std::exchange(state.statement_end, 0);
+    state.activity.end_statement(end != 0 ? end : now_as_timestamp(), block.status(),
+                                 state.settings.values().application_name);
+  }
 
   template <class Work>
   decltype(auto) guarded(const Work& work) {

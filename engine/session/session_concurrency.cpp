@@ -5,6 +5,15 @@
 #include "sql/access/rights.hpp"
 
 namespace firn::engine {
+namespace {
+
+Services& services_for_superuser(const SessionState& session, std::string_view function) {
+  if (sql::Rights(session.catalog->catalog, session.identity.current_role()).is_superuser())
+    return live_services(session);
+  throw SqlError(SqlState::InsufficientPrivilege, "permission denied for function {}", function);
+}
+
+}  // namespace
 
 Services& live_services(const SessionState& session) {
   if (session.in_snapshot_process) throw not_supported("looking at locks or sessions from a forked snapshot");
@@ -58,6 +67,15 @@ std::vector<int32_t> SessionConcurrency::blocking_pids(int32_t pid) {
     if (waiter.pid == pid) pids.push_back(waiter.blocker_pid);
   }
   return pids;
+}
+
+void SessionConcurrency::reload_configuration() {
+  services_for_superuser(session_, "pg_reload_conf").configuration.request_reload();
+}
+
+void SessionConcurrency::reset_statement_statistics(uint32_t role, uint32_t database, int64_t query_id) {
+  services_for_superuser(session_, "pg_stat_statements_reset")
+      .statement_statistics.reset({ObjectId{role}, ObjectId{database}, query_id});
 }
 
 void SessionConcurrency::notify(std::string_view channel, std::string_view payload) {

@@ -26,6 +26,8 @@ class SessionConcurrency final : public sql::Concurrency {
   int64_t transaction_id() override;
   std::vector<int32_t> blocking_pids(int32_t pid) override;
   bool interrupt(int32_t pid, bool terminate) override;
+  void reload_configuration() override;
+  void reset_statement_statistics(uint32_t role, uint32_t database, int64_t query_id) override;
   void notify(std::string_view channel, std::string_view payload) override;
   std::vector<std::string> listening_channels() override;
 

@@ -11,7 +11,8 @@ namespace firn::engine {
 
 SessionState::SessionState(Services& services, const Session::Login& login)
     : services(services),
-      settings(services.settings),
+      configuration_version(services.configuration.version()),
+      settings(*services.configuration.current()),
       database(services.databases.connect(login.database)),
       catalog(database->catalog()),
       transaction(services.store),
@@ -58,6 +59,11 @@ void SessionState::notice(Diagnostic diagnostic) {
   if (diagnostic.severity == Severity::Info || diagnostic.severity >= settings.values().client_min_messages) {
     notices.push_back(std::move(diagnostic));
   }
+}
+
+void SessionState::follow_configuration() {
+  const uint64_t newest = services.configuration.version();
+  if (std::exchange(configuration_version, newest) != newest) settings.follow(*services.configuration.current());
 }
 
 void SessionState::check_writable(std::string_view command) const {

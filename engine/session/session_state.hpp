@@ -36,11 +36,14 @@ struct SessionState {
   PlanFingerprint plan_fingerprint() const {
     return {settings.plan_fingerprint(), identity.current_role(), has_temporary_schema ? pid : 0};
   }
+  // Outside a transaction.
+  void follow_configuration();
   void check_writable(std::string_view command) const;
   const StatementPtr& find_statement(std::string_view name) const;
   void name_statement(std::string name, StatementPtr statement);
 
   Services& services;
+  uint64_t configuration_version;  // `settings` are at least as new as this.
   Settings settings;
   const std::shared_ptr<Database> database;
   int32_t pid = 0;
@@ -56,6 +59,8 @@ struct SessionState {
   Lsn reply_lsn{};
 
   int64_t statement_start = 0;  // As a timestamptz.
+  int64_t statement_end = 0;    // Zero until it has succeeded, and again once the session is idle.
+  bool has_planned = false;     // For that statement.
   Interrupts interrupts;
   Activity activity;
   const SessionInspector inspector{*this};

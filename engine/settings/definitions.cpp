@@ -47,35 +47,20 @@ std::string store_role(V& values, std::string_view text) {
 Integer milliseconds(int64_t V::* field) { return {.field = field, .unit = Unit::Milliseconds}; }
 
 Definitions server_settings() {
-  constexpr int64_t gigabyte = 1 << 30;
   Definitions all = {
       {"listen_addresses", "localhost", String{store_listen_addresses}, "Addresses to listen on."},
       {"port", "5432", Integer{&V::port, 1, UINT16_MAX}, "TCP port, and the number in the Unix socket's name."},
       {"unix_socket_directories", "/tmp", String{store_socket_directories}, "Directories that get a Unix socket."},
       {"max_connections", "2048", Integer{&V::max_connections, 1, 1 << 18}, "Most sessions at one time."},
-      {"authentication_timeout", "1min", Integer{&V::authentication_timeout_ms, 1, 600, Unit::Seconds},
-       "Time that a new connection has to log in."},
       {"firn.password_file", "", String{store_text<&V::password_file>}, "File with the superuser's first password."},
-      {"ssl", "off", Boolean{&V::ssl}, "Whether TLS is offered."},
-      {"ssl_cert_file", "server.crt", String{store_text<&V::ssl_cert_file>}, "The server's certificate chain."},
-      {"ssl_key_file", "server.key", String{store_text<&V::ssl_key_file>}, "The server's private key."},
-      {"firn.require_tls", "off", Boolean{&V::require_tls}, "Whether TCP connections without TLS are refused."},
       {"temp_file_limit", "16GB", Integer{&V::temp_file_limit_bytes, -1, INT32_MAX, Unit::Kilobytes},
        "Largest file in which a result waits for its client."},
-      {"firn.max_message_size", "1GB", Integer{&V::max_message_bytes, 1 << 16, gigabyte, Unit::Bytes},
-       "Largest message from a client, and longest row of COPY."},
-      {"log_min_messages", "info", severities<&V::log_min_messages>(), "Least severe message that the server logs."},
-      {"max_wal_size", "1GB", Integer{&V::max_wal_size_bytes, 1, INT32_MAX, Unit::Megabytes},
-       "Size of the redo log at which a checkpoint starts."},
       {"firn.partitions", "0", Integer{&V::partitions, 0, 63},
        "Partitions of a new data directory; 0 is one per core."},
       {"firn.workers", "0", Integer{&V::workers, 0, 1024}, "Threads of an analytic query; 0 is one per core."},
       {"firn.chunk_rows", "65536", String{store_chunk_rows}, "Rows per chunk in a new data directory."},
-      {"firn.max_snapshots", "16", Integer{&V::max_snapshots, 0, 1024}, "Most snapshot processes at one time."},
       {"firn.memory_limit", "0", Integer{&V::memory_limit_bytes, 0, INT32_MAX, Unit::Megabytes},
        "Memory that firn may use; 0 takes it from the machine."},
-      {"firn.block_memory", "0", Integer{&V::block_memory_bytes, 0, INT32_MAX, Unit::Megabytes},
-       "Memory for frozen blocks; 0 is what firn.memory_limit leaves."},
       {"firn.spill_limit", "-1", Integer{&V::spill_limit_bytes, -1, INT32_MAX, Unit::Megabytes},
        "Disk space for running queries; -1 is four times firn.memory_limit."},
       {"firn.auto_freeze", "on", Boolean{&V::auto_freeze}, "Freeze and compact in the background."},
@@ -88,6 +73,44 @@ Definitions server_settings() {
   };
   for (SettingDefinition& definition : all) definition.scope = Scope::Server;
   return all;
+}
+
+Definitions reloadable_settings() {
+  constexpr int64_t gigabyte = 1 << 30;
+  Definitions all = {
+      {"authentication_timeout", "1min", Integer{&V::authentication_timeout_ms, 1, 600, Unit::Seconds},
+       "Time that a new connection has to log in."},
+      {"ssl", "off", Boolean{&V::ssl}, "Whether TLS is offered."},
+      {"ssl_cert_file", "server.crt", String{store_text<&V::ssl_cert_file>}, "The server's certificate chain."},
+      {"ssl_key_file", "server.key", String{store_text<&V::ssl_key_file>}, "The server's private key."},
+      {"firn.require_tls", "off", Boolean{&V::require_tls}, "Whether TCP connections without TLS are refused."},
+      {"firn.max_message_size", "1GB", Integer{&V::max_message_bytes, 1 << 16, gigabyte, Unit::Bytes},
+       "Largest message from a client, and longest row of COPY."},
+      {"log_min_messages", "info", severities<&V::log_min_messages>(), "Least severe message that the server logs."},
+      {"max_wal_size", "1GB", Integer{&V::max_wal_size_bytes, 1, INT32_MAX, Unit::Megabytes},
+       "Size of the redo log at which a checkpoint starts."},
+      {"firn.max_snapshots", "16", Integer{&V::max_snapshots, 0, 1024}, "Most snapshot processes at one time."},
+      {"firn.block_memory", "0", Integer{&V::block_memory_bytes, 0, INT32_MAX, Unit::Megabytes},
+       "Memory for frozen blocks; 0 is what firn.memory_limit leaves."},
+  };
+  for (SettingDefinition& definition : all) definition.scope = Scope::Reload;
+  return all;
+}
+
+Definitions monitoring_settings() {
+  return {
+      {"firn.metrics_port", "0", Integer{&V::metrics_port, 0, UINT16_MAX}, "TCP port for Prometheus; 0 is none.",
+       Scope::Server},
+      {"firn.metrics_address", "127.0.0.1", String{store_text<&V::metrics_address>}, "Address of that port.",
+       Scope::Server},
+      {"pg_stat_statements.max", "5000", Integer{&V::max_tracked_statements, 100, 1'000'000},
+       "Templates that pg_stat_statements keeps.", Scope::Server},
+      {"pg_stat_statements.track", "top", Choice{{"none", "top"}, store_enum<&V::track_statements>},
+       "Whether statements are counted.", Scope::Session, Privileged | ShapesPlans},
+      {"log_min_duration_statement", "-1",
+       Integer{&V::log_min_duration_statement_ms, -1, INT32_MAX, Unit::Milliseconds},
+       "Time from which a statement is logged; -1 is never.", Scope::Session, Privileged},
+  };
 }
 
 Definitions execution_settings() {
@@ -286,8 +309,9 @@ std::string sort_key(const SettingDefinition& definition) { return lower_case(de
 std::span<const SettingDefinition> setting_definitions() {
   static const Definitions all = [] {
     Definitions sorted;
-    for (auto group : {server_settings, execution_settings, transaction_settings, client_settings, constant_settings,
-                       fixed_settings, settings_without_effect}) {
+    for (auto group :
+         {server_settings, reloadable_settings, monitoring_settings, execution_settings, transaction_settings,
+          client_settings, constant_settings, fixed_settings, settings_without_effect}) {
       std::ranges::move(group(), std::back_inserter(sorted));
     }
     std::ranges::sort(sorted, {}, sort_key);

@@ -49,6 +49,7 @@ struct Constant {};
 enum class Scope : uint8_t {
   Fixed,        // Can only be shown.
   Server,       // Set when the server starts.
+  Reload,       // Also when it reloads its configuration.
   Session,      // Also with SET.
   Transaction,  // Starts anew with each transaction; its field is the only copy of its value.
 };

@@ -37,8 +37,9 @@ const SettingDefinition* require_settable(std::string_view name, Scope widest) {
     throw SqlError(SqlState::UndefinedObject, "unrecognized configuration parameter \"{}\"", name);
   }
   if (definition->scope < widest) {
+    constexpr std::string_view ways[] = {"", " without restarting the server", " without reloading the configuration"};
     throw SqlError(SqlState::CantChangeRuntimeParam, "parameter \"{}\" cannot be changed{}", definition->name,
-                   definition->scope == Scope::Server ? " without restarting the server" : "");
+                   ways[raw(definition->scope)]);
   }
   return definition;
 }
@@ -68,6 +69,19 @@ void Settings::set_default(std::string_view name, std::string_view value, bool i
   const SettingDefinition* definition = require_settable(name, Scope::Session);
   if (!is_stored) check_privilege(definition);
   configure(name, value);
+  own_defaults_.insert(canonical_name(name));
+}
+
+void Settings::follow(const Settings& server) {
+  Texts either = server.reset_targets_;
+  either.insert(reset_targets_.begin(), reset_targets_.end());
+  for (const auto& [name, unused] : either) {
+    const SettingDefinition* definition = find_setting(name);
+    if (definition != nullptr && definition->scope != Scope::Reload && definition->scope != Scope::Session) continue;
+    if (has_flag(definition, setting::NamesRole) || own_defaults_.contains(name)) continue;
+    const std::string& value = reset_targets_[name] = text_in(server.reset_targets_, name);
+    if (!chosen_.contains(name)) assign(name, value);
+  }
 }
 
 void Settings::log_in(ObjectId role, std::string_view name, const Guard& guard) {
@@ -115,14 +129,20 @@ void Settings::set(std::string_view name, std::optional<std::string_view> value,
     guard_->choose_role(canonical, std::nullopt);
   std::string before = text_in(current_, canonical);
   std::string after = assign(canonical, value ? resolve(definition, *value) : text_in(reset_targets_, canonical));
-  changes_.push_back({canonical, std::move(before), std::move(after), local});
+  changes_.push_back({canonical, std::move(before), std::move(after), local, !value});
   if (canonical == user_setting) set("role", value ? std::optional<std::string_view>("none") : std::nullopt, local);
+}
+
+// Whoever may not change a setting may still go back to its default.
+void Settings::reset(const std::string& name) {
+  std::string before = text_in(current_, name);
+  changes_.push_back({name, std::move(before), assign(name, text_in(reset_targets_, name)), false, true});
 }
 
 void Settings::reset_all() {
   for (const auto& [name, value] : Texts(current_)) {
-    if (value != text_in(reset_targets_, name) && !has_flag(find_setting(name), setting::NamesRole))
-      set(name, std::nullopt, false);
+    const bool is_set = value != text_in(reset_targets_, name) || chosen_.contains(name);
+    if (is_set && !has_flag(find_setting(name), setting::NamesRole)) reset(name);
   }
 }
 
@@ -159,7 +179,10 @@ void Settings::settle_changes(bool committed) {
   const std::vector<Change> changes = changes_;
   rollback_to(0);
   for (const Change& change : changes) {
-    if (committed && !change.local) assign(change.name, change.after);
+    if (!committed || change.local) continue;
+    assign(change.name, change.after);
+    chosen_.erase(change.name);
+    if (!change.resets) chosen_.insert(change.name);
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -39,6 +40,9 @@ class Settings {
 
   // From the configuration file or the command line: any scope.
   void configure(std::string_view name, std::string_view value);
+  // Outside a transaction, after a reload: takes over the server's values, except those that need a restart and those
+  // that this session has chosen itself.
+  void follow(const Settings& server);
   void log_in(ObjectId role, std::string_view name, const Guard& guard);
   // From the start-up packet; or from ALTER ROLE, for which privileges were checked when it ran.
   void set_default(std::string_view name, std::string_view value, bool is_stored = false);
@@ -86,6 +90,7 @@ class Settings {
     std::string before;
     std::string after;
     bool local;
+    bool resets;
   };
 
   void check_privilege(const SettingDefinition* definition) const;
@@ -93,6 +98,7 @@ class Settings {
   std::string resolve(const SettingDefinition* definition, std::string_view value) const;
   std::string shown(const SettingDefinition& definition) const;
   std::string assign(const std::string& name, std::string_view value);
+  void reset(const std::string& name);
   static std::string text_in(const Texts& texts, std::string_view name);
   void settle_changes(bool committed);
   void update_plan_fingerprint();
@@ -102,6 +108,8 @@ class Settings {
   Texts current_;
   Texts reset_targets_;
   Texts reported_;
+  std::set<std::string> own_defaults_;  // The names given to set_default().
+  std::set<std::string> chosen_;        // Those whose last committed change was a SET.
   std::vector<Change> changes_;
   uint64_t plan_fingerprint_ = 0;
   bool reports_stale_ = true;

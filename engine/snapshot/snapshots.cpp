@@ -12,7 +12,8 @@ std::shared_ptr<Snapshot> Snapshots::fork(SessionState& session, bool is_shared)
   {
     const std::lock_guard lock(mutex_);
     std::erase_if(all_, [](const auto& snapshot) { return snapshot.expired(); });
-    if (std::cmp_greater_equal(all_.size() + forking_, services_.settings.values().max_snapshots)) return nullptr;
+    if (std::cmp_greater_equal(all_.size() + forking_, services_.configuration.current()->values().max_snapshots))
+      return nullptr;
     ++forking_;
   }
   std::shared_ptr<Snapshot> snapshot = Snapshot::fork(session, is_shared);

@@ -21,9 +21,6 @@ void add_extensibility_tables(SystemViews& views) {
       conproc regproc, condefault bool)");
   views.table("pg_event_trigger", 3466, R"(
       oid oid, evtname name, evtevent name, evtowner oid, evtfoid oid, evtenabled char, evttags _text)");
-  views.table("pg_extension", 3079, R"(
-      oid oid, extname name, extowner oid, extnamespace oid, extrelocatable bool, extversion text, extconfig _oid,
-      extcondition _text)");
   views.table("pg_opclass", 2616, R"(
       oid oid, opcmethod oid, opcname name, opcnamespace oid, opcowner oid, opcfamily oid, opcintype oid,
       opcdefault bool, opckeytype oid)");
@@ -98,7 +95,6 @@ void add_other_absent_tables(SystemViews& views) {
       stxkind _char, stxexprs pg_node_tree)");
   views.table("pg_statistic_ext_data", 3429, R"(
       stxoid oid, stxdinherit bool, stxdndistinct text, stxddependencies text, stxdmcv text, stxdexpr _text)");
-  views.view("pg_available_extensions", "name name, default_version text, installed_version text, comment text");
   views.view("pg_policies", R"(
       schemaname name, tablename name, policyname name, permissive text, roles _name, cmd text, qual text,
       with_check text)");

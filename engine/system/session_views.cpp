@@ -24,7 +24,9 @@ std::string_view kind_of_setting(const SettingDefinition& definition) {
 
 std::string_view context_of_setting(const SettingDefinition& definition) {
   if (definition.scope == setting::Scope::Fixed) return "internal";
-  return definition.scope == setting::Scope::Server ? "postmaster" : "user";
+  if (definition.scope == setting::Scope::Server) return "postmaster";
+  if (definition.scope == setting::Scope::Reload) return "sighup";
+  return (definition.flags & setting::Privileged) != 0 ? "superuser" : "user";
 }
 
 void read_settings(SessionState& session, SystemRows& rows) {

@@ -35,7 +35,10 @@ void TransactionBlock::begin() {
 }
 
 void TransactionBlock::start_statement() {
-  if (state_ == State::Idle) begin();
+  if (state_ == State::Idle) {
+    session_.follow_configuration();
+    begin();
+  }
   ++statement_count_;
 }
 
@@ -168,6 +171,8 @@ void TransactionBlock::abort() {
 }
 
 void TransactionBlock::end(bool committed) {
+  if (state_ == State::Implicit || state_ == State::Explicit || !savepoints_.empty())
+    session_.services.counters.count_transaction(committed);
   unlock_cluster();
   unlock_catalog();
   if (session_.mailbox.has_requests()) session_.mailbox.rollback_to(0);

@@ -59,6 +59,7 @@ std::string_view usage() {
   return R"(Usage: firn --data-dir DIR [--port N] [--config FILE] [--set name=value]...
 
 Runs a main-memory SQL server that speaks PostgreSQL's protocol, until SIGTERM or Ctrl-C.
+SIGHUP makes it read its settings and its certificate again.
 
   --data-dir DIR    where the data is kept; made if it is missing
   --port N          TCP port (default 5432)

@@ -47,10 +47,21 @@ asio::ip::address numeric_address(const std::string& text) {
 }  // namespace
 
 struct EventLoop::State {
+  void await_signal() {
+    signals.async_read_some(asio::buffer(&arrived, sizeof arrived), [this](ErrorCode error, size_t) {
+      if (error) return;
+      const auto number = static_cast<int>(arrived.ssi_signo);
+      await_signal();
+      on_signal(number);
+    });
+  }
+
   // One thread does all of a loop's I/O, so only the queue of posted tasks needs Asio's locks.
   asio::io_context context{BOOST_ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   asio::executor_work_guard<Executor> keeps_running{context.get_executor()};
   asio::posix::basic_stream_descriptor<Executor> signals{context};
+  signalfd_siginfo arrived{};
+  std::function<void(int)> on_signal;
 };
 
 EventLoop::EventLoop() : state_(std::make_unique<State>()) {}
@@ -71,11 +82,10 @@ void EventLoop::stop() { state_->context.stop(); }
 void EventLoop::post(std::function<void()> task) { asio::post(state_->context, std::move(task)); }
 
 // Not Asio's signal_set: a forked child would inherit its handler and report its own signals to the parent.
-void EventLoop::on_signal(const sigset_t& signals, std::function<void()> handler) {
+void EventLoop::on_signal(const sigset_t& signals, std::function<void(int)> handler) {
   state_->signals.assign(::signalfd(-1, &signals, SFD_CLOEXEC));
-  state_->signals.async_wait(asio::posix::descriptor_base::wait_read, [handler = std::move(handler)](ErrorCode error) {
-    if (!error) handler();
-  });
+  state_->on_signal = std::move(handler);
+  state_->await_signal();
 }
 
 struct Timer::State {

@@ -26,8 +26,8 @@ class EventLoop {
   void stop();
   // Runs `task` on the loop's thread, behind the sockets that are ready now.
   void post(std::function<void()> task);
-  // Calls `handler` when the first of `signals` arrives. They have to be blocked in every thread.
-  void on_signal(const sigset_t& signals, std::function<void()> handler);
+  // Calls `handler` for each of `signals` that arrives. They have to be blocked in every thread.
+  void on_signal(const sigset_t& signals, std::function<void(int)> handler);
 
  private:
   friend class Listener;

@@ -11,13 +11,15 @@ class Acceptor::Handshake final : Socket::Owner {
  public:
   Handshake(Acceptor& acceptor, Transport transport)
       : acceptor_(acceptor),
-        admission_(acceptor.context_.engine, acceptor.policy_, transport.peer()),
+        rules_(acceptor.rules_),
+        policy_{rules_.tls.get(), rules_.requires_tls},
+        admission_(acceptor.context_.engine, policy_, transport.peer()),
         socket_(acceptor.loop_, std::move(transport), *this),
         deadline_(acceptor.loop_) {}
 
   void start(std::list<Handshake>::iterator position) {
     position_ = position;
-    deadline_.start(acceptor_.login_timeout_ms_, [this] { end(); });
+    deadline_.start(rules_.login_timeout_ms, [this] { end(); });
     socket_.start_read(input_.room());
   }
 
@@ -46,7 +48,7 @@ class Acceptor::Handshake final : Socket::Owner {
   }
 
   void serve(TlsRequest) {
-    guard([&] { socket_.start_tls(*acceptor_.policy_.tls); });
+    guard([&] { socket_.start_tls(*rules_.tls); });
     socket_.start_read(input_.room());
   }
 
@@ -66,6 +68,8 @@ class Acceptor::Handshake final : Socket::Owner {
   void end() { acceptor_.handshakes_.erase(position_); }
 
   Acceptor& acceptor_;
+  const Rules rules_;
+  const Admission::Policy policy_;
   std::list<Handshake>::iterator position_;
   InputBuffer input_;
   Admission admission_;
@@ -74,13 +78,8 @@ class Acceptor::Handshake final : Socket::Owner {
 };
 
 // Room for every session to be opening at once, and for cancel requests beside them.
-Acceptor::Acceptor(EventLoop& loop, ServerContext& context, const engine::SettingValues& settings,
-                   const TlsContext* tls)
-    : loop_(loop),
-      context_(context),
-      policy_{tls, settings.require_tls},
-      login_timeout_ms_(settings.authentication_timeout_ms),
-      max_handshakes_(settings.max_connections + 256) {
+Acceptor::Acceptor(EventLoop& loop, ServerContext& context, const engine::SettingValues& settings, Rules rules)
+    : loop_(loop), context_(context), rules_(std::move(rules)), max_handshakes_(settings.max_connections + 256) {
   const auto port = static_cast<uint16_t>(settings.port);
   for (const std::string& address : settings.listen_addresses) {
     if (address != "localhost" && address != "*") {

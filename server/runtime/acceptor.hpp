@@ -14,9 +14,18 @@ namespace firn::server {
 
 class Acceptor {
  public:
-  // `tls` may be null. Throws SqlError if an address cannot be had.
-  Acceptor(EventLoop& loop, ServerContext& context, const engine::SettingValues& settings, const TlsContext* tls);
+  struct Rules {
+    std::shared_ptr<const TlsContext> tls;  // May be null.
+    bool requires_tls = false;
+    int64_t login_timeout_ms = 0;
+  };
+
+  // Throws SqlError if an address cannot be had.
+  Acceptor(EventLoop& loop, ServerContext& context, const engine::SettingValues& settings, Rules rules);
   ~Acceptor();
+
+  // For the connections that arrive from now on.
+  void set_rules(Rules rules) { rules_ = std::move(rules); }
 
  private:
   class Handshake;
@@ -26,8 +35,7 @@ class Acceptor {
 
   EventLoop& loop_;
   ServerContext& context_;
-  Admission::Policy policy_;
-  int64_t login_timeout_ms_;
+  Rules rules_;
   size_t max_handshakes_;
   std::list<Listener> listeners_;
   std::list<Handshake> handshakes_;  // Oldest first.

@@ -34,12 +34,16 @@ class EscapedMessage final : public spdlog::custom_flag_formatter {
 }  // namespace
 
 void start_logging(Severity least) {
-  using namespace spdlog::level;
-  constexpr level_enum levels[] = {debug, info, info, info, warn, err, critical};
   auto formatter = std::make_unique<spdlog::pattern_formatter>();
   formatter->add_flag<EscapedMessage>('*').set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$: %*");
   spdlog::set_default_logger(spdlog::stderr_color_mt("firn"));
   spdlog::set_formatter(std::move(formatter));
+  set_log_level(least);
+}
+
+void set_log_level(Severity least) {
+  using namespace spdlog::level;
+  constexpr level_enum levels[] = {debug, info, info, info, warn, err, critical};
   spdlog::set_level(levels[static_cast<size_t>(least)]);
 }
 

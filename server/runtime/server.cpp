@@ -10,7 +10,10 @@
 #include "server/config/config_file.hpp"
 #include "server/runtime/acceptor.hpp"
 #include "server/runtime/logging.hpp"
+#include "server/runtime/metrics_endpoint.hpp"
 #include "server/runtime/partition_thread.hpp"
+#include "server/runtime/reload.hpp"
+#include "server/runtime/service_manager.hpp"
 
 namespace firn::server {
 namespace {
@@ -35,12 +38,13 @@ void provide_descriptors() {
 
 // Threads inherit the mask, so these signals reach only the acceptor's loop. A forked child can still be ended with
 // SIGTERM, but sits out the SIGINT that Ctrl-C sends to the whole process group.
-sigset_t block_stop_signals() {
+sigset_t block_signals() {
   std::signal(SIGPIPE, SIG_IGN);
   sigset_t signals;
   ::sigemptyset(&signals);
   ::sigaddset(&signals, SIGTERM);
   ::sigaddset(&signals, SIGINT);
+  ::sigaddset(&signals, SIGHUP);
   ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   ::pthread_atfork(nullptr, nullptr, [] {
     sigset_t terminate;
@@ -64,21 +68,13 @@ void keep_private(const std::string& directory) {
   spdlog::warn("closed the data directory to other users");
 }
 
-std::optional<TlsContext> load_tls(const std::string& data_directory, const engine::SettingValues& settings) {
-  if (settings.require_tls && !settings.ssl)
-    throw SqlError(SqlState::ConfigFileError, "firn.require_tls needs ssl = on");
-  if (!settings.ssl) return std::nullopt;
-  const auto resolved = [&](const std::string& path) {
-    return path.starts_with('/') ? path : data_directory + '/' + path;
-  };
-  return TlsContext(resolved(settings.ssl_cert_file), resolved(settings.ssl_key_file));
-}
-
 class Server {
  public:
-  Server(engine::Engine& engine, const engine::SettingValues& settings, const TlsContext* tls)
+  Server(engine::Engine& engine, const engine::SettingValues& settings, Acceptor::Rules rules)
       : context_{engine, ClientList(settings.max_connections)}, timer_(loop_) {
-    acceptor_.emplace(loop_, context_, settings, tls);
+    acceptor_.emplace(loop_, context_, settings, std::move(rules));
+    if (settings.metrics_port != 0)
+      metrics_.emplace(loop_, engine, settings.metrics_address, static_cast<uint16_t>(settings.metrics_port));
     for (uint16_t i = 0; i < engine.partition_count(); ++i) {
       context_.threads.push_back(std::make_unique<PartitionThread>(PartitionId{i}, engine));
     }
@@ -86,19 +82,31 @@ class Server {
       for (const auto& thread : context_.threads) thread->on_durable(durable);
     });
   }
-  ~Server() { context_.engine.on_durable({}); }
+  ~Server() {
+    context_.engine.on_durable({});
+    context_.engine.on_reload_request({});
+  }
 
-  void run(const sigset_t& stop_signals) {
-    loop_.on_signal(stop_signals, [this] {
-      spdlog::info("stopping");
-      acceptor_.reset();
-      context_.is_stopping = true;
-      end_connections();
-    });
+  void run(const sigset_t& signals, const std::string& data_directory, const SettingsSource& source) {
+    const auto handle = [&, this](int signal) {
+      if (context_.is_stopping) return;
+      signal == SIGHUP ? reload(data_directory, source, context_.engine, *acceptor_) : stop();
+    };
+    loop_.on_signal(signals, handle);
+    context_.engine.on_reload_request([this, handle] { loop_.post([handle] { handle(SIGHUP); }); });
+    notify_service_manager("READY=1");
     loop_.run();
   }
 
  private:
+  void stop() {
+    spdlog::info("stopping");
+    notify_service_manager("STOPPING=1");
+    acceptor_.reset();
+    context_.is_stopping = true;
+    end_connections();
+  }
+
   // Repeats, because a cancel request that arrives between two statements does nothing.
   void end_connections() {
     constexpr int64_t pause_ms = 10;
@@ -114,28 +122,28 @@ class Server {
   EventLoop loop_;
   Timer timer_;
   std::optional<Acceptor> acceptor_;
+  std::optional<MetricsEndpoint> metrics_;
 };
 
 }  // namespace
 
-void serve(const std::string& data_directory, const engine::Settings& settings) {
+void serve(const std::string& data_directory, const engine::Settings& settings, const SettingsSource& source) {
   start_logging(settings.values().log_min_messages);
   provide_stacks();
   provide_descriptors();
-  const sigset_t stop_signals = block_stop_signals();
+  const sigset_t signals = block_signals();
   keep_private(data_directory);
   {
     engine::Engine engine(data_directory, settings);
     if (const std::string& path = settings.values().password_file; !path.empty() && !engine.has_superuser_password()) {
       engine.set_superuser_password(read_password_file(path));
     }
-    const std::optional<TlsContext> tls = load_tls(data_directory, settings.values());
-    Server server(engine, settings.values(), tls ? &*tls : nullptr);
+    Server server(engine, settings.values(), login_rules(data_directory, settings.values()));
     if (!engine.has_superuser_password()) {
       spdlog::warn("the superuser has no password: firn listens on loopback only, and trusts everyone on this machine");
     }
     spdlog::info("ready to accept connections; partitions: {}", engine.partition_count());
-    server.run(stop_signals);
+    server.run(signals, data_directory, source);
   }
   spdlog::info("stopped");
 }

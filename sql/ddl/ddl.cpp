@@ -2,6 +2,7 @@
 
 #include "sql/ddl/access/authorization.hpp"
 #include "sql/ddl/access/statements.hpp"
+#include "sql/ddl/extensions.hpp"
 #include "sql/ddl/routine_options.hpp"
 #include "sql/ddl/routines.hpp"
 #include "sql/ddl/statements.hpp"
@@ -39,6 +40,7 @@ std::string create_from_query(Draft& draft, const PgQuery__CreateTableAsStmt& cr
 
 Handler handler_for(const Node& node) {
   if (const Handler handler = ddl::access::handler_for(node)) return handler;
+  if (ddl::is_about_built_in_extension(node)) return ddl::skip_built_in_extension;
   if (ddl::is_about_type(node)) return ddl::change_type;
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_CREATE_ENUM_STMT:

@@ -8,13 +8,16 @@
 namespace firn::sql {
 namespace {
 
-// `depth` is the column at which the heading starts.
-void add_lines(const PlanReport::Node& node, std::optional<double> cost, size_t depth,
-               std::vector<std::string>& lines) {
+// `depth` is the column at which the heading starts. Only the root has `whole`, and its estimates are in the form that
+// postgres_fdw reads.
+void add_lines(const PlanReport::Node& node, const PlanReport* whole, size_t depth, std::vector<std::string>& lines) {
   constexpr std::string_view arrow = "->  ";
   std::string heading = node.heading;
-  if (node.estimated_rows) {
-    heading += fmt::format("  ({}rows={:.0f})", cost ? fmt::format("cost={:.0f} ", *cost) : "", *node.estimated_rows);
+  if (whole != nullptr && whole->estimated_cost) {
+    heading += fmt::format("  (cost=0..{:.0f} rows={:.0f} width={})", *whole->estimated_cost,
+                           node.estimated_rows.value_or(1), whole->row_bytes);
+  } else if (node.estimated_rows) {
+    heading += fmt::format("  (rows={:.0f})", *node.estimated_rows);
   }
   if (node.actual_rows) heading += fmt::format(" (actual rows={})", *node.actual_rows);
   lines.push_back(depth == 0 ? heading : std::string(depth - arrow.size(), ' ').append(arrow).append(heading));
@@ -23,7 +26,7 @@ void add_lines(const PlanReport::Node& node, std::optional<double> cost, size_t 
   for (const auto& [label, text] : node.details) lines.push_back(fmt::format("{}{}: {}", margin, label, text));
   for (const PlanReport::Node& child : node.children) {
     if (child.subplan) lines.push_back(fmt::format("{}SubPlan {}", margin, *child.subplan));
-    add_lines(child, std::nullopt, margin.size() + (child.subplan ? 2 : 0) + arrow.size(), lines);
+    add_lines(child, nullptr, margin.size() + (child.subplan ? 2 : 0) + arrow.size(), lines);
   }
 }
 
@@ -56,7 +59,7 @@ std::string json_node(const PlanReport::Node& node, std::optional<double> cost, 
 
 std::vector<std::string> print_as_lines(const PlanReport& report) {
   std::vector<std::string> lines;
-  add_lines(report.root, report.estimated_cost, 0, lines);
+  add_lines(report.root, &report, 0, lines);
   if (!report.placement.empty()) lines.push_back("Placement: " + report.placement);
   if (report.execution_ms) lines.push_back(fmt::format("Execution Time: {:.3f} ms", *report.execution_ms));
   lines.insert(lines.end(), report.code.begin(), report.code.end());

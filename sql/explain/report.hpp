@@ -23,6 +23,7 @@ struct PlanReport {
 
   Node root;
   std::optional<double> estimated_cost;
+  uint32_t row_bytes = 0;  // Of the result, without what its values point to.
   std::string placement;
   std::optional<double> execution_ms;
   std::vector<std::string> code;

@@ -40,6 +40,24 @@ int64_t transaction_id(Environment& environment) { return environment.concurrenc
 bool cancel_backend(Environment& environment, int32_t pid) { return environment.concurrency->interrupt(pid, false); }
 bool terminate_backend(Environment& environment, int32_t pid) { return environment.concurrency->interrupt(pid, true); }
 
+bool reload_configuration(Environment& environment) {
+  environment.concurrency->reload_configuration();
+  return true;
+}
+
+Void reset_some_statements(Environment& environment, Oid role, Oid database, int64_t query_id) {
+  environment.concurrency->reset_statement_statistics(raw(role), raw(database), query_id);
+  return {};
+}
+template <class... Given>
+Void reset_statements(Environment& environment, Given... given) {
+  if constexpr (sizeof...(given) == 2) {
+    return reset_some_statements(environment, given..., 0);
+  } else {
+    return reset_statements(environment, given..., Oid{});
+  }
+}
+
 Array blocking_pids(Arena& arena, Environment& environment, int32_t pid) {
   std::vector<Value> pids;
   for (const int32_t blocker : environment.concurrency->blocking_pids(pid)) pids.push_back({{blocker}});
@@ -69,6 +87,11 @@ void add_concurrency_functions(Registry& registry) {
   registry.add<transaction_id>("txid_current");
   registry.add<cancel_backend>("pg_cancel_backend");
   registry.add<terminate_backend>("pg_terminate_backend");
+  registry.add<reload_configuration>("pg_reload_conf");
+  registry.add<reset_statements<>>("pg_stat_statements_reset");
+  registry.add<reset_statements<Oid>>("pg_stat_statements_reset");
+  registry.add<reset_statements<Oid, Oid>>("pg_stat_statements_reset");
+  registry.add<reset_some_statements>("pg_stat_statements_reset");
   registry.add<blocking_pids>("pg_blocking_pids").returning(type_info(TypeId::Int4).array);
 }
 

@@ -32,6 +32,10 @@ class Concurrency {
   // Cancels its statement, or ends the session. False, with a warning, if there is none.
   virtual bool interrupt(int32_t pid, bool terminate) = 0;
 
+  // Both are for superusers. A zero matches every role, database or statement.
+  virtual void reload_configuration() = 0;
+  virtual void reset_statement_statistics(uint32_t role, uint32_t database, int64_t query_id) = 0;
+
   virtual void notify(std::string_view channel, std::string_view payload) = 0;
   virtual std::vector<std::string> listening_channels() = 0;
 

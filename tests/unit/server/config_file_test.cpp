@@ -22,7 +22,7 @@ engine::Settings configured(std::string_view bytes) {
 
 bool can_be_changed(const engine::SettingDefinition& definition) {
   using namespace engine::setting;
-  return (definition.scope == Scope::Server || definition.scope == Scope::Session) &&
+  return definition.scope >= Scope::Server && definition.scope <= Scope::Session &&
          (definition.flags & (NoEffect | NamesRole)) == 0 && !std::holds_alternative<Constant>(definition.kind);
 }
 
