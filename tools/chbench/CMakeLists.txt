@@ -1,4 +1,5 @@
 # The CH-benCHmark driver. It shares no code with the server, and carries the files under sql/ inside it.
+find_package(Boost 1.81 REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_path(LIBPQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
 
@@ -15,7 +16,7 @@ firn_units(units tools/chbench)
 add_executable(firn-chbench main.cpp ${units})
 target_include_directories(firn-chbench PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_include_directories(firn-chbench SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIR})
-target_link_libraries(firn-chbench fmt::fmt pq OpenSSL::SSL Threads::Threads)
+target_link_libraries(firn-chbench Boost::headers fmt::fmt pq OpenSSL::SSL Threads::Threads)
 
 # CLI11 is slow to optimise, and runs once.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)

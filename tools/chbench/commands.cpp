@@ -7,6 +7,7 @@
 #include "tools/chbench/check/conditions.hpp"
 #include "tools/chbench/check/ledger.hpp"
 #include "tools/chbench/data/load.hpp"
+#include "tools/chbench/report/html/page.hpp"
 #include "tools/chbench/workload/answers.hpp"
 #include "tools/chbench/workload/run.hpp"
 
@@ -17,11 +18,26 @@ Dataset dataset_of(const Arguments& arguments) {
   return {arguments.dataset.scale.shrunk(arguments.shrink), arguments.dataset.seed};
 }
 
-void save_json(const Arguments& arguments, const std::string& json) {
-  if (arguments.json_path.empty()) return;
-  auto file = fmt::output_file(arguments.json_path);
-  file.print("{}", json);
+// firn's version() starts like PostgreSQL's, and has its own name in parentheses.
+std::string server_label(const Arguments& arguments) {
+  if (!arguments.label.empty()) return arguments.label;
+  const Result label =
+      Connection(arguments.target)
+          .execute(
+              R"sql(SELECT coalesce(substring(version() FROM 'firn [0-9.]+'), substring(version() FROM '^\S* ?\S*')))sql");
+  return std::string(label.text(0, 0));
+}
+
+void write_text_file(const std::string& path, const std::string& text) {
+  auto file = fmt::output_file(path);
+  file.print("{}", text);
   file.close();
+}
+
+void save_report(const Arguments& arguments, const std::string& json) {
+  if (!arguments.json_path.empty()) write_text_file(arguments.json_path, json);
+  if (!arguments.html_path.empty())
+    write_text_file(arguments.html_path, to_html(std::vector{SavedRun::from_json(json, "the report")}));
 }
 
 bool print_verdict(const std::vector<std::string>& failures, std::string_view success) {
@@ -44,9 +60,10 @@ int csv_command(const Arguments& arguments) {
 }
 
 int run_command(const Arguments& arguments) {
+  const std::string server = server_label(arguments);
   Report report = run_workload(arguments.target, arguments.run);
   fmt::print("{}", to_table(report));
-  save_json(arguments, to_json(report));
+  save_report(arguments, to_json(report, server));
   return report.violations.empty() ? 0 : 1;
 }
 
@@ -59,7 +76,17 @@ int query_command(const Arguments& arguments) {
   Connection connection(arguments.target);
   QueryResults times = print_answers(connection, numbers, arguments.repeat);
   if (arguments.repeat > 0) fmt::print(stderr, "{}", to_table(times));
-  save_json(arguments, to_json(times));
+  save_report(arguments, to_json(times, server_label(arguments)));
+  return 0;
+}
+
+int report_command(const Arguments& arguments) {
+  if (arguments.saved_reports.size() > most_runs_on_a_page)
+    throw std::runtime_error(fmt::format("a page holds at most {} reports", most_runs_on_a_page));
+  std::vector<SavedRun> runs;
+  runs.reserve(arguments.saved_reports.size());
+  for (const std::string& path : arguments.saved_reports) runs.push_back(SavedRun::from_file(path));
+  write_text_file(arguments.html_path, to_html(runs));
   return 0;
 }
 

@@ -17,7 +17,10 @@ struct Arguments {
   bool freeze = true;
   std::string directory;
   RunOptions run;
+  std::string label;  // empty: the server's own name and version
   std::string json_path;
+  std::string html_path;
+  std::vector<std::string> saved_reports;
   std::vector<int> queries;  // empty: all
   int repeat = 0;
 };
@@ -26,6 +29,7 @@ int load_command(const Arguments& arguments);
 int csv_command(const Arguments& arguments);
 int run_command(const Arguments& arguments);
 int query_command(const Arguments& arguments);
+int report_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 
 }  // namespace firn::chbench

@@ -59,6 +59,12 @@ void add_visibility(CLI::App& command, RunOptions& run) {
       ->excludes(seconds);
 }
 
+void add_report_files(CLI::App& command, Arguments& arguments) {
+  command.add_option("--json", arguments.json_path, "Write the report to this file too");
+  command.add_option("--html", arguments.html_path, "And to this one, as a page with charts");
+  command.add_option("--label", arguments.label, "What those call the server")->default_str("its name and version");
+}
+
 void add_measurement(CLI::App& command, Arguments& arguments) {
   RunOptions& run = arguments.run;
   command.add_option("-d,--duration", run.duration_s, "Seconds to measure")->check(CLI::Range(0.01, max_seconds));
@@ -66,7 +72,7 @@ void add_measurement(CLI::App& command, Arguments& arguments) {
   command.add_flag("--check-snapshots", run.check_snapshots, "Check the consistency conditions all through the run");
   command.add_flag("!--no-check", run.check_at_end, "Do not check them at the end");
   command.add_option("--ledger", run.ledger_path, "Record the acknowledged commits in this file, for check");
-  command.add_option("--json", arguments.json_path, "Write the report to this file too");
+  add_report_files(command, arguments);
   command.add_flag("--quiet", run.quiet, "Show no progress");
 }
 
@@ -100,7 +106,11 @@ int dispatch(int argc, char** argv) {
   add_target(query, arguments.target);
   query.add_option("numbers", arguments.queries, "The queries")->check(CLI::Range(1, query_count))->default_str("all");
   query.add_option("--repeat", arguments.repeat, "Then time so many more runs of each")->check(CLI::NonNegativeNumber);
-  query.add_option("--json", arguments.json_path, "Write the times to this file too");
+  add_report_files(query, arguments);
+
+  CLI::App& report = add_command("report", "Show saved reports side by side, as a page with charts", report_command);
+  report.add_option("reports", arguments.saved_reports, "Files that --json has written")->required()->default_str("");
+  report.add_option("--html", arguments.html_path, "Where to write")->required();
 
   CLI::App& csv = add_command("csv", "Write the data as CSV files, with their schema", csv_command);
   csv.add_option("directory", arguments.directory, "Where to write")->required();

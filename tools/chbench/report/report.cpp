@@ -88,6 +88,23 @@ std::string transaction_table(const Report& report) {
   return table + fmt::format("{:.0f} new orders a minute\n", summaries.front().per_second * 60);
 }
 
+std::string server_member_json(std::string_view server) {
+  std::string escaped;
+  for (const char c : server) {
+    const bool is_special = c == '"' || c == '\\' || static_cast<unsigned char>(c) < ' ';
+    escaped += is_special ? fmt::format("\\u{:04x}", int{c}) : std::string(1, c);
+  }
+  return fmt::format(R"(  "server": "{}")", escaped);
+}
+
+std::string throughput_json(const std::vector<ThroughputSample>& samples) {
+  std::vector<std::string> items;
+  items.reserve(samples.size());
+  for (const auto& [time_s, rate] : samples)
+    items.push_back(fmt::format(R"(    {{"time_s": {:.2f}, "per_second": {:.0f}}})", time_s, rate));
+  return fmt::format("{}", fmt::join(items, ",\n"));
+}
+
 std::string options_json(const RunOptions& options) {
   return fmt::format(
       R"({{"warehouses": {}, "transaction_streams": {}, "query_streams": {}, "depth": {}, "rate": {}, )"
@@ -155,9 +172,11 @@ std::string to_table(const Report& report) {
   return text;
 }
 
-std::string to_json(const QueryResults& queries) { return fmt::format("{{\n{}\n}}\n", query_members_json(queries)); }
+std::string to_json(const QueryResults& queries, std::string_view server) {
+  return fmt::format("{{\n{},\n{}\n}}\n", server_member_json(server), query_members_json(queries));
+}
 
-std::string to_json(const Report& report) {
+std::string to_json(const Report& report, std::string_view server) {
   std::vector<std::string> transactions;
   for (const TransactionSummary& s : summarize_transactions(report)) {
     transactions.push_back(fmt::format(R"(    "{}": {{"count": {}, "per_second": {:.1f}, "p50_ms": {}, "p95_ms": {}, )"
@@ -166,6 +185,7 @@ std::string to_json(const Report& report) {
                                        s.rollbacks, s.retries));
   }
   constexpr std::string_view layout = R"({{
+{},
   "options": {},
   "duration_s": {:.3f},
   "transactions": {{
@@ -174,12 +194,15 @@ std::string to_json(const Report& report) {
 {},
   "queries_per_second": {:.3f},
   "checked_snapshots": {},
-  "violated_conditions": {}
+  "violated_conditions": {},
+  "throughput": [
+{}
+  ]
 }}
 )";
-  return fmt::format(layout, options_json(report.options), report.duration_s, fmt::join(transactions, ",\n"),
-                     query_members_json(report.queries), queries_per_second(report), report.checked_snapshots,
-                     report.violations.size());
+  return fmt::format(layout, server_member_json(server), options_json(report.options), report.duration_s,
+                     fmt::join(transactions, ",\n"), query_members_json(report.queries), queries_per_second(report),
+                     report.checked_snapshots, report.violations.size(), throughput_json(report.throughput));
 }
 
 }  // namespace firn::chbench

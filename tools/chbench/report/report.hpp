@@ -1,4 +1,4 @@
-// What a run measured, and its two forms: tables for people and JSON for scripts.
+// What a run measured, and its two forms: tables for people, and JSON for scripts and for the page in html/.
 #pragma once
 
 #include <array>
@@ -27,9 +27,15 @@ struct QuerySample {
 };
 using QueryResults = std::array<std::vector<QuerySample>, query_count>;
 
+struct ThroughputSample {
+  double time_s;  // at the end of its interval, from the end of the warm-up
+  double per_second;
+};
+
 struct Report {
   RunOptions options;
   double duration_s = 0;
+  std::vector<ThroughputSample> throughput;
   TransactionResults transactions;
   QueryResults queries;
   int64_t checked_snapshots = 0;
@@ -40,8 +46,8 @@ struct Report {
 };
 
 std::string to_table(const Report& report);
-std::string to_json(const Report& report);
+std::string to_json(const Report& report, std::string_view server);
 std::string to_table(const QueryResults& queries);
-std::string to_json(const QueryResults& queries);
+std::string to_json(const QueryResults& queries, std::string_view server);
 
 }  // namespace firn::chbench

@@ -97,7 +97,22 @@ class Run {
         last_transactions = transactions;
       }
       std::this_thread::sleep_until(std::min(end, now + 50ms));
+      if (options_.transaction_streams > 0) sample_throughput(end);
     }
+  }
+
+  // About a hundred samples, unless they would be so short that they showed the batches of replies.
+  void sample_throughput(Clock::time_point end) {
+    const Clock::time_point now = Clock::now();
+    const int64_t transactions = state_.transactions;
+    if (now > state_.measure_from && sampled_at_ != Clock::time_point()) {
+      const double interval_s = to_seconds(now - sampled_at_), wanted_s = std::max(options_.duration_s / 100, 0.5);
+      if (interval_s < (now < end ? wanted_s : wanted_s / 2)) return;
+      report_.throughput.push_back({to_seconds(std::min(now, end) - state_.measure_from),
+                                    static_cast<double>(transactions - sampled_transactions_) / interval_s});
+    }
+    sampled_at_ = now;
+    sampled_transactions_ = transactions;
   }
 
   void collect() {
@@ -113,6 +128,8 @@ class Run {
   const RunOptions& options_;
   RunState state_;
   Report report_;
+  Clock::time_point sampled_at_;
+  int64_t sampled_transactions_ = 0;
   std::optional<Ledger> ledger_;
   std::deque<TransactionDriver> drivers_;
   std::deque<QueryStream> query_streams_;
