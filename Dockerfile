@@ -1,29 +1,34 @@
 # docker build -t firn .
-# docker run --name firn -v firn:/var/lib/firn firn
+# docker run --name firn -e POSTGRES_PASSWORD=secret -p 5432:5432 -v firn:/var/lib/firn firn
 # docker exec -it firn psql
 
-FROM debian:12-slim AS build
+# Any image of Debian 12.
+ARG BASE=docker.io/library/debian:12-slim
+
+FROM $BASE AS build
 WORKDIR /src
 COPY tools/packages.txt tools/
 RUN apt-get update \
-    && grep -v '^#' tools/packages.txt | xargs apt-get install -y --no-install-recommends \
-    && rm -rf /var/lib/apt/lists/*
+    && grep -v '^#' tools/packages.txt | DEBIAN_FRONTEND=noninteractive xargs apt-get install -y --no-install-recommends
 COPY . .
-RUN cmake -S . -B build -G Ninja -DCMAKE_BUILD_TYPE=Release && cmake --build build --parallel "$(nproc)"
-# The packages of the libraries that the two programs load.
-RUN ldd build/firn build/firn-chbench | awk '/=>/ { print "*-linux-gnu/" $1 }' | xargs dpkg-query --search \
-    | cut -d: -f1 | grep -v -e '-dev$' | sort -u > runtime-packages.txt
+ARG CMAKE_OPTIONS=
+RUN tools/package $CMAKE_OPTIONS
 
-FROM debian:12-slim
-COPY --from=build /src/runtime-packages.txt /tmp/
-RUN apt-get update \
-    && xargs apt-get install -y --no-install-recommends postgresql-client-15 tzdata < /tmp/runtime-packages.txt \
-    && rm -rf /var/lib/apt/lists/* /tmp/runtime-packages.txt \
-    && useradd --system --create-home --home-dir /var/lib/firn firn
-COPY --from=build /src/build/firn /src/build/firn-chbench /usr/local/bin/
-USER firn
-ENV PGHOST=127.0.0.1 PGPORT=5432 PGUSER=postgres
+FROM $BASE
+# The account's number is fixed, so that a volume suits the next image too. The entry point sets the password.
+RUN --mount=type=bind,from=build,source=/src/build,target=/build \
+    useradd --system --uid 999 --user-group --home-dir /var/lib/firn firn \
+    && apt-get update \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends /build/firn_*.deb xz-utils zstd \
+    && apt-get clean \
+    && rm -rf /var/lib/apt/lists/* /etc/firn \
+    && mkdir /docker-entrypoint-initdb.d
+COPY packaging/docker-entrypoint.sh /usr/local/bin/
+USER 999
+ENV FIRN_DATA=/var/lib/firn/data PGHOST=/tmp PGPORT=5432 PGUSER=postgres
 VOLUME /var/lib/firn
 EXPOSE 5432
-HEALTHCHECK CMD ["pg_isready", "--quiet"]
-ENTRYPOINT ["firn", "--data-dir", "/var/lib/firn/data", "--port", "5432"]
+# Over TCP, which opens only once the first start's scripts have run.
+HEALTHCHECK --interval=5s --start-period=5m CMD ["pg_isready", "--quiet", "--host", "127.0.0.1"]
+ENTRYPOINT ["docker-entrypoint.sh"]
+CMD ["firn"]

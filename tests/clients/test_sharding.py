@@ -5,6 +5,7 @@ import unittest
 
 from tests.clients import Database, servers
 from tests.runner import wire
+from tests.system.test_faults import wait_until
 from tools.harness.servers import ROOT, Firn
 
 SCHEMA = """
@@ -117,3 +118,19 @@ class ShardingTest(unittest.TestCase):
         self.shards[1].psql("INSERT INTO customers SELECT i, '' FROM generate_series(1, 20) i")
         self.assertIn("belong on another shard", self.set_up_shards("customers:id").stderr)
         self.assertEqual(self.coordinator.psql("SELECT count(*) FROM pg_foreign_server", "-At"), "0\n")
+
+    def test_a_ctid_outlives_compaction(self) -> None:
+        server = self.shards[0].server
+        client = self.enterContext(wire.Client(server.port).log_in())
+        client.run("INSERT INTO customers SELECT i, '' FROM generate_series(1, 640) i")
+        client.run("CREATE TABLE witness (i int)")
+        places = "SELECT ctid, id FROM customers ORDER BY id"
+        client.run("DELETE FROM customers WHERE id % 8 <> 0; COMMIT; BEGIN ISOLATION LEVEL REPEATABLE READ")
+        before = client.run(places).rows
+        # Once a table that was filled later has frozen, the compactor has had its chance at the sparse chunks.
+        server.sql("INSERT INTO witness SELECT generate_series(1, 640)")
+        wait_until(lambda: server.sql("SELECT frozen_chunks > 0 FROM firn_tables WHERE name = 'witness'") == "t")
+        for place, number in before:
+            self.assertEqual(client.run(f"SELECT id FROM customers WHERE ctid = '{place}' FOR UPDATE").rows, [[number]])
+        client.run("COMMIT")
+        wait_until(lambda: client.run(places).rows != before)

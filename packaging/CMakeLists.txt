@@ -1,0 +1,30 @@
+# `cmake --install` copies the component "programs" below its prefix. The Debian package adds "service", whose files have
+# fixed places.
+include(GNUInstallDirs)
+
+install(TARGETS firn firn-chbench COMPONENT programs)
+install(PROGRAMS ${CMAKE_SOURCE_DIR}/tools/firn-shard TYPE BIN COMPONENT programs)
+install(FILES ${CMAKE_SOURCE_DIR}/README.md TYPE DOC COMPONENT programs)
+install(DIRECTORY ${CMAKE_SOURCE_DIR}/docs ${CMAKE_SOURCE_DIR}/conf TYPE DOC COMPONENT programs)
+
+set(configuration_parts ${CMAKE_SOURCE_DIR}/conf/firn.conf ${CMAKE_CURRENT_SOURCE_DIR}/service.conf)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${configuration_parts})
+execute_process(COMMAND ${CMAKE_COMMAND} -E cat ${configuration_parts} OUTPUT_FILE ${CMAKE_CURRENT_BINARY_DIR}/firn.conf)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/firn.conf DESTINATION /etc/firn COMPONENT service EXCLUDE_FROM_ALL)
+install(FILES firn.service DESTINATION /lib/systemd/system COMPONENT service EXCLUDE_FROM_ALL)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_COMPONENTS_ALL programs service)
+set(CPACK_COMPONENTS_GROUPING ALL_COMPONENTS_IN_ONE)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The firn developers <firn@localhost>" CACHE STRING "The maintainer of the Debian package")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "main-memory SQL server that speaks PostgreSQL's protocol")
+set(CPACK_PACKAGE_DESCRIPTION "firn runs transactions and analytics on the same data at the same time.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION database)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "passwd, postgresql-client-15 | postgresql-client, tzdata")
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA debian/*)
+include(CPack)
