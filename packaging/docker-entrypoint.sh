@@ -62,7 +62,7 @@ initialize() {
   take_variable POSTGRES_DB "$POSTGRES_USER"
   [[ -n $POSTGRES_PASSWORD ]] || fail "set POSTGRES_PASSWORD: without a password, firn accepts no other machine"
 
-  firn "${options[@]}" --set listen_addresses= --set firn.metrics_port=0 &
+  firn "${options[@]}" --set listen_addresses= &
   local server=$!
   trap 'exit 1' TERM INT
   until pg_isready --quiet; do
