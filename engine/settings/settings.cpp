@@ -1,5 +1,6 @@
 #include "engine/settings/settings.hpp"
 
+#include <algorithm>
 #include <functional>
 
 #include "engine/settings/definitions.hpp"
@@ -141,7 +142,8 @@ void Settings::reset(const std::string& name) {
 
 void Settings::reset_all() {
   for (const auto& [name, value] : Texts(current_)) {
-    const bool is_set = value != text_in(reset_targets_, name) || chosen_.contains(name);
+    const bool is_set = value != text_in(reset_targets_, name) || chosen_.contains(name) ||
+                        std::ranges::count(changes_, name, &Change::name) > 0;
     if (is_set && !has_flag(find_setting(name), setting::NamesRole)) reset(name);
   }
 }

@@ -65,7 +65,7 @@ class StatementsTest(ServerTest):
 
     def test_resetting_one_and_turning_it_off(self) -> None:
         self.client.run("SELECT a FROM t; SELECT b FROM t")
-        self.entries("^SELECT a", "pg_stat_statements_reset(0, dbid, queryid)")
+        self.entries("^SELECT a", "calls, pg_stat_statements_reset(0, dbid, queryid)")
         self.client.run("SET pg_stat_statements.track = none; SELECT a FROM t; SELECT b FROM t")
         self.assertEqual(self.entries("^SELECT . FROM t"), [["SELECT b FROM t", "1", "0"]])
 
@@ -78,7 +78,7 @@ class StatementsTest(ServerTest):
 
     def test_only_slow_statements_are_logged(self) -> None:
         self.client.run("SET log_min_duration_statement = '1h'; SELECT 'quick'")
-        self.client.run("SET log_min_duration_statement = 20; SELECT 'slow',\npg_sleep(0.02)")
+        self.client.run("SET log_min_duration_statement = 20;SELECT 'slow',\npg_sleep(0.02)")
         log = self.server.log.read_text()
         self.assertRegex(log, r"duration: [\d.]+ ms  session: \d+ postgres@\w+  statement: SELECT 'slow',\\x0apg_sleep")
         self.assertNotIn("quick", log)
