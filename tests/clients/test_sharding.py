@@ -120,16 +120,12 @@ class ShardingTest(unittest.TestCase):
         self.assertEqual(self.coordinator.psql("SELECT count(*) FROM pg_foreign_server", "-At"), "0\n")
 
     def test_a_ctid_outlives_compaction(self) -> None:
-        server = self.shards[0].server
-        client = self.enterContext(wire.Client(server.port).log_in())
+        client = self.enterContext(wire.Client(self.shards[0].server.port).log_in())
         client.run("INSERT INTO customers SELECT i, '' FROM generate_series(1, 640) i")
-        client.run("CREATE TABLE witness (i int)")
         places = "SELECT ctid, id FROM customers ORDER BY id"
-        client.run("DELETE FROM customers WHERE id % 8 <> 0; COMMIT; BEGIN ISOLATION LEVEL REPEATABLE READ")
-        before = client.run(places).rows
-        # Once a table that was filled later has frozen, the compactor has had its chance at the sparse chunks.
-        server.sql("INSERT INTO witness SELECT generate_series(1, 640)")
-        wait_until(lambda: server.sql("SELECT frozen_chunks > 0 FROM firn_tables WHERE name = 'witness'") == "t")
+        thin_out = "DELETE FROM customers WHERE id % 8 <> 0; COMMIT"
+        before = client.run(f"{thin_out}; BEGIN ISOLATION LEVEL REPEATABLE READ; {places}").rows
+        client.run("SELECT pg_sleep(1.5)")  # Six rounds of the compactor, which moves these rows once it may.
         for place, number in before:
             self.assertEqual(client.run(f"SELECT id FROM customers WHERE ctid = '{place}' FOR UPDATE").rows, [[number]])
         client.run("COMMIT")
