@@ -14,7 +14,7 @@ void add_lines(const PlanReport::Node& node, const PlanReport* whole, size_t dep
   constexpr std::string_view arrow = "->  ";
   std::string heading = node.heading;
   if (whole != nullptr && whole->estimated_cost) {
-    heading += fmt::format("  (cost=0..{:.0f} rows={:.0f} width={})", *whole->estimated_cost,
+    heading += fmt::format("  (cost=0.00..{:.2f} rows={:.0f} width={})", *whole->estimated_cost,
                            node.estimated_rows.value_or(1), whole->row_bytes);
   } else if (node.estimated_rows) {
     heading += fmt::format("  (rows={:.0f})", *node.estimated_rows);

@@ -97,18 +97,17 @@ class ShardingTest(unittest.TestCase):
 
     def test_remote_estimates(self) -> None:
         self.load()
-        plan = self.coordinator.psql(
-            "ALTER SERVER firn_shard_0 OPTIONS (use_remote_estimate 'on'); EXPLAIN SELECT * FROM firn_shard_0.orders"
-        )
+        plan = self.coordinator.psql("EXPLAIN SELECT * FROM firn_shard_0.orders")
         self.assertIn(f"rows={self.shards[0].server.sql('SELECT count(*) FROM orders')} ", plan)
 
-    def test_errors_of_a_shard_reach_the_client(self) -> None:
+    def test_errors_reach_the_client(self) -> None:
         self.load()
         client = self.enterContext(wire.Client(self.coordinator.server.port).log_in("sharded"))
         for change, state in [
             ("INSERT INTO customers VALUES (1, 'twice')", "23505"),
             ("INSERT INTO orders VALUES (999, 1)", "23503"),
             ("UPDATE orders SET amount = halve(-2)", "23514"),
+            ("UPDATE orders SET customer = 1", "0A000"),
         ]:
             self.assertEqual(client.ask(wire.query(change)).error["C"], state)
 

@@ -34,7 +34,10 @@ class StatementsTest(ServerTest):
             self.client.run(f"SELECT a, b FROM t ORDER BY {order} LIMIT 3")
         self.assertEqual(
             self.entries("^SELECT a"),
-            [["SELECT a, b FROM t ORDER BY 1 LIMIT $1", "1", "3"], ["SELECT a, b FROM t ORDER BY 2 LIMIT $1", "2", "6"]],
+            [
+                ["SELECT a, b FROM t ORDER BY 1 LIMIT $1", "1", "3"],
+                ["SELECT a, b FROM t ORDER BY 2 LIMIT $1", "2", "6"],
+            ],
         )
 
     def test_times(self) -> None:
@@ -49,7 +52,9 @@ class StatementsTest(ServerTest):
     def test_passwords_and_the_texts_of_others_stay_hidden(self) -> None:
         self.client.run("SET log_min_duration_statement = 0")
         self.client.run("CREATE ROLE reader PASSWORD 'hunter2' -- was hunter1")
-        self.client.run("DO $$ BEGIN ALTER ROLE reader PASSWORD 'hunter3'; END $$; ALTER ROLE reader PASSWORD U&'hunter4'")
+        self.client.run(
+            "DO $$ BEGIN ALTER ROLE reader PASSWORD 'hunter3'; END $$; ALTER ROLE reader PASSWORD U&'hunter4'"
+        )
         self.assertIn("statement: CREATE ROLE reader PASSWORD $1\n", self.server.log.read_text())
         self.assertNotIn("hunter", self.server.log.read_text())
         self.assertEqual(self.entries("hunter"), [])

@@ -30,6 +30,11 @@ class ReportTest(unittest.TestCase):
         self.assertEqual(show(first, second).stderr, "")
         self.assertEqual(re.findall(r"<title>&lt;b>&quot;warm&quot;, query (\d+)", page.read_text()), ["1", "6"])
 
-        for text, complaint in ("", "is empty"), ("{\n1", "line 2"), ("{}", "not a report"), ("[" * 10**6, "not a report"):
+        for text, complaint in (
+            ("", "is empty"),
+            ("{\n1", "line 2"),
+            ("{}", "not a report"),
+            ("[" * 10**6, "not a report"),
+        ):
             second.write_text(text)
             self.assertIn(complaint, show(second).stderr)

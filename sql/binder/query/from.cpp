@@ -181,9 +181,7 @@ OperatorPtr bind_table_scan(Scope& scope, const TableRef& table, const PgQuery__
   return plan;
 }
 
-ColumnId require_row_id(State& state, Scan& scan) {
-  return scan.row_id.emplace(state.row_ids.at(&scan));
-}
+ColumnId require_row_id(State& state, Scan& scan) { return scan.row_id.emplace(state.row_ids.at(&scan)); }
 
 void apply_alias(Range& range, const PgQuery__Alias* alias) {
   if (alias == nullptr) return;
