@@ -63,8 +63,9 @@ initialize() {
   [[ -n $POSTGRES_PASSWORD ]] || fail "set POSTGRES_PASSWORD: without a password, firn accepts no other machine"
 
   firn "${options[@]}" --set listen_addresses= &
-  local server=$!
+  server=$!
   trap 'exit 1' TERM INT
+  trap 'kill "$server" 2>/dev/null && wait "$server"' EXIT
   until pg_isready --quiet; do
     kill -0 "$server" 2>/dev/null || fail "the server did not start"
     sleep 0.1
@@ -72,6 +73,7 @@ initialize() {
   touch "$unfinished"
   create_role_and_database
   run_scripts
+  trap - EXIT
   kill "$server"
   wait "$server"
   rm "$unfinished"
