@@ -31,9 +31,9 @@ uint64_t memory_limit(const SettingValues& settings) {
   return size_bytes / 4 * 3;
 }
 
-storage::StoreOptions store_options(const std::string& directory, const SettingValues& settings) {
+storage::StoreOptions store_options(const std::string& directory, const SettingValues& settings, bool as_standby) {
   return {directory, static_cast<uint16_t>(count_or_cores(settings.partitions)),
-          static_cast<uint32_t>(settings.chunk_rows)};
+          static_cast<uint32_t>(settings.chunk_rows), nullptr, as_standby};
 }
 
 // Touching fresh pages is dear, so malloc should reuse what results and plans have freed instead of returning it at
@@ -45,11 +45,11 @@ void keep_freed_memory() {
 
 }  // namespace
 
-Services::Services(ForkGate& gate, const std::string& data_directory, const Settings& settings)
+Services::Services(ForkGate& gate, const std::string& data_directory, const Settings& settings, bool as_standby)
     : gate(gate),
       settings(settings),
       memory_limit_bytes(memory_limit(settings.values())),
-      store(store_options(data_directory, settings.values())),
+      store(store_options(data_directory, settings.values(), as_standby)),
       databases(store),
       waits(store),
       result_files{data_directory, settings.values().temp_file_limit_bytes},
@@ -59,11 +59,11 @@ Services::Services(ForkGate& gate, const std::string& data_directory, const Sett
   store.on_transaction_end([this](storage::TransactionId id) { waits.released_by(id); });
 }
 
-Engine::Engine(const std::string& data_directory, const Settings& server_settings)
+Engine::Engine(const std::string& data_directory, const Settings& server_settings, bool as_standby)
     : gate_(std::make_unique<ForkGate>()) {
   keep_freed_memory();
   const ForkGate::Inside inside(*gate_);
-  services_ = std::make_unique<Services>(*gate_, data_directory, server_settings);
+  services_ = std::make_unique<Services>(*gate_, data_directory, server_settings, as_standby);
   // Only now, so that data that has outgrown the limit can still be opened, read and deleted.
   storage::data_memory::set_limit(services_->memory_limit_bytes);
   const int64_t spill_bytes = server_settings.values().spill_limit_bytes;
@@ -73,15 +73,17 @@ Engine::Engine(const std::string& data_directory, const Settings& server_setting
 Engine::~Engine() = default;
 
 uint16_t Engine::partition_count() const { return services_->store.partition_count(); }
-Lsn Engine::durable_lsn() const { return services_->store.durable_lsn(); }
+Lsn Engine::durable_lsn() const { return services_->replication.safe_lsn(); }
 void Engine::request_flush(Lsn lsn) { services_->store.request_flush(lsn); }
-void Engine::on_durable(std::function<void(Lsn)> listener) { services_->store.on_durable(std::move(listener)); }
+void Engine::on_durable(std::function<void(Lsn)> listener) { services_->replication.on_safe(std::move(listener)); }
+Replication& Engine::replication() { return services_->replication; }
 
 Settings Engine::reconfigure(const Settings& wanted) {
   const ForkGate::Inside inside(*gate_);
   Settings before = *services_->configuration.current();
   Settings after = before;
   after.follow(wanted);
+  services_->replication.configure(after.values());
   services_->configuration.replace(std::move(after));
   return before;
 }

@@ -11,6 +11,7 @@
 namespace firn::engine {
 
 class ForkGate;
+class Replication;
 class Settings;
 struct Services;
 
@@ -22,18 +23,20 @@ struct Credentials {
 
 class Engine {
  public:
-  // Construct it before any thread exists, since it forks the compiler process. Recovers the data directory.
-  Engine(const std::string& data_directory, const Settings& server_settings);
+  // Construct it before any thread exists, since it forks the compiler process. Recovers the data directory. A
+  // standby's opens as a standby even without `as_standby`.
+  Engine(const std::string& data_directory, const Settings& server_settings, bool as_standby = false);
   // After all sessions are gone. Writes a checkpoint and flushes the log.
   ~Engine();
 
   // The server runs one thread for each.
   uint16_t partition_count() const;
 
+  // Here, and on the synchronous standbys.
   Lsn durable_lsn() const;
   // Once for each batch of replies, not for each statement.
   void request_flush(Lsn lsn);
-  // One listener, called on the log writer's thread. Reset it with {} before its target dies.
+  // One listener, called on any thread. Reset it with {} before its target dies.
   void on_durable(std::function<void(Lsn)> listener);
 
   // Takes over all that needs no restart, and returns the settings as they were. Each session follows before its next
@@ -44,6 +47,7 @@ class Engine {
   // In Prometheus's text format.
   std::string metrics();
 
+  Replication& replication();
   void cancel(int32_t backend_pid, int32_t secret);
 
   Credentials credentials(std::string_view user) const;

@@ -6,6 +6,7 @@
 #include "engine/maintenance/maintenance.hpp"
 #include "engine/monitoring/server_counters.hpp"
 #include "engine/monitoring/statement_statistics.hpp"
+#include "engine/replication/replication.hpp"
 #include "engine/session/notifications.hpp"
 #include "engine/session/session_registry.hpp"
 #include "engine/settings/configuration.hpp"
@@ -20,7 +21,7 @@ namespace firn::engine {
 
 struct Services {
   // The thread is inside `gate`.
-  Services(ForkGate& gate, const std::string& data_directory, const Settings& settings);
+  Services(ForkGate& gate, const std::string& data_directory, const Settings& settings, bool as_standby);
 
   ForkGate& gate;
   const Settings settings;  // As at the start. What a reload can change is read from `configuration`.
@@ -42,6 +43,7 @@ struct Services {
   Snapshots snapshots;
   BackgroundThreads background;
   Maintenance maintenance;
+  Replication replication{*this};
 };
 
 }  // namespace firn::engine

@@ -1,9 +1,25 @@
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
+
+#include <unistd.h>
 
 #include "common/error.hpp"
 #include "server/config/command_line.hpp"
+#include "server/replication/backup.hpp"
 #include "server/runtime/server.hpp"
+
+namespace {
+
+// By its path if that is still there, so that the process keeps its name.
+[[noreturn]] void start_again(char** argv) {
+  constexpr const char* self = "/proc/self/exe";
+  ::execv(std::filesystem::read_symlink(self).c_str(), argv);
+  ::execv(self, argv);
+  throw firn::SqlError(firn::SqlState::SystemError, "could not restart; start the server again");
+}
+
+}  // namespace
 
 int main(int argc, char** argv) {
   using firn::server::CommandLine;
@@ -18,8 +34,18 @@ int main(int argc, char** argv) {
         fmt::print("firn {}\n", FIRN_VERSION);
         break;
       case CommandLine::Action::Serve:
-        firn::server::serve(command.data_directory, command.settings,
-                            [&] { return firn::server::parse_command_line(arguments).settings; });
+        if (firn::server::serve(command, [&] { return firn::server::parse_command_line(arguments).settings; }) ==
+            firn::server::Ending::WantsRestart)
+          start_again(argv);
+        break;
+      case CommandLine::Action::Backup:
+        firn::server::back_up(*command.backup_of, command.archive);
+        break;
+      case CommandLine::Action::Verify:
+        firn::server::verify_backup(command.archive);
+        break;
+      case CommandLine::Action::Restore:
+        firn::server::restore_backup(command.archive, command.data_directory);
         break;
     }
     return EXIT_SUCCESS;

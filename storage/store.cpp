@@ -20,7 +20,9 @@ constexpr size_t collected_versions = 512;
 StoreState::StoreState(const StoreOptions& options)
     : directory(options),
       blocks(std::make_shared<BlockFiles>(directory.files(), directory.blocks_path())),
-      domains(std::make_shared<Domains>(directory.partition_count())) {}
+      domains(std::make_shared<Domains>(directory.partition_count())),
+      lineage(directory.files(), directory.path()),
+      standby(options.as_standby || lineage.get().role == Role::Standby) {}
 
 // What is retired may hold a table, which in turn holds the domains.
 StoreState::~StoreState() {
@@ -92,7 +94,7 @@ void Store::keep_blocks_within(uint64_t budget_bytes) { state_->blocks->keep_wit
 
 Checkpoint Store::begin_checkpoint() {
   state_->sequences.begin_checkpoint();
-  return {state_->log->appended_lsn(), state_->blocks->begin_checkpoint()};
+  return {state_->applied_lsn(), state_->blocks->begin_checkpoint()};
 }
 
 void Store::write_checkpoint(const Checkpoint& checkpoint) const { write_checkpoint_file(*state_, checkpoint.lsn); }
@@ -105,13 +107,15 @@ void Store::finish_checkpoint(const Checkpoint& checkpoint, bool written) {
   directory.files().rename(directory.new_checkpoint_path(), directory.checkpoint_path());
   directory.files().sync_directory(directory.path());
   state_->checkpoint_lsn = checkpoint.lsn;
-  state_->log->drop_before(checkpoint.lsn);
+  const uint64_t kept_bytes = state_->lineage.get().is_replicated ? state_->log_kept_for_standbys_bytes.load() : 0;
+  const uint64_t end = raw(durable_lsn());
+  state_->log->drop_before(std::min(checkpoint.lsn, Lsn{end - std::min(end, kept_bytes)}));
   state_->blocks->finish_checkpoint(checkpoint.obsolete_blocks);
 }
 
 uint64_t Store::log_bytes_since_checkpoint() const {
   const Lsn start = state_->checkpoint_lsn;
-  return raw(state_->log->appended_lsn()) - raw(start);
+  return raw(state_->applied_lsn()) - raw(start);
 }
 
 std::optional<int64_t> Store::next_value(StorageId sequence, const SequenceRange& range) {

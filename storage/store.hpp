@@ -28,6 +28,7 @@ struct StoreOptions {
   uint16_t partitions = 1;
   uint32_t chunk_rows = 1 << 16;  // A power of two from 64 to 65,536.
   FileSystem* files = nullptr;    // The system's, unless a test brings its own.
+  bool as_standby = false;        // Even if the directory was last a primary's.
 };
 
 struct SequenceRange {
@@ -109,7 +110,9 @@ class Store {
   std::optional<SequenceValue> last_value(StorageId sequence) const;
 
  private:
+  friend class Applier;
   friend class Compactor;
+  friend class Replica;
   friend class Transaction;
 
   std::unique_ptr<StoreState> state_;

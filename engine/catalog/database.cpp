@@ -5,6 +5,7 @@
 #include "engine/catalog/temporary_schema.hpp"
 #include "sql/access/grants.hpp"
 #include "sql/inspect/parts.hpp"
+#include "storage/replication/replica.hpp"
 #include "storage/store.hpp"
 #include "storage/transaction/transaction.hpp"
 
@@ -44,6 +45,21 @@ sql::Catalog read_catalog(const Metadata& metadata, StorageId database) {
     catalog.put(sql::decode_object(entry->second));
   }
   return catalog;
+}
+
+// Nothing if none of the changes concerns the database.
+std::optional<sql::Catalog> changed_catalog(const sql::Catalog& before, StorageId database,
+                                            const std::map<std::string, std::optional<std::string>>& changes) {
+  const std::string prefix = object_prefix(database);
+  std::optional<sql::Catalog> after;
+  for (auto change = changes.lower_bound(prefix); change != changes.end() && change->first.starts_with(prefix);
+       ++change) {
+    if (!after) after = before;
+    const auto& [key, value] = *change;
+    value ? after->put(sql::decode_object(*value))
+          : after->erase(static_cast<ObjectId>(std::stoul(key.substr(prefix.size()))));
+  }
+  return after;
 }
 
 CatalogPtr under_cluster(sql::Catalog catalog, sql::ClusterRef cluster) {
@@ -112,6 +128,7 @@ Databases::Databases(storage::Store& store) : store_(store) {
   for (const sql::DatabaseDef& definition : cluster_->databases) {
     const auto database = std::make_shared<Database>(definition.id, cluster_, read_catalog(metadata, definition.id));
     databases_[definition.id] = database;
+    if (storage::Replica(store).is_standby()) continue;
     for (const std::string& schema : temporary_schemas(database->catalog()->catalog))
       drop_temporary_schema(store, *database, schema);
   }
@@ -167,6 +184,36 @@ void Databases::publish(const sql::ClusterRef& cluster) {
   for (const auto& [id, database] : databases_) {
     if (database->catalog()->catalog.shared_cluster() != cluster) database->publish(cluster);
   }
+}
+
+std::vector<std::shared_ptr<Database>> Databases::follow(
+    const std::map<std::string, std::optional<std::string>>& changes) {
+  const auto stored = changes.find(std::string(cluster_key));
+  const sql::ClusterRef newest =
+      stored == changes.end() ? cluster()
+                              : std::make_shared<const sql::Cluster>(sql::decode_cluster(stored->second.value()));
+  std::vector<std::shared_ptr<Database>> dropped;
+  {
+    const std::lock_guard lock(mutex_);
+    std::erase_if(databases_, [&](const auto& entry) {
+      if (newest->find_database(entry.first) != nullptr) return false;
+      dropped.push_back(entry.second);
+      return true;
+    });
+    for (const sql::DatabaseDef& definition : newest->databases) {
+      if (databases_.contains(definition.id)) continue;
+      databases_[definition.id] =
+          std::make_shared<Database>(definition.id, newest, changed_catalog({}, definition.id, changes).value());
+    }
+  }
+  publish(newest);
+  for (const std::shared_ptr<Database>& database : list()) {
+    if (std::optional<sql::Catalog> after = changed_catalog(database->catalog()->catalog, database->id(), changes)) {
+      sql::open_first_schemas(*after);
+      database->publish(std::make_shared<const CatalogVersion>(std::move(*after)));
+    }
+  }
+  return dropped;
 }
 
 Lsn Databases::replace_cluster(sql::Cluster cluster) {

@@ -5,6 +5,7 @@
 #include <list>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "engine/plans/plan_cache.hpp"
@@ -90,6 +91,10 @@ class Databases {
   sql::ClusterRef cluster();
   // Throws 2BP01 if an object of any database mentions the role. `draft` stands in for its database's catalog.
   void check_unneeded(const sql::RoleDef& role, const sql::Catalog& draft);
+
+  // On a standby, within the commit that has made these changes to the store's metadata. Returns the databases that
+  // it has dropped, whose sessions have to end.
+  std::vector<std::shared_ptr<Database>> follow(const std::map<std::string, std::optional<std::string>>& changes);
 
   // The rest is for whoever holds this.
   DefinitionLock cluster_lock;

@@ -1,6 +1,7 @@
 #include "engine/catalog/temporary_schema.hpp"
 
 #include "engine/catalog/catalog_change.hpp"
+#include "engine/session/interrupts.hpp"
 #include "storage/transaction/transaction.hpp"
 
 namespace firn::engine {
@@ -19,8 +20,9 @@ sql::Catalog without_schema(const sql::Catalog& catalog, const std::string& name
   return rest;
 }
 
-std::string temporary_schema_name(int32_t backend_pid) {
-  return std::string(temporary_prefix) + std::to_string(backend_pid);
+std::string temporary_schema_name(int32_t backend_pid, bool is_on_standby) {
+  const std::string name = std::string(temporary_prefix) + std::to_string(backend_pid);
+  return is_on_standby ? fmt::format("{}_{}", name, now_as_timestamp()) : name;
 }
 
 std::vector<std::string> temporary_schemas(const sql::Catalog& catalog) {

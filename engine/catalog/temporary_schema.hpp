@@ -6,7 +6,8 @@
 
 namespace firn::engine {
 
-std::string temporary_schema_name(int32_t backend_pid);
+// A standby has the temporary schemas of its primary's sessions, whose ids may be the same as its own.
+std::string temporary_schema_name(int32_t backend_pid, bool is_on_standby);
 std::vector<std::string> temporary_schemas(const sql::Catalog& catalog);
 sql::Catalog without_schema(const sql::Catalog& catalog, const std::string& name);
 

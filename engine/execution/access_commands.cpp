@@ -81,11 +81,13 @@ void Commands::change_cluster(const sql::Catalog& before, const sql::Catalog& af
 }
 
 void Commands::run(const Attempt& attempt, const Plan&, const statement::Listen& body) {
+  if (body.starts) session_.check_not_standby("LISTEN");
   body.starts ? session_.mailbox.listen(body.channel) : session_.mailbox.unlisten(body.channel);
   attempt.result.tag = body.starts ? "LISTEN" : "UNLISTEN";
 }
 
 void Commands::run(const Attempt& attempt, const Plan&, const statement::Notify& body) {
+  session_.check_not_standby("NOTIFY");
   session_.mailbox.notify(body.channel, body.payload);
   attempt.result.tag = "NOTIFY";
 }

@@ -101,6 +101,7 @@ void Commands::run(const Attempt& attempt, const Plan&, const statement::Checkpo
 
 void Commands::run(const Attempt& attempt, const Plan&, const statement::LockTables& body) {
   block_.require_block("LOCK TABLE");
+  if (storage::LockMode{body.mode} > storage::LockMode::RowExclusive) session_.check_not_standby("LOCK TABLE");
   for (const sql::TableRef& definition : body.tables) {
     const std::shared_ptr<storage::Table> table = session_.services.store.find_table(definition->storage);
     if (!table) throw storage::Retry{storage::Retry::Reason::StaleSchema};

@@ -46,15 +46,19 @@ Maintenance::Maintenance(Services& services)
   scratch::set_limit(room_for_queries(services.memory_limit_bytes, 0));
 }
 
-Maintenance::~Maintenance() {
+void Maintenance::stop() {
   {
     const std::lock_guard lock(mutex_);
-    stopping_ = true;
+    if (stopping_.exchange(true)) return;
   }
   stop_requested_.notify_all();
   timekeeper_.join();
   caretaker_.join();
   compacting_.join();
+}
+
+Maintenance::~Maintenance() {
+  stop();
   try {
     if (services_.store.log_bytes_since_checkpoint() > 0 || frozen_since_checkpoint_ > 0) try_checkpoint();
   } catch (const std::exception& error) {

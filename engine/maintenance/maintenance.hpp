@@ -28,6 +28,8 @@ class Maintenance {
   // Writes a last checkpoint, so that the next start has no log to replay. The thread is outside the gate.
   ~Maintenance();
 
+  // Ends the background work, so that none of it writes to the log any more. The thread is outside the gate.
+  void stop();
   void freeze_after_load(const std::shared_ptr<storage::Table>& table);
   // Takes over the session's place in Database::sessions until the schema is gone.
   void drop_after_session(std::shared_ptr<Database> database, std::string temporary_schema);

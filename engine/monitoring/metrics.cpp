@@ -105,6 +105,29 @@ void add_log_metrics(Exposition& out, Services& services) {
       .sample(services.store.log_bytes_since_checkpoint());
 }
 
+void add_replication_metrics(Exposition& out, Replication& replication) {
+  const storage::Replica& replica = replication.replica();
+  const Lsn end = replica.durable_lsn();
+  std::vector<StandbyStatus> standbys = replication.standbys().list();
+  std::erase_if(standbys, [](const StandbyStatus& standby) { return !standby.follows(); });
+  Lsn slowest = end;
+  for (const StandbyStatus& standby : standbys) slowest = std::min(slowest, standby.progress.replayed);
+  out.gauge("standbys", "Standbys that follow this server.").sample(standbys.size());
+  out.gauge("replication_lag_bytes", "Log that the slowest of them has not replayed.").sample(raw(end) - raw(slowest));
+  out.gauge("replication_lag_seconds", "Age of the oldest commit in that.")
+      .sample(as_seconds(replication.times().age_after(slowest)));
+
+  out.gauge("in_recovery", "1 if this server is a standby.").sample(replication.in_recovery() ? 1 : 0);
+  if (!replication.in_recovery()) return;
+  const std::optional<SourceStatus> source = replication.source();
+  const Lsn replayed = replica.replayed_lsn();
+  out.gauge("source_connected", "1 if it is connected to its source.").sample(source ? 1 : 0);
+  out.gauge("replay_lag_bytes", "Log that it knows of and has not replayed.")
+      .sample(raw(std::max({end, replayed, source ? source->end : end})) - raw(replayed));
+  out.gauge("replay_lag_seconds", "Age of the oldest commit that it has received and not replayed.")
+      .sample(as_seconds(replication.times().age_after(replayed)));
+}
+
 }  // namespace
 
 std::string print_metrics(Services& services) {
@@ -113,6 +136,7 @@ std::string print_metrics(Services& services) {
   add_memory_metrics(out, services);
   add_snapshot_metrics(out, services);
   add_log_metrics(out, services);
+  add_replication_metrics(out, services.replication);
   return out.text();
 }
 

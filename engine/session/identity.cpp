@@ -5,16 +5,13 @@
 #include "sql/access/rights.hpp"
 
 namespace firn::engine {
-namespace {
 
-ObjectId role_that_logs_in(const sql::Cluster& cluster, const std::string& name) {
+const sql::RoleDef& role_that_logs_in(const sql::Cluster& cluster, std::string_view name) {
   const sql::RoleDef* role = cluster.find_role(name);
-  if (role != nullptr && role->login) return role->id;
+  if (role != nullptr && role->login) return *role;
   throw SqlError(SqlState::InvalidAuthorizationSpecification, "role \"{}\" {}", name,
                  role == nullptr ? "does not exist" : "is not permitted to log in");
 }
-
-}  // namespace
 
 Identity::Seat::Seat(Databases& databases, ObjectId role)
     : databases(databases), role(role), number(databases.count_login(role, 1)) {}
@@ -24,7 +21,7 @@ Identity::Seat::~Seat() { databases.count_login(role, -1); }
 Identity::Identity(SessionState& session, const Session::Login& login)
     : session_(session),
       values_(session.settings.values()),
-      login_role_(role_that_logs_in(session.catalog->catalog.cluster(), login.user)),
+      login_role_(role_that_logs_in(session.catalog->catalog.cluster(), login.user).id),
       seat_(session.services.databases, login_role_) {
   check_admission();
   session.settings.log_in(login_role_, login.user, *this);

@@ -66,6 +66,8 @@ class Identity final : Settings::Guard {
   ObjectId borrowed_ = ObjectId::None;
 };
 
+// Throws 28000 unless there is such a role and it may.
+const sql::RoleDef& role_that_logs_in(const sql::Cluster& cluster, std::string_view name);
 // For sql::BindContext::check_setting.
 std::string check_stored_setting(std::string_view name, const std::optional<std::string>& value, bool is_superuser);
 

@@ -50,7 +50,7 @@ Session::Session(Engine& engine, const Login& login, std::function<void()> wake)
   const SessionRegistry::Key key = services.sessions.add(*this, state.activity);
   parts_->state.pid = key.pid;
   parts_->state.transaction.set_owner(key.pid);
-  parts_->state.temporary_schema = temporary_schema_name(key.pid);
+  parts_->state.temporary_schema = temporary_schema_name(key.pid, state.settings.values().in_hot_standby);
   parts_->secret = key.secret;
   parts_->block.set_home_partition(static_cast<PartitionId>(key.pid % engine.partition_count()));
 }

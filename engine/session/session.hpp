@@ -45,6 +45,7 @@ class Session {
     std::string user;
     std::string database;
     std::vector<std::pair<std::string, std::string>> settings;
+    bool replicates = false;  // It is a standby or a backup, which gets no Session.
   };
 
   // `wake` may be called on any thread, even before the call that returns Suspended has returned.

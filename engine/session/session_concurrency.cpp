@@ -78,8 +78,30 @@ void SessionConcurrency::reset_statement_statistics(uint32_t role, uint32_t data
       .statement_statistics.reset({ObjectId{role}, ObjectId{database}, query_id});
 }
 
+sql::LogState SessionConcurrency::log_state() {
+  Replication& replication = session_.services.replication;
+  const storage::Replica& replica = replication.replica();
+  sql::LogState state{replication.in_recovery(), storage::lsn_text(replica.appended_lsn()),
+                      storage::lsn_text(replica.durable_lsn())};
+  if (replica.replayed_lsn() == Lsn{}) return state;
+  state.replayed = storage::lsn_text(replica.replayed_lsn());
+  state.received = state.in_recovery ? storage::lsn_text(replica.durable_lsn()) : state.replayed;
+  state.replay_time = replication.replay_time();
+  return state;
+}
+
+// A statement may run again, so what counts is the state in which its transaction began.
+void SessionConcurrency::promote() {
+  if (!sql::Rights(session_.catalog->catalog, session_.identity.current_role()).is_superuser())
+    throw SqlError(SqlState::InsufficientPrivilege, "permission denied for function pg_promote");
+  if (!session_.settings.values().in_hot_standby)
+    throw SqlError(SqlState::ObjectNotInPrerequisiteState, "recovery is not in progress");
+  live_services(session_).replication.promote();
+}
+
 void SessionConcurrency::notify(std::string_view channel, std::string_view payload) {
   live_services(session_);
+  session_.check_not_standby("NOTIFY");
   session_.mailbox.notify(channel, payload);
 }
 

@@ -28,6 +28,8 @@ class SessionConcurrency final : public sql::Concurrency {
   bool interrupt(int32_t pid, bool terminate) override;
   void reload_configuration() override;
   void reset_statement_statistics(uint32_t role, uint32_t database, int64_t query_id) override;
+  sql::LogState log_state() override;
+  void promote() override;
   void notify(std::string_view channel, std::string_view payload) override;
   std::vector<std::string> listening_channels() override;
 

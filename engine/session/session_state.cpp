@@ -20,6 +20,7 @@ SessionState::SessionState(Services& services, const Session::Login& login)
       locks(services.advisory_locks),
       mailbox(services.channels, database->id()),
       identity(*this, login) {
+  if (services.replication.in_recovery()) settings.set_in_hot_standby(true);
   settings.transaction_values().format.user_types = &user_types_;
   settings.transaction_values().format.names = &inspector;
 }
@@ -70,6 +71,11 @@ void SessionState::check_writable(std::string_view command) const {
   if (settings.values().transaction_read_only || in_snapshot_process) {
     throw SqlError(SqlState::ReadOnlySqlTransaction, "cannot execute {} in a read-only transaction", command);
   }
+}
+
+void SessionState::check_not_standby(std::string_view command) const {
+  if (settings.values().in_hot_standby)
+    throw SqlError(SqlState::ReadOnlySqlTransaction, "cannot execute {} during recovery", command);
 }
 
 const StatementPtr& SessionState::find_statement(std::string_view name) const {

@@ -39,6 +39,7 @@ struct SessionState {
   // Outside a transaction.
   void follow_configuration();
   void check_writable(std::string_view command) const;
+  void check_not_standby(std::string_view command) const;
   const StatementPtr& find_statement(std::string_view name) const;
   void name_statement(std::string name, StatementPtr statement);
 

@@ -113,6 +113,24 @@ Definitions monitoring_settings() {
   };
 }
 
+Definitions replication_settings() {
+  Definitions all = {
+      {"synchronous_standby_names", "", String{store_standby_names}, "The standbys that have to confirm a commit."},
+      {"wal_keep_size", "1GB", Integer{&V::wal_keep_size_bytes, 0, INT32_MAX, Unit::Megabytes},
+       "Redo log that is kept for standbys, once there has been one."},
+      {"max_wal_senders", "10", Integer{&V::max_wal_senders, 0, 1024}, "Most standbys and backups at one time."},
+      {"wal_sender_timeout", "1min", milliseconds(&V::wal_sender_timeout_ms), "Longest silence of a standby."},
+      {"wal_receiver_timeout", "1min", milliseconds(&V::wal_receiver_timeout_ms), "Longest silence of the primary."},
+      {"max_standby_streaming_delay", "30s",
+       Integer{&V::max_standby_streaming_delay_ms, -1, INT32_MAX, Unit::Milliseconds},
+       "Time for which readers may hold up a standby's replay; -1 is for ever."},
+      {"hot_standby_feedback", "on", Boolean{&V::hot_standby_feedback},
+       "Whether the primary spares the slots of rows that this standby's readers see."},
+  };
+  for (SettingDefinition& definition : all) definition.scope = Scope::Reload;
+  return all;
+}
+
 Definitions execution_settings() {
   return {
       {"firn.execution", "adaptive", Choice{{"adaptive", "vm", "llvm"}, store_enum<&V::execution>},
@@ -217,7 +235,8 @@ Definitions fixed_settings() {
       {"lc_ctype", "C.UTF-8", String{}, "Characters are classified as in Unicode.", Scope::Fixed},
       {"integer_datetimes", "on", Boolean{}, "Timestamps are 64-bit integers.", Scope::Fixed, Reported},
       {"is_superuser", "on", Boolean{}, "Whether the user is a superuser.", Scope::Fixed, Reported},
-      {"in_hot_standby", "off", Boolean{}, "Whether this server is a standby.", Scope::Fixed, Reported},
+      {"in_hot_standby", "off", Boolean{&V::in_hot_standby}, "Whether this server is a standby.", Scope::Fixed,
+       Reported},
       {"fsync", "on", Boolean{}, "Files are always flushed to the disk.", Scope::Fixed},
       {"block_size", "8192", Integer{}, "The unit of sizes that are given in pages.", Scope::Fixed},
       {"max_identifier_length", "63", Integer{}, "Longest name, in bytes.", Scope::Fixed},
@@ -310,8 +329,8 @@ std::span<const SettingDefinition> setting_definitions() {
   static const Definitions all = [] {
     Definitions sorted;
     for (auto group :
-         {server_settings, reloadable_settings, monitoring_settings, execution_settings, transaction_settings,
-          client_settings, constant_settings, fixed_settings, settings_without_effect}) {
+         {server_settings, reloadable_settings, monitoring_settings, replication_settings, execution_settings,
+          transaction_settings, client_settings, constant_settings, fixed_settings, settings_without_effect}) {
       std::ranges::move(group(), std::back_inserter(sorted));
     }
     std::ranges::sort(sorted, {}, sort_key);

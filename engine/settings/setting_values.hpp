@@ -36,6 +36,8 @@ struct SettingValues {
   bool default_transaction_deferrable{};
   bool transaction_deferrable{};
   bool synchronous_commit{};
+  bool commit_awaits_replay{};
+  bool in_hot_standby{};  // As of the transaction's start.
   int64_t statement_timeout_ms{};
   int64_t lock_timeout_ms{};
   int64_t idle_in_transaction_session_timeout_ms{};
@@ -74,6 +76,13 @@ struct SettingValues {
   int64_t max_snapshots{};
   int64_t memory_limit_bytes{};  // 0: from the machine.
   int64_t max_wal_size_bytes{};
+  std::string synchronous_standby_names;
+  int64_t wal_keep_size_bytes{};
+  int64_t max_wal_senders{};
+  int64_t wal_sender_timeout_ms{};
+  int64_t wal_receiver_timeout_ms{};
+  int64_t max_standby_streaming_delay_ms{};  // Negative: for ever.
+  bool hot_standby_feedback{};
   int64_t block_memory_bytes{};  // 0: what the memory limit leaves.
   int64_t spill_limit_bytes{};   // Negative: a multiple of the memory limit.
   bool auto_freeze{};

@@ -90,6 +90,11 @@ void Settings::log_in(ObjectId role, std::string_view name, const Guard& guard) 
   reset_targets_[std::string(user_setting)] = assign(std::string(user_setting), role_text(name, role));
 }
 
+void Settings::set_in_hot_standby(bool is_standby) {
+  const std::string name = "in_hot_standby";
+  reset_targets_[name] = assign(name, is_standby ? "on" : "off");
+}
+
 std::string Settings::check_assignment(std::string_view name, std::optional<std::string_view> value,
                                        bool is_superuser) {
   const SettingDefinition* definition = require_settable(name, Scope::Session);

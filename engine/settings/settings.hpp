@@ -44,6 +44,7 @@ class Settings {
   // that this session has chosen itself.
   void follow(const Settings& server);
   void log_in(ObjectId role, std::string_view name, const Guard& guard);
+  void set_in_hot_standby(bool is_standby);
   // From the start-up packet; or from ALTER ROLE, for which privileges were checked when it ran.
   void set_default(std::string_view name, std::string_view value, bool is_stored = false);
   // Throws unless a session could set this. Returns the canonical name.

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "engine/settings/encodings.hpp"
+#include "engine/settings/standby_names.hpp"
 #include "engine/settings/value_syntax.hpp"
 
 namespace firn::engine {
@@ -85,12 +86,19 @@ std::string store_socket_directories(SettingValues& values, std::string_view tex
   return std::string(text);
 }
 
-// With no standby to wait for, PostgreSQL's further levels all mean "on".
+std::string store_standby_names(SettingValues& values, std::string_view text) {
+  StandbyNames::parse(text);
+  return values.synchronous_standby_names = text;
+}
+
+// Replies leave in the order of the log, so "local" and "remote_write" could not overtake "on", and mean the same.
 std::string store_synchronous_commit(SettingValues& values, std::string_view text) {
   static const SettingDefinition levels{
       "synchronous_commit", "on",
-      setting::Choice{{"off", "on", "local", "remote_write", "remote_apply"},
-                      [](SettingValues& into, size_t option) { into.synchronous_commit = option != 0; }}};
+      setting::Choice{{"off", "on", "local", "remote_write", "remote_apply"}, [](SettingValues& into, size_t option) {
+                        into.synchronous_commit = option != 0;
+                        into.commit_awaits_replay = option == 4;
+                      }}};
   return store_setting(levels, text, values);
 }
 

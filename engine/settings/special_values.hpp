@@ -15,6 +15,7 @@ std::string store_extra_float_digits(SettingValues& values, std::string_view tex
 std::string store_listen_addresses(SettingValues& values, std::string_view text);
 std::string store_search_path(SettingValues& values, std::string_view text);
 std::string store_socket_directories(SettingValues& values, std::string_view text);
+std::string store_standby_names(SettingValues& values, std::string_view text);
 std::string store_synchronous_commit(SettingValues& values, std::string_view text);
 std::string store_time_zone(SettingValues& values, std::string_view text);
 

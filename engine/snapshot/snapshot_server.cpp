@@ -2,6 +2,7 @@
 
 #include "engine/execution/query_runner.hpp"
 #include "engine/services.hpp"
+#include "engine/session/session_concurrency.hpp"
 #include "engine/snapshot/messages.hpp"
 
 namespace firn::engine {
@@ -52,6 +53,8 @@ void serve_queries(SessionState& session, const Channel& parent, const std::atom
   if (!session.transaction.has_snapshot()) session.transaction.take_snapshot();
 
   StatementHost host(session);
+  SessionConcurrency concurrency(session);
+  host.concurrency = &concurrency;
   PiecesToParent pieces(parent);
   RowBuffer rows;
   rows.set_overflow(&pieces);

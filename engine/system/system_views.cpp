@@ -14,6 +14,7 @@ void add_activity_views(SystemViews& views);
 void add_storage_views(SystemViews& views);
 void add_relation_tables(SystemViews& views);
 void add_relation_views(SystemViews& views);
+void add_replication_views(SystemViews& views);
 void add_routine_tables(SystemViews& views);
 void add_session_views(SystemViews& views);
 void add_standard_objects(SystemViews& views);
@@ -24,9 +25,10 @@ void add_type_tables(SystemViews& views);
 namespace {
 
 constexpr void (*families[])(SystemViews&) = {
-    add_constraint_tables, add_database_tables,  add_dependency_tables,  add_empty_tables,    add_firn_views,
-    add_activity_views,    add_storage_views,    add_relation_tables,    add_relation_views,  add_routine_tables,
-    add_session_views,     add_standard_objects, add_standard_relations, add_statement_views, add_type_tables,
+    add_constraint_tables, add_database_tables,    add_dependency_tables, add_empty_tables,
+    add_firn_views,        add_activity_views,     add_storage_views,     add_relation_tables,
+    add_relation_views,    add_replication_views,  add_routine_tables,    add_session_views,
+    add_standard_objects,  add_standard_relations, add_statement_views,   add_type_tables,
 };
 
 // Never destroyed, since plans point into it.

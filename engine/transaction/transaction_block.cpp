@@ -28,7 +28,9 @@ void TransactionBlock::begin() {
   SettingValues& values = session_.settings.transaction_values();
   values.format.now = session_.statement_start;
   values.transaction_isolation = values.default_transaction_isolation;
-  values.transaction_read_only = values.default_transaction_read_only;
+  if (values.in_hot_standby && !session_.services.replication.in_recovery())
+    session_.settings.set_in_hot_standby(false);
+  values.transaction_read_only = values.default_transaction_read_only || values.in_hot_standby;
   values.transaction_deferrable = values.default_transaction_deferrable;
   session_.transaction.begin(storage_isolation(values.transaction_isolation));
   state_ = State::Implicit;
@@ -158,6 +160,8 @@ void TransactionBlock::commit() {
   const Lsn lsn = has_written || session_.mailbox.has_requests() ? transaction.commit(synchronous, publish)
                                                                  : transaction.commit(synchronous);
   session_.reply_lsn = std::max(session_.reply_lsn, lsn);
+  if (session_.settings.values().commit_awaits_replay && has_written)
+    session_.services.replication.standbys().await_replay(lsn);
   if (session_.mailbox.has_requests()) session_.mailbox.release(session_.reply_lsn);
   const std::vector<std::shared_ptr<storage::Table>> tables = std::exchange(to_freeze_, {});
   end(true);
@@ -241,6 +245,8 @@ void TransactionBlock::set_modes(const sql::TransactionModes& modes) {
     values.transaction_isolation = *modes.isolation;
     session_.transaction.begin(storage_isolation(*modes.isolation));
   }
+  if (modes.read_only == false && values.in_hot_standby)
+    throw SqlError(SqlState::FeatureNotSupported, "cannot set transaction read-write mode during recovery");
   if (modes.read_only == false && values.transaction_read_only) require_start("transaction read-write mode");
   if (modes.deferrable) require_start("transaction deferrable mode");
   values.transaction_read_only = modes.read_only.value_or(values.transaction_read_only);

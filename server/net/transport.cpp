@@ -1,5 +1,7 @@
 #include "server/net/transport.hpp"
 
+#include <cerrno>
+
 #include <netinet/in.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -14,6 +16,22 @@ Transport& Transport::operator=(Transport&& other) noexcept {
 
 Transport::~Transport() {
   if (descriptor_ >= 0) ::close(descriptor_);
+}
+
+static TlsSession::Transfer transfer_of(ssize_t result, TlsSession::Status if_busy) {
+  if (result > 0) return {TlsSession::Status::Done, static_cast<size_t>(result)};
+  return {result < 0 && (errno == EAGAIN || errno == EINTR) ? if_busy : TlsSession::Status::Closed};
+}
+
+TlsSession::Transfer Transport::read(std::span<char> into) {
+  if (tls_) return tls_->read(into);
+  return transfer_of(::recv(descriptor_, into.data(), into.size(), MSG_DONTWAIT), TlsSession::Status::AwaitsInput);
+}
+
+TlsSession::Transfer Transport::write(std::string_view bytes) {
+  if (tls_) return tls_->write(bytes);
+  return transfer_of(::send(descriptor_, bytes.data(), bytes.size(), MSG_DONTWAIT | MSG_NOSIGNAL),
+                     TlsSession::Status::AwaitsRoom);
 }
 
 Peer Transport::peer() const {

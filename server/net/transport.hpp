@@ -23,6 +23,11 @@ class Transport {
 
   Peer peer() const;
 
+  // For a thread that has the socket to itself, and waits with poll(). Neither blocks.
+  int descriptor() const { return descriptor_; }
+  TlsSession::Transfer read(std::span<char> into);
+  TlsSession::Transfer write(std::string_view bytes);
+
  private:
   friend class Socket;
   int descriptor_ = -1;

@@ -32,6 +32,7 @@ enum class Reply : char {
   BindComplete = '2',
   CloseComplete = '3',
   CommandComplete = 'C',
+  CopyBothResponse = 'W',
   CopyData = 'd',
   CopyDone = 'c',
   CopyInResponse = 'G',

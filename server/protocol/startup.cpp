@@ -70,7 +70,9 @@ Login read_login(uint32_t requested_version, MessageReader& packet, std::string&
     } else if (name == "options") {
       add_options(value, login);
     } else if (name == "replication") {
-      if (engine::parse_boolean(value).value_or(true)) throw not_supported("PostgreSQL's replication protocol");
+      login.replicates = value == "firn";
+      if (!login.replicates && engine::parse_boolean(value).value_or(true))
+        throw not_supported("PostgreSQL's replication protocol");
     } else if (name.starts_with("_pq_.")) {
       unknown_extensions.push_back(name);
     } else {

@@ -59,6 +59,10 @@ class Acceptor::Handshake final : Socket::Owner {
 
   void serve(engine::Session::Login login) {
     ServerContext& context = acceptor_.context_;
+    if (login.replicates) {
+      context.senders.start(socket_.release(), std::move(login), std::move(input_));
+      return end();
+    }
     const uint64_t number = acceptor_.logins_++;
     context.threads[number % context.threads.size()]->adopt(std::make_unique<Connection>(
         context, ConnectionId{number}, socket_.release(), std::move(login), std::move(input_)));

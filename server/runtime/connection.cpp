@@ -133,7 +133,8 @@ void Connection::proceed() {
   send();
   PartitionThread& thread = *thread_.load(std::memory_order_relaxed);
   if (need_ == Need::Close) {
-    const bool has_more_to_send = !peer_is_gone_ && (awaits_writable_ ? waits_for_peer_ : awaits_durable_);
+    const bool has_more_to_send =
+        !peer_is_gone_ && (awaits_writable_ ? waits_for_peer_ : awaits_durable_ && !context_.drops_held_replies);
     if (!has_more_to_send) thread.remove(id_);
     return;
   }

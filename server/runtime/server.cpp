@@ -7,7 +7,9 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
+#include "engine/replication/replication.hpp"
 #include "server/config/config_file.hpp"
+#include "server/replication/follower.hpp"
 #include "server/runtime/acceptor.hpp"
 #include "server/runtime/logging.hpp"
 #include "server/runtime/metrics_endpoint.hpp"
@@ -71,7 +73,7 @@ void keep_private(const std::string& directory) {
 class Server {
  public:
   Server(engine::Engine& engine, const engine::SettingValues& settings, Acceptor::Rules rules)
-      : context_{engine, ClientList(settings.max_connections)}, timer_(loop_) {
+      : context_{engine, ClientList(settings.max_connections)}, timer_(loop_), follower_timer_(loop_) {
     acceptor_.emplace(loop_, context_, settings, std::move(rules));
     if (settings.metrics_port != 0)
       metrics_.emplace(loop_, engine, settings.metrics_address, static_cast<uint16_t>(settings.metrics_port));
@@ -87,8 +89,19 @@ class Server {
     context_.engine.on_reload_request({});
   }
 
-  void run(const sigset_t& signals, const std::string& data_directory, const SettingsSource& source) {
+  void restart_after_new_copy(const Follower& follower) {
+    constexpr int64_t pause_ms = 100;
+    if (context_.is_stopping) return;
+    if (!follower.has_new_copy() || context_.engine.replication().is_promoting())
+      return follower_timer_.start(pause_ms, [this, &follower] { restart_after_new_copy(follower); });
+    spdlog::info("restarting with the new copy of the data");
+    ending_ = Ending::WantsRestart;
+    close();
+  }
+
+  Ending run(const sigset_t& signals, const std::string& data_directory, const SettingsSource& source) {
     const auto handle = [&, this](int signal) {
+      if (signal != SIGHUP) ending_ = Ending::Stopped;
       if (context_.is_stopping) return;
       signal == SIGHUP ? reload(data_directory, source, context_.engine, *acceptor_) : stop();
     };
@@ -96,56 +109,82 @@ class Server {
     context_.engine.on_reload_request([this, handle] { loop_.post([handle] { handle(SIGHUP); }); });
     notify_service_manager("READY=1");
     loop_.run();
+    context_.engine.replication().hand_over();
+    return ending_;
   }
 
  private:
   void stop() {
     spdlog::info("stopping");
     notify_service_manager("STOPPING=1");
+    close();
+  }
+
+  void close() {
     acceptor_.reset();
     context_.is_stopping = true;
-    end_connections();
+    end_connections(0);
   }
 
   // Repeats, because a cancel request that arrives between two statements does nothing.
-  void end_connections() {
+  void end_connections(int64_t waited_ms) {
     constexpr int64_t pause_ms = 10;
+    constexpr int64_t patience_ms = 5000;
+    context_.drops_held_replies = waited_ms >= patience_ms;
     if (!context_.clients.has_connections()) return loop_.stop();
     for (const auto& thread : context_.threads) thread->post_turn_for_all();
-    timer_.start(pause_ms, [this] {
+    timer_.start(pause_ms, [this, waited_ms] {
       context_.clients.cancel_all(context_.engine);
-      end_connections();
+      end_connections(waited_ms + pause_ms);
     });
   }
 
   ServerContext context_;
   EventLoop loop_;
   Timer timer_;
+  Timer follower_timer_;
+  Ending ending_ = Ending::Stopped;
   std::optional<Acceptor> acceptor_;
   std::optional<MetricsEndpoint> metrics_;
 };
 
+Ending open_and_serve(const CommandLine& command, const SettingsSource& source, const sigset_t& signals) {
+  const std::string& directory = command.data_directory;
+  const engine::SettingValues& settings = command.settings.values();
+  prepare_data_directory(directory, command.standby_of, settings.wal_receiver_timeout_ms);
+  engine::Engine engine(directory, command.settings, command.standby_of.has_value());
+  std::optional<Follower> follower;
+  if (command.standby_of) {
+    follower.emplace(engine, *command.standby_of, directory);
+  } else if (engine.replication().in_recovery()) {
+    spdlog::warn("this is a standby that follows nobody; start it with --standby-of, or call pg_promote()");
+  } else if (!settings.password_file.empty() && !engine.has_superuser_password()) {
+    engine.set_superuser_password(read_password_file(settings.password_file));
+  }
+  Server server(engine, settings, login_rules(directory, settings));
+  if (follower) server.restart_after_new_copy(*follower);
+  if (!engine.has_superuser_password()) {
+    spdlog::warn("the superuser has no password: firn listens on loopback only, and trusts everyone on this machine");
+  }
+  spdlog::info("ready to accept connections; partitions: {}", engine.partition_count());
+  return server.run(signals, directory, source);
+}
+
 }  // namespace
 
-void serve(const std::string& data_directory, const engine::Settings& settings, const SettingsSource& source) {
-  start_logging(settings.values().log_min_messages);
+Ending serve(const CommandLine& command, const SettingsSource& source) {
+  start_logging(command.settings.values().log_min_messages);
   provide_stacks();
   provide_descriptors();
   const sigset_t signals = block_signals();
-  keep_private(data_directory);
-  {
-    engine::Engine engine(data_directory, settings);
-    if (const std::string& path = settings.values().password_file; !path.empty() && !engine.has_superuser_password()) {
-      engine.set_superuser_password(read_password_file(path));
-    }
-    Server server(engine, settings.values(), login_rules(data_directory, settings.values()));
-    if (!engine.has_superuser_password()) {
-      spdlog::warn("the superuser has no password: firn listens on loopback only, and trusts everyone on this machine");
-    }
-    spdlog::info("ready to accept connections; partitions: {}", engine.partition_count());
-    server.run(signals, data_directory, source);
+  keep_private(command.data_directory);
+  try {
+    if (open_and_serve(command, source, signals) == Ending::WantsRestart) return Ending::WantsRestart;
+  } catch (const Stopped&) {
+    spdlog::info("no longer waiting for the primary");
   }
   spdlog::info("stopped");
+  return Ending::Stopped;
 }
 
 }  // namespace firn::server

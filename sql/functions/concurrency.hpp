@@ -3,6 +3,7 @@
 
 #include <compare>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,16 @@ struct AdvisoryLock {
   bool shared;
 
   auto operator<=>(const AdvisoryLock&) const = default;
+};
+
+// Positions in the redo log, as text.
+struct LogState {
+  bool in_recovery = false;
+  std::string appended;
+  std::string durable;
+  std::optional<std::string> received;  // These three if the server started as a standby.
+  std::optional<std::string> replayed;
+  int64_t replay_time = 0;
 };
 
 class Concurrency {
@@ -35,6 +46,10 @@ class Concurrency {
   // Both are for superusers. A zero matches every role, database or statement.
   virtual void reload_configuration() = 0;
   virtual void reset_statement_statistics(uint32_t role, uint32_t database, int64_t query_id) = 0;
+
+  virtual LogState log_state() = 0;
+  // For superusers. Returns at once.
+  virtual void promote() = 0;
 
   virtual void notify(std::string_view channel, std::string_view payload) = 0;
   virtual std::vector<std::string> listening_channels() = 0;

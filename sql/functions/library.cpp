@@ -45,6 +45,7 @@ void add_session_functions(Registry& registry);
 void add_notify_functions(Registry& registry);
 void add_privilege_inquiries(Registry& registry);
 void add_concurrency_functions(Registry& registry);
+void add_replication_functions(Registry& registry);
 void add_bytea_functions(Registry& registry);
 void add_string_casts(Registry& registry);
 void add_composing_functions(Registry& registry);
@@ -63,8 +64,8 @@ constexpr void (*topics[])(Registry&) = {
     add_integer_functions,     add_numeric_functions,      add_numeric_powers,        add_random_functions,
     add_like_functions,        add_regex_functions,        add_session_functions,     add_bytea_functions,
     add_string_casts,          add_composing_functions,    add_encoding_functions,    add_text_functions,
-    add_concurrency_functions, add_inspecting_functions,   add_user_type_functions,   add_routine_support,
-    add_notify_functions,      add_privilege_inquiries};
+    add_concurrency_functions, add_replication_functions,  add_inspecting_functions,  add_user_type_functions,
+    add_routine_support,       add_notify_functions,       add_privilege_inquiries};
 
 struct Library {
   Library() {

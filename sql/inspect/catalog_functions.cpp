@@ -142,7 +142,6 @@ std::optional<Result> of_absent_object(Oid) {
 }
 void partition_ancestors(Rows<As<TypeId::RegClass, AnyElement>>, Oid) {}
 std::string_view tablespace_location(Oid) { return ""; }
-bool is_in_recovery() { return false; }
 
 }  // namespace
 
@@ -167,7 +166,6 @@ void add_catalog_functions(Registry& registry) {
   registry.add<built_in_is_visible>("pg_collation_is_visible").alias("pg_operator_is_visible");
   registry.add<partition_ancestors>("pg_partition_ancestors").taking({TypeId::RegClass}).columns({"relid"});
   registry.add<tablespace_location>("pg_tablespace_location");
-  registry.add<is_in_recovery>("pg_is_in_recovery").volatility(Volatility::Stable);
   for (const char* name : {"pg_get_partkeydef", "pg_get_partition_constraintdef", "pg_get_statisticsobjdef",
                            "pg_get_statisticsobjdef_columns"}) {
     registry.add<of_absent_object<std::string>>(name);

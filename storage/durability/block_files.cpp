@@ -14,7 +14,9 @@ StoredBlock::~StoredBlock() {
   files_->release(number_);
 }
 
-std::string BlockFiles::path_of(uint64_t number) const { return fmt::format("{}/{:016x}", directory_, number); }
+std::string block_path(const std::string& directory, uint64_t number) {
+  return fmt::format("{}/{:016x}", directory, number);
+}
 
 std::shared_ptr<StoredBlock> BlockFiles::open(uint64_t number, uint64_t checksum) {
   std::unique_ptr<DataBlock> block = DataBlock::open(files_, path_of(number));

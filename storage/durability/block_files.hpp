@@ -15,6 +15,8 @@ namespace firn::storage {
 
 class BlockFiles;
 
+std::string block_path(const std::string& directory, uint64_t number);
+
 class StoredBlock {
  public:
   StoredBlock(std::shared_ptr<BlockFiles> files, uint64_t number, std::unique_ptr<DataBlock> block)
@@ -59,7 +61,7 @@ class BlockFiles : public std::enable_shared_from_this<BlockFiles> {
  private:
   friend class StoredBlock;
 
-  std::string path_of(uint64_t number) const;
+  std::string path_of(uint64_t number) const { return block_path(directory_, number); }
   std::shared_ptr<StoredBlock> adopt(uint64_t number, std::unique_ptr<DataBlock> block);
   void release(uint64_t number);
   std::vector<std::shared_ptr<StoredBlock>> blocks_in_use();

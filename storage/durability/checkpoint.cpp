@@ -16,9 +16,6 @@
 namespace firn::storage {
 namespace {
 
-constexpr std::string_view checkpoint_magic = "firnchkp";
-constexpr size_t first_chunk_frame = 2;
-
 enum class ColumnPlace : uint8_t { WholeBlock, Hot, OtherBlock };
 
 bool has_bit(std::string_view bitmap, uint32_t slot) { return (bitmap[slot / 8] >> slot % 8 & 1) != 0; }
@@ -77,9 +74,9 @@ const StoredBlock* whole_block(const Chunk& chunk) {
   return nullptr;
 }
 
-void encode_chunk(const Table& table, const Fragment& fragment, const Chunk& chunk, std::string& frame) {
+void encode_chunk(const Fragment& fragment, const Chunk& chunk, std::string& frame) {
   frame.clear();
-  if (chunk.is_wholly_vacant()) return;
+  const Table& table = fragment.table();
   const StoredBlock* block = whole_block(chunk);
   ByteWriter out(frame);
   out.put(table.id());
@@ -196,22 +193,32 @@ void decode_chunk(StoreState& store, std::string_view frame, std::mutex& fragmen
 
 }  // namespace
 
-void write_checkpoint_file(const StoreState& store, Lsn lsn) {
-  FileSystem& files = store.directory.files();
-  FramedWriter writer(files, store.directory.new_checkpoint_path(), checkpoint_magic);
-  std::string frame;
-  ByteWriter(frame).put(lsn);
-  writer.add(frame);
-  writer.add(encode_definitions(store));
+void for_each_checkpointed_chunk(const StoreState& store, FunctionRef<void(const Fragment&, const Chunk&)> visit) {
   for (const auto& [id, table] : store.registry.unlocked().tables) {
     if (!table->state().committed) continue;
     for (const auto& fragment : table->fragments()) {
       fragment->for_each_chunk([&](const Chunk& chunk) {
-        encode_chunk(*table, *fragment, chunk, frame);
-        writer.add(frame);
+        if (!chunk.is_wholly_vacant()) visit(*fragment, chunk);
       });
     }
   }
+}
+
+void encode_checkpoint(const StoreState& store, Lsn lsn, FunctionRef<void(std::string_view)> emit) {
+  std::string frame;
+  ByteWriter(frame).put(lsn);
+  emit(frame);
+  emit(encode_definitions(store));
+  for_each_checkpointed_chunk(store, [&](const Fragment& fragment, const Chunk& chunk) {
+    encode_chunk(fragment, chunk, frame);
+    emit(frame);
+  });
+}
+
+void write_checkpoint_file(const StoreState& store, Lsn lsn) {
+  FileSystem& files = store.directory.files();
+  FramedWriter writer(files, store.directory.new_checkpoint_path(), checkpoint_magic);
+  encode_checkpoint(store, lsn, [&](std::string_view frame) { writer.add(frame); });
   writer.finish();
   files.sync_directory(store.blocks->directory());
 }

@@ -8,14 +8,24 @@
 //   is in another block, followed by that and the column's number there (16).
 #pragma once
 
+#include <string_view>
+
+#include "common/function_ref.hpp"
 #include "common/ids.hpp"
 
 namespace firn::storage {
 
+class Chunk;
+class Fragment;
 struct StoreState;
 
-// Writes and syncs the new checkpoint's file. Nothing may change meanwhile, and no token be held: call it in a forked
-// child. It takes no lock.
+inline constexpr std::string_view checkpoint_magic = "firnchkp";
+inline constexpr size_t first_chunk_frame = 2;
+
+// For these three nothing may change meanwhile, and no token be held: call them in a forked child. They take no lock.
+void for_each_checkpointed_chunk(const StoreState& store, FunctionRef<void(const Fragment&, const Chunk&)> visit);
+void encode_checkpoint(const StoreState& store, Lsn lsn, FunctionRef<void(std::string_view frame)> emit);
+// Writes and syncs the new checkpoint's file.
 void write_checkpoint_file(const StoreState& store, Lsn lsn);
 
 // Loads the directory's checkpoint, if there is one, and returns where the log continues.

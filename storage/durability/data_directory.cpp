@@ -17,13 +17,25 @@ bool is_valid_chunk_size(uint32_t rows) { return std::has_single_bit(rows) && ro
 
 }  // namespace
 
+std::unique_ptr<File> lock_directory(FileSystem& files, const std::string& directory) {
+  files.make_directory(directory);
+  std::unique_ptr<File> lock = files.open(directory + "/lock", OpenMode::Update);
+  if (!lock->try_lock()) throw SqlError(SqlState::ObjectInUse, "directory \"{}\" is in use by another firn", directory);
+  return lock;
+}
+
+void write_control_file(FileSystem& files, const std::string& directory, Geometry geometry) {
+  std::string frame;
+  ByteWriter out(frame);
+  out.put(geometry.partitions);
+  out.put(geometry.chunk_rows);
+  replace_framed_file(files, control_path_in(directory), control_magic, frame);
+}
+
 DataDirectory::DataDirectory(const StoreOptions& options)
-    : files_(options.files != nullptr ? *options.files : system_files()), path_(options.directory) {
-  files_.make_directory(path_);
-  lock_ = files_.open(path_ + "/lock", OpenMode::Update);
-  if (!lock_->try_lock()) {
-    throw SqlError(SqlState::ObjectInUse, "data directory \"{}\" is in use by another server", path_);
-  }
+    : files_(options.files != nullptr ? *options.files : system_files()),
+      path_(options.directory),
+      lock_(lock_directory(files_, path_)) {
   if (!files_.exists(control_path())) create(options);
   FramedReader(files_, control_path(), control_magic).read(0, [this](std::string_view frame) {
     ByteReader in(frame);
@@ -45,16 +57,7 @@ void DataDirectory::create(const StoreOptions& options) const {
     throw SqlError(SqlState::InvalidParameterValue, "a chunk cannot have {} rows", options.chunk_rows)
         .hint("Choose a power of two from 64 to 65536.");
   }
-  std::string frame;
-  ByteWriter out(frame);
-  out.put(options.partitions);
-  out.put(options.chunk_rows);
-  const std::string new_path = control_path() + ".new";
-  FramedWriter writer(files_, new_path, control_magic);
-  writer.add(frame);
-  writer.finish();
-  files_.rename(new_path, control_path());
-  files_.sync_directory(path_);
+  write_control_file(files_, path_, {options.partitions, options.chunk_rows});
 }
 
 }  // namespace firn::storage

@@ -9,6 +9,23 @@
 
 namespace firn::storage {
 
+// What the control file holds.
+struct Geometry {
+  uint16_t partitions = 0;
+  uint32_t chunk_rows = 0;
+};
+
+// These name the files of a directory that need not be open.
+inline std::string control_path_in(const std::string& directory) { return directory + "/control"; }
+inline std::string log_path_in(const std::string& directory) { return directory + "/log"; }
+inline std::string blocks_path_in(const std::string& directory) { return directory + "/blocks"; }
+inline std::string checkpoint_path_in(const std::string& directory) { return directory + "/checkpoint"; }
+
+// Makes the directory if it is missing. It is locked until the file is closed. Throws 55006 if another process has it.
+std::unique_ptr<File> lock_directory(FileSystem& files, const std::string& directory);
+// With this file the directory counts as whole.
+void write_control_file(FileSystem& files, const std::string& directory, Geometry geometry);
+
 class DataDirectory {
  public:
   // Makes the directory if it is new. Throws 55006 if another process has it open.
@@ -19,13 +36,13 @@ class DataDirectory {
   uint32_t chunk_rows() const { return chunk_rows_; }
 
   const std::string& path() const { return path_; }
-  std::string log_path() const { return path_ + "/log"; }
-  std::string blocks_path() const { return path_ + "/blocks"; }
-  std::string checkpoint_path() const { return path_ + "/checkpoint"; }
+  std::string log_path() const { return log_path_in(path_); }
+  std::string blocks_path() const { return blocks_path_in(path_); }
+  std::string checkpoint_path() const { return checkpoint_path_in(path_); }
   std::string new_checkpoint_path() const { return path_ + "/checkpoint.new"; }
 
  private:
-  std::string control_path() const { return path_ + "/control"; }
+  std::string control_path() const { return control_path_in(path_); }
   void create(const StoreOptions& options) const;
 
   FileSystem& files_;

@@ -49,6 +49,15 @@ void FramedWriter::write(std::string_view bytes) {
   offset_ += bytes.size();
 }
 
+void replace_framed_file(FileSystem& files, const std::string& path, std::string_view magic, std::string_view frame) {
+  const std::string draft = path + ".new";
+  FramedWriter writer(files, draft, magic);
+  writer.add(frame);
+  writer.finish();
+  files.rename(draft, path);
+  files.sync_directory(parent_directory(path));
+}
+
 FramedReader::FramedReader(FileSystem& files, std::string path, std::string_view magic)
     : path_(std::move(path)), file_(files.map(path_)) {
   const std::string_view bytes = file_->bytes();

@@ -33,6 +33,9 @@ class FramedWriter {
   std::string pending_;
 };
 
+// Makes a file of one frame. Durable on return; a crash leaves the old file or the new.
+void replace_framed_file(FileSystem& files, const std::string& path, std::string_view magic, std::string_view frame);
+
 // All failures are XX001 and name the file and the offset. Any number of threads may read.
 class FramedReader {
  public:

@@ -60,6 +60,8 @@ void recover(StoreState& store) {
   files.remove(store.directory.new_checkpoint_path());
   store.blocks->finish_recovery();
   store.checkpoint_lsn = start;
+  store.lineage.settle(end, store.is_standby());
+  if (store.is_standby()) store.replayed_lsn = end;
   store.log = std::make_unique<RedoLog>(files, store.directory.log_path(), end);
 }
 

@@ -8,17 +8,11 @@
 #include <unordered_map>
 #include <vector>
 
-#include "common/bytes.hpp"
-#include "common/ids.hpp"
+#include "storage/durability/redo_reader.hpp"
 
 namespace firn::storage {
 
-class Fragment;
-class Table;
-struct StoreState;
-enum class RedoKind : uint8_t;
-
-class Replayer {
+class Replayer final : RedoReader {
  public:
   // What a record that does not fit the store throws.
   struct Misfit {
@@ -26,7 +20,7 @@ class Replayer {
     std::string problem;
   };
 
-  explicit Replayer(StoreState& store) : store_(store) {}
+  explicit Replayer(StoreState& store) : RedoReader(store) {}
 
   // The bytes stay valid until finish().
   void add(std::string_view record);
@@ -34,17 +28,18 @@ class Replayer {
 
  private:
   struct TableChanges {
-    std::shared_ptr<Table> table;
+    const Table* table;
     std::vector<std::vector<std::string_view>> by_fragment;
   };
 
-  void read_entry(ByteReader& in);
-  void read_row_change(RedoKind kind, ByteReader& in);
-  void change_definitions(RedoKind kind, ByteReader& in);
-  StorageId read_new_id(ByteReader& in);
-  TableChanges& read_table(ByteReader& in);
+  void change_row(Table& table, RowId row, std::string_view entry) override;
+  void create_table(StorageId id, TableSchema schema) override;
+  void drop_table(Table& table) override;
+  void create_index(Table& table, StorageId id, IndexSchema schema) override;
+  void drop_index(Table& table, Index& index) override;
+  void change_metadata(std::string_view key, std::optional<std::string_view> value) override;
+  void drop_sequence(StorageId id) override;
 
-  StoreState& store_;
   std::unordered_map<StorageId, TableChanges> tables_;
   size_t waiting_changes_ = 0;
 };

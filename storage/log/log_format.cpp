@@ -6,6 +6,8 @@
 #include <fmt/core.h>
 #include <xxhash.h>
 
+#include "common/error.hpp"
+
 namespace firn::storage {
 namespace {
 
@@ -18,6 +20,33 @@ uint64_t frame_checksum(const char* frame, const FrameHeader& header) {
 }  // namespace
 
 uint64_t SegmentHeader::expected_checksum() const { return XXH3_64bits(this, offsetof(SegmentHeader, checksum)); }
+
+uint64_t check_segment_header(std::string_view bytes, const std::string& path, Lsn start) {
+  SegmentHeader header;
+  if (bytes.size() < sizeof header) fail_damaged_log(path, bytes.size(), "it ends too early");
+  std::memcpy(&header, bytes.data(), sizeof header);
+  if (header.magic != segment_magic) fail_damaged_log(path, 0, "it is not a log segment");
+  if (header.version != log_version) {
+    throw SqlError(SqlState::DataCorrupted, "log file \"{}\" has the unknown format version {}", path, header.version);
+  }
+  if (header.checksum != header.expected_checksum()) fail_damaged_log(path, 0, "the header's checksum does not match");
+  if (header.start != start) fail_damaged_log(path, offsetof(SegmentHeader, start), "it belongs elsewhere in the log");
+  return header.salt;
+}
+
+void fail_damaged_log(const std::string& path, uint64_t offset, std::string_view problem) {
+  throw SqlError(SqlState::DataCorrupted, "log file \"{}\" is damaged at offset {}: {}", path, offset, problem);
+}
+
+std::optional<std::string_view> take_record(std::string_view& records) {
+  RecordSize size = 0;
+  if (records.size() < sizeof size) return std::nullopt;
+  std::memcpy(&size, records.data(), sizeof size);
+  if (size > records.size() - sizeof size) return std::nullopt;
+  const std::string_view record = records.substr(sizeof size, size);
+  records.remove_prefix(sizeof size + size);
+  return record;
+}
 
 void seal_frame(std::span<char> frame, uint64_t salt, uint64_t offset) {
   FrameHeader header{.place = salt + offset, .records_bytes = frame.size() - sizeof header};

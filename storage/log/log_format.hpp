@@ -41,6 +41,13 @@ struct FrameHeader {
 
 using RecordSize = uint64_t;
 
+// Returns the salt. `bytes` are the first of the file. Throws XX001 unless it is the segment that begins at `start`.
+uint64_t check_segment_header(std::string_view bytes, const std::string& path, Lsn start);
+[[noreturn]] void fail_damaged_log(const std::string& path, uint64_t offset, std::string_view problem);
+
+// Takes the first record off `records`. Nothing if that is cut short.
+std::optional<std::string_view> take_record(std::string_view& records);
+
 // Fills in the header for which `frame` starts with room.
 void seal_frame(std::span<char> frame, uint64_t salt, uint64_t offset);
 // The records of the frame at `offset`, if it is intact.

@@ -1,7 +1,6 @@
 #include "storage/log/log_reader.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 #include "common/assert.hpp"
 #include "common/error.hpp"
@@ -32,17 +31,8 @@ void LogReader::open_segment() {
   const Lsn start = segments_[opened_.size()];
   path_ = segment_path(directory_, start);
   segment_ = opened_.emplace_back(files_.map(path_))->bytes();
-  SegmentHeader header;
-  if (segment_.size() < sizeof header) fail(segment_.size(), "it ends too early");
-  std::memcpy(&header, segment_.data(), sizeof header);
-  if (header.magic != segment_magic) fail(0, "it is not a log segment");
-  if (header.version != log_version) {
-    throw SqlError(SqlState::DataCorrupted, "log file \"{}\" has the unknown format version {}", path_, header.version);
-  }
-  if (header.checksum != header.expected_checksum()) fail(0, "the header's checksum does not match");
-  if (header.start != start) fail(offsetof(SegmentHeader, start), "it belongs elsewhere in the log");
-  salt_ = header.salt;
-  next_frame_offset_ = sizeof header;
+  salt_ = check_segment_header(segment_, path_, start);
+  next_frame_offset_ = sizeof(SegmentHeader);
   position_ = raw(start);
 }
 
@@ -78,13 +68,10 @@ std::optional<std::string_view> LogReader::next() {
       if (!next_frame()) return std::nullopt;
     }
     record_offset_ = frame_.data() - segment_.data();
-    RecordSize size = 0;
-    std::memcpy(&size, frame_.data(), std::min(sizeof size, frame_.size()));
-    if (frame_.size() < sizeof size || size > frame_.size() - sizeof size) fail(record_offset_, "a record is too long");
-    const std::string_view record = frame_.substr(sizeof size, size);
-    frame_.remove_prefix(sizeof size + size);
+    const std::optional<std::string_view> record = take_record(frame_);
+    if (!record) fail(record_offset_, "a record is too long");
     const uint64_t start = position_;
-    position_ += sizeof size + size;
+    position_ += sizeof(RecordSize) + record->size();
     if (position_ <= raw(from_)) continue;
     if (start < raw(from_)) fail(record_offset_, "the position to start from is inside a record");
     return record;
@@ -103,8 +90,6 @@ std::string LogReader::describe_place(const char* byte) const {
   FIRN_UNREACHABLE();
 }
 
-void LogReader::fail(uint64_t offset, std::string_view problem) const {
-  throw SqlError(SqlState::DataCorrupted, "log file \"{}\" is damaged at offset {}: {}", path_, offset, problem);
-}
+void LogReader::fail(uint64_t offset, std::string_view problem) const { fail_damaged_log(path_, offset, problem); }
 
 }  // namespace firn::storage

@@ -161,7 +161,7 @@ class ScanCursor::State {
   uint32_t read_hot_part() {
     const ReadAccess access(plan_->reader, *plan_->table, *chunk_->fragment);
     const Chunk* chunk = chunk_->fragment->chunk(chunk_->number);
-    if (chunk == nullptr) return 0;
+    if (chunk == nullptr || ReadAccess::view_of(plan_->reader).snapshot < chunk->made_again_at()) return 0;
     find_changed_rows(*chunk);
     if (chunk->deleted_count() > 0) selection_.remove_marked(chunk->deleted_bitmap());
     apply_tests(chunk);

@@ -113,6 +113,7 @@ void Chunk::extend(uint32_t size) {
     const size_t row_bytes = layout_.group_bytes[group];
     std::memset(groups_[group].data() + size_ * row_bytes, 0, (size - size_) * row_bytes);
   }
+  ++inserts_;
   while (size_ < size) set_deleted(size_++, true);
 }
 
@@ -149,14 +150,24 @@ void Chunk::clear_strings(uint32_t slot, bool free) noexcept {
   }
 }
 
-void Chunk::add_vacancy(uint32_t slot) {
+void Chunk::add_vacancy(uint32_t slot, Stamp now) {
+  newest_vacancy_ = now;
   ++vacant_count_;
   if (reuses_slots_) reusable_slots_.push_back(static_cast<uint16_t>(slot));
 }
 
-void Chunk::take_reusable_slot() noexcept {
-  reusable_slots_.pop_back();
+// It is the last of the list, or on a standby near that.
+void Chunk::take_vacant_slot(uint32_t slot) noexcept {
   --vacant_count_;
+  if (!reuses_slots_) return;
+  *std::find(reusable_slots_.rbegin(), reusable_slots_.rend(), slot) = reusable_slots_.back();
+  reusable_slots_.pop_back();
+}
+
+void Chunk::note_made_again(Stamp now) {
+  constexpr int bits_for_writes = 24;  // More than one chunk takes between two commits.
+  made_again_at_ = now;
+  inserts_ = raw(now) << bits_for_writes;
 }
 
 void Chunk::stop_reusing_slots() {

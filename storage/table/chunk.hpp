@@ -123,13 +123,19 @@ class Chunk {
   void clear_strings(uint32_t slot, bool free) noexcept;
 
   // A vacant slot is that of a deleted row that no one can see any more.
-  void add_vacancy(uint32_t slot);
+  void add_vacancy(uint32_t slot, Stamp now);
+  Stamp newest_vacancy() const { return newest_vacancy_; }
   bool is_wholly_vacant() const { return vacant_count_ == size_; }
   bool has_reusable_slot() const { return !reusable_slots_.empty(); }
   uint32_t next_reusable_slot() const { return reusable_slots_.back(); }
-  void take_reusable_slot() noexcept;
+  void take_vacant_slot(uint32_t slot) noexcept;
   // For good: it is to freeze, or to empty.
   void stop_reusing_slots();
+
+  // A standby may release a chunk that its primary goes on to fill, and then makes it again. An older snapshot sees
+  // nothing in the new one, whose counters differ from any that its predecessor had.
+  void note_made_again(Stamp now);
+  Stamp made_again_at() const { return made_again_at_; }
 
   // A pinned chunk is neither frozen nor released, so its strings stay in place.
   void pin() { ++pins_; }
@@ -198,6 +204,8 @@ class Chunk {
   const Layout& layout_;
   uint64_t inserts_ = 0;
   uint64_t deletes_ = 0;
+  Stamp newest_vacancy_{};
+  Stamp made_again_at_{};
   uint32_t vacant_count_ = 0;
   uint32_t pins_ = 0;
   std::vector<uint64_t> deleted_;

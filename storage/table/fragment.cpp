@@ -23,10 +23,7 @@ Fragment::Fragment(Table& table, uint16_t number, Domain& domain, Timeline& time
 
 RowPlace Fragment::make_room() {
   if (tail_ == nullptr || !tail_->is_small()) {
-    for (; !chunks_with_vacancies_.empty(); chunks_with_vacancies_.pop_back()) {
-      Chunk* roomy = chunk(chunks_with_vacancies_.back());
-      if (roomy != nullptr && roomy->has_reusable_slot()) return {this, roomy, roomy->next_reusable_slot()};
-    }
+    if (Chunk* roomy = find_reusable_chunk()) return {this, roomy, roomy->next_reusable_slot()};
     const bool follows_full_chunk = tail_ != nullptr && tail_->size() == layout_.chunk_rows;
     if (tail_ == nullptr || follows_full_chunk || tail_->has_frozen_columns()) {
       grow(make_chunk(chunk_count()), follows_full_chunk ? layout_.chunk_rows : first_capacity);
@@ -34,6 +31,37 @@ RowPlace Fragment::make_room() {
   }
   grow(*tail_, tail_->size() + 1);
   return {this, tail_, tail_->size()};
+}
+
+Chunk* Fragment::find_reusable_chunk() {
+  for (size_t i = chunks_with_vacancies_.size(); i-- > 0;) {
+    Chunk* roomy = chunk(chunks_with_vacancies_[i]);
+    const bool has_room = roomy != nullptr && roomy->has_reusable_slot();
+    if (has_room && roomy->newest_vacancy() > timeline_.reuse_horizon()) continue;
+    std::swap(chunks_with_vacancies_[i], chunks_with_vacancies_.back());
+    if (has_room) return roomy;
+    chunks_with_vacancies_.pop_back();
+  }
+  return nullptr;
+}
+
+// Slots are given out before their transactions commit, so they come in any order and with gaps.
+RowPlace Fragment::place_at(RowId row) {
+  has_followed_ = true;
+  const uint32_t slot = slot_of(row);
+  Chunk* target = chunk(chunk_of(row));
+  if (target == nullptr) {
+    Chunk* const last = tail_;
+    const bool is_new = chunk_of(row) >= chunk_count();
+    target = &make_chunk(chunk_of(row));
+    if (!is_new) target->note_made_again(timeline_.advance());
+    if (is_new && last != nullptr) release_if_vacant(*last);
+  }
+  grow(*target, slot + 1);
+  const uint32_t first_skipped = target->size();
+  target->extend(slot);
+  for (uint32_t skipped = first_skipped; skipped < slot; ++skipped) add_vacancy(*target, skipped);
+  return {this, target, slot};
 }
 
 Chunk& Fragment::make_chunk(uint32_t number) {
@@ -59,17 +87,20 @@ void Fragment::vacate(Chunk& chunk, uint32_t slot, bool free_strings) {
 
 void Fragment::add_vacancy(Chunk& chunk, uint32_t slot) {
   const bool was_listed = chunk.has_reusable_slot();
-  chunk.add_vacancy(slot);
+  chunk.add_vacancy(slot, timeline_.now());
   if (was_listed || !chunk.has_reusable_slot()) return;
-  if (chunks_with_vacancies_.empty() || chunks_with_vacancies_.back() != chunk.number()) {
+  // Nothing takes numbers off a standby's list.
+  const auto recent = std::span(chunks_with_vacancies_)
+                          .last(has_followed_ || chunks_with_vacancies_.empty() ? chunks_with_vacancies_.size() : 1);
+  if (std::ranges::find(recent, chunk.number()) == recent.end()) {
     chunks_with_vacancies_.push_back(chunk.number());
   }
 }
 
 void Fragment::release_if_vacant(Chunk& chunk) {
   if (!chunk.is_wholly_vacant() || chunk.is_pinned()) return;
-  // A small last chunk would only be made again.
-  if (&chunk == tail_ && chunk.is_small() && chunk.frozen_bytes() == 0) return;
+  // A small last chunk would only be made again, and so would one that a primary is filling.
+  if (&chunk == tail_ && (chunk.is_small() || has_followed_) && chunk.frozen_bytes() == 0) return;
   release(chunk.number());
 }
 

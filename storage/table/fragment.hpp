@@ -28,6 +28,8 @@ constexpr uint32_t slot_of(RowId row) { return raw(row) & 0xffff; }
 
 struct RowPlace {
   inline RowId id() const;
+  // In the newest state.
+  bool holds_row() const { return chunk != nullptr && slot < chunk->size() && !chunk->is_deleted(slot); }
 
   Fragment* fragment;
   Chunk* chunk;
@@ -42,7 +44,7 @@ class alignas(64) Fragment {
   uint16_t number() const { return number_; }
   Domain& domain() const { return domain_; }
   uint32_t chunk_count() const { return static_cast<uint32_t>(chunks_.size()); }
-  // Null for one that has been released. Its number is not used again.
+  // Null for one that has been released. Only a standby uses its number again.
   Chunk* chunk(uint32_t number) const { return number < chunks_.size() ? chunks_[number].get() : nullptr; }
   // Of a row that an index entry refers to.
   Chunk& chunk_holding(RowId row) const { return *chunks_[chunk_of(row)]; }
@@ -58,10 +60,12 @@ class alignas(64) Fragment {
     if (tail_ != nullptr && tail_->can_append()) return {this, tail_, tail_->size()};
     return make_room();
   }
+  // On a standby: the place that the primary chose. The slot is vacant or new.
+  RowPlace place_at(RowId row);
   void insert(const RowPlace& place, const Value* row) {
     const bool reused = place.slot < place.chunk->size();
     place.chunk->insert(place.slot, row);
-    if (reused) place.chunk->take_reusable_slot();
+    if (reused) place.chunk->take_vacant_slot(place.slot);
     count_change(1);
   }
   // Removes the last traces of a deleted row that no one can see: its index entries, its strings if `free_strings`, and
@@ -99,6 +103,7 @@ class alignas(64) Fragment {
 
  private:
   RowPlace make_room();
+  Chunk* find_reusable_chunk();
   void release(uint32_t number);
   void add_vacancy(Chunk& chunk, uint32_t slot);
 
@@ -106,6 +111,7 @@ class alignas(64) Fragment {
   std::vector<std::unique_ptr<Chunk>> chunks_;
   Chunk* tail_ = nullptr;  // The last of chunks_.
   const uint16_t number_;
+  bool has_followed_ = false;  // Whether a primary has placed rows here.
   std::vector<Index*> indexes_;
   std::vector<uint32_t> key_uses_;
   Table& table_;

@@ -7,7 +7,7 @@
 namespace firn::storage {
 
 std::optional<size_t> Transaction::relocate(Fragment& fragment, uint32_t number, std::span<const uint32_t> slots) {
-  if (store_.timeline.horizon() != Stamp::Latest) return std::nullopt;
+  if (store_.is_standby() || store_.timeline.horizon() != Stamp::Latest) return std::nullopt;
   begin(Isolation::ReadCommitted);
   try {
     const std::optional<size_t> moved = move_unseen(fragment, number, slots);

@@ -3,6 +3,7 @@
 
 #include "common/assert.hpp"
 #include "common/error.hpp"
+#include "storage/durability/encoding.hpp"
 #include "storage/index/index.hpp"
 #include "storage/store_state.hpp"
 #include "storage/transaction/read_access.hpp"
@@ -235,6 +236,49 @@ void Transaction::delete_row(const Table& table, const RowPlace& place) {
   place.chunk->set_deleted(place.slot, true);
   place.fragment->count_change(-1);
   redo_.remove(table, place.id());
+}
+
+bool Transaction::replay_insert(Table& table, RowId row, const Value* values) {
+  const RowPlace former = enter_row(table, row, LockMode::RowExclusive);
+  Fragment& fragment = *former.fragment;
+  const auto is_taken = [&] {
+    const Chunk* chunk = fragment.chunk(chunk_of(row));
+    if (chunk == nullptr || former.slot >= chunk->size()) return false;
+    check_stored(chunk->is_deleted(former.slot), "row id");
+    return chunk->versions().newest(former.slot) != nullptr;
+  };
+  if (is_taken()) {
+    fragment.domain().collect(store_.timeline.horizon(), SIZE_MAX);
+    if (is_taken()) return false;
+  }
+  undo_.check_room();
+  table.workload().note_row(AccessKind::Insert, {});
+  const RowPlace place = fragment.place_at(row);
+  PendingEntries entries(place, values, key_);
+  for (Index* index : fragment.indexes()) entries.add(*index);
+  fragment.insert(place, values);
+  entries.keep();
+  undo_.add_insert(fragment, *place.chunk, place.slot);
+  return true;
+}
+
+void Transaction::replay_update(Table& table, RowId row, std::span<const ColumnPosition> columns, const Value* values) {
+  const RowPlace place = enter_row(table, row, LockMode::RowExclusive);
+  check_stored(place.holds_row(), "row id");
+  if (changes_key(place, columns, values)) {
+    // The primary has let go of a dropped index that is kept here for an old snapshot.
+    for (Index* index = table.newest_index(); index != nullptr; index = index->older()) {
+      if (index->state().dropped && !index->state().committed) place.fragment->detach(*index);
+    }
+    check_stored(!changes_key(place, columns, values), "update of a key");
+  }
+  Conflict none;
+  update(table, row, columns, values, none);
+}
+
+void Transaction::replay_delete(Table& table, RowId row) {
+  check_stored(enter_row(table, row, LockMode::RowExclusive).holds_row(), "row id");
+  remove(table, row);
 }
 
 bool Transaction::lock(Table& table, RowId row, bool exclusive, bool wait) {

@@ -62,6 +62,14 @@ void Transaction::drop_table(Table& table) {
   table.state().dropped = true;
 }
 
+void Transaction::replay_drop_table(Table& table) {
+  drop_table(table);
+  const auto commit = [this](Stamp stamp) {
+    for (const std::shared_ptr<Table>& created : created_tables_) created->state().valid_from = stamp;
+  };
+  record({}, {.commit = commit});
+}
+
 Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schema, bool unique_for_now) {
   lock_table(table, LockMode::ShareRowExclusive);
   link_versions();

@@ -2,12 +2,12 @@
 
 namespace firn::storage {
 
-void Timeline::open_snapshot(Snapshot& snapshot) {
+void Timeline::open_snapshot(Snapshot& snapshot, int32_t owner) {
   std::lock_guard lock(mutex_);
   // The horizon is lowered before the clock is read, while a commit advances the clock before it reads the horizon. So
   // either the snapshot includes the commit, or the commit keeps its versions.
   if (newest_snapshot_ == nullptr) horizon_.store(Stamp{clock_.load()});
-  snapshot = {.stamp = Stamp{clock_.load()}, .older = newest_snapshot_};
+  snapshot = {.stamp = Stamp{clock_.load()}, .older = newest_snapshot_, .owner = owner};
   if (newest_snapshot_ != nullptr) newest_snapshot_->newer = &snapshot;
   newest_snapshot_ = &snapshot;
 }
@@ -21,6 +21,13 @@ void Timeline::close_snapshot(Snapshot& snapshot) {
     horizon_.store(snapshot.newer != nullptr ? snapshot.newer->stamp : Stamp::Latest);
   }
   snapshot = {};
+}
+
+int32_t Timeline::owner_of_oldest_snapshot() const {
+  const std::lock_guard lock(mutex_);
+  const Snapshot* oldest = newest_snapshot_;
+  while (oldest != nullptr && oldest->older != nullptr) oldest = oldest->older;
+  return oldest == nullptr ? 0 : oldest->owner;
 }
 
 void Timeline::note_synchronous_commit(Lsn lsn) {

@@ -1,6 +1,7 @@
 // A transaction's life: snapshots, tokens, rollback and commit.
 #include "storage/transaction/transaction.hpp"
 
+#include "common/error.hpp"
 #include "storage/memory/data_memory.hpp"
 #include "storage/store_state.hpp"
 #include "storage/table/fragment.hpp"
@@ -28,7 +29,7 @@ TransactionId Transaction::id() {
 void Transaction::take_snapshot() {
   drop_snapshot();
   if (isolation_ == Isolation::Serializable) reads_ = std::make_unique<ReadSet>();
-  store_.timeline.open_snapshot(snapshot_);
+  store_.timeline.open_snapshot(snapshot_, owner_);
   view_.snapshot = snapshot_.stamp;
   tokens_.observe(store_.timeline.newest_synchronous_commit());
 }
@@ -99,14 +100,29 @@ Lsn Transaction::commit(bool synchronous, const std::function<void()>& publish) 
   drop_snapshot();
   Lsn lsn{};
   try {
-    if (has_written() && store_.timeline.horizon() != Stamp::Latest) data_memory::check_room_for_versions();
-    if (has_written()) lsn = store_.log->append(redo_.bytes());
+    if (has_written()) {
+      if (store_.is_standby()) throw SqlError(SqlState::ReadOnlySqlTransaction, "a standby cannot commit changes");
+      if (store_.timeline.horizon() != Stamp::Latest) data_memory::check_room_for_versions();
+      lsn = store_.log->append(redo_.bytes());
+    }
   } catch (...) {
     abort();
     throw;
   }
   apply_commit(lsn, synchronous && has_written());
   if (synchronous) tokens_.observe(store_.sequences.newest_lsn());
+  publish_and_finish(publish);
+  return visible_lsn();
+}
+
+void Transaction::commit_replayed(const std::function<void()>& publish) {
+  take_written_tokens();
+  if (store_.timeline.horizon() != Stamp::Latest) data_memory::check_room_for_versions();
+  apply_commit({}, false);
+  publish_and_finish(publish);
+}
+
+void Transaction::publish_and_finish(const std::function<void()>& publish) {
   try {
     if (publish) publish();
   } catch (...) {
@@ -114,7 +130,6 @@ Lsn Transaction::commit(bool synchronous, const std::function<void()>& publish) 
     throw;
   }
   finish();
-  return visible_lsn();
 }
 
 // The record is in the log, so there is no way back.

@@ -151,10 +151,21 @@ class Transaction {
   // tell. It leaves out rows that have versions, and returns how many moved; nothing if it cannot be done right now.
   std::optional<size_t> relocate(Fragment& fragment, uint32_t number, std::span<const uint32_t> slots);
 
+  // On a standby, for the changes in a record of its log. The primary has checked their keys.
+  // False, and nothing was changed: a snapshot still sees the row that had this id before.
+  bool replay_insert(Table& table, RowId row, const Value* values);
+  void replay_update(Table& table, RowId row, std::span<const ColumnPosition> columns, const Value* values);
+  void replay_delete(Table& table, RowId row);
+  // The tables that the transaction has made may be rewrites of this one.
+  void replay_drop_table(Table& table);
+  // As commit(), but the record is in the log already.
+  void commit_replayed(const std::function<void()>& publish);
+
   // Until the transaction ends or rolls back past this point. After a Retry the request stays in the table's queue,
   // through any rollback, until leave_queues().
   void lock_table(Table& table, LockMode mode);
   void jump_queues() { jumps_queues_ = true; }
+  bool is_queued() const { return !queued_for_.empty(); }
   void leave_queues() {
     if (!queued_for_.empty()) give_up_places();
   }
@@ -209,6 +220,7 @@ class Transaction {
   void take_written_tokens();
   void undo_to(const Mark& mark);
   void apply_commit(Lsn lsn, bool synchronous) noexcept;
+  void publish_and_finish(const std::function<void()>& publish);
   void finish() noexcept;
 
   StoreState& store_;
