@@ -6,6 +6,11 @@
 #include "engine/settings/settings.hpp"
 #include "sql/catalog/objects.hpp"
 
+namespace firn::sql {
+struct Cluster;
+struct RoleDef;
+}  // namespace firn::sql
+
 namespace firn::engine {
 
 class Databases;

@@ -38,8 +38,9 @@ void ClientLink::open(bool is_standby) {
   flush();
 }
 
-void ClientLink::report(const Diagnostic& failure) {
+void ClientLink::report(Diagnostic failure) {
   if (!output_.empty()) return;  // A message has left in part.
+  failure.severity = Severity::Fatal;
   write_diagnostic(failure, output_);
   transport_.write(output_);
 }

@@ -17,7 +17,7 @@ class ClientLink final : public Link {
   // Ends the login and answers the opening query.
   void open(bool is_standby);
   // The last thing to send. It does not wait for a client that reads no more.
-  void report(const Diagnostic& failure);
+  void report(Diagnostic failure);
 
  private:
   int descriptor() const override { return transport_.descriptor(); }

@@ -134,7 +134,7 @@ std::string printable_name(std::string name) {
 
 void serve_client(engine::Replication& replication, const Alarm& alarm, Transport transport,
                   const engine::Session::Login& login, InputBuffer input) {
-  StandbyStatus status{.client_address = "127.0.0.1" /*LOGIN*/, .connected_at = engine::now_as_timestamp()};
+  StandbyStatus status{.connected_at = engine::now_as_timestamp()};
   status.replied_at = status.connected_at;
   for (const auto& [name, value] : login.settings) {
     if (name == "application_name") status.application_name = printable_name(value);

@@ -13,7 +13,7 @@ ROWS = "SELECT count(*), md5(string_agg(k || v, '' ORDER BY k)) FROM t"
 
 class BackupTest(ReplicaTest):
     def setUp(self) -> None:
-        self.server = self.start(SMALL_CHUNKS)
+        self.server = self.start(SMALL_CHUNKS, chbench.STAY_HOT, "client_min_messages=warning")
         self.archive = self.server.directory / "backup"
 
     def add_block(self) -> None:

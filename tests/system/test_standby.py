@@ -86,7 +86,7 @@ class FollowingTest(StandbyTest):
         for writer in writers:
             writer.run("COMMIT")
         catch_up(primary, standby)
-        queries = "TABLE r ORDER BY w, k", "SELECT i, (SELECT count(*) FROM r WHERE a = i) FROM generate_series(0, 500) i"
+        queries = "TABLE r ORDER BY w, k", "SELECT i, (SELECT count(*) FROM r WHERE a = i) FROM generate_series(0, 500) i ORDER BY i"
         with self.subTest(seed=SEED):
             self.assert_same(primary, standby, *queries)
             standby.sql("SELECT pg_promote()")
