@@ -51,7 +51,8 @@ class FollowingTest(StandbyTest):
             primary.sql(statement)
         catch_up(primary, standby)
         lookups = "SELECT id FROM u WHERE note = 'note 7!'", "SELECT twice(n::int) FROM both_counts"
-        self.assert_same(primary, standby, ROWS, "TABLE u ORDER BY id", "SELECT relname FROM pg_class ORDER BY 1", *lookups)
+        self.assert_same(primary, standby, ROWS, "TABLE u ORDER BY id", *lookups)
+        self.assert_same(primary, standby, "SELECT relname FROM pg_class ORDER BY 1")
         reader = self.enterContext(wire.Client(standby.port).log_in(user="reader"))
         self.assertEqual(reader.run("SELECT count(*) FROM u").rows, [["300"]])
         self.assert_fails(reader, "TABLE t", "42501")
@@ -86,7 +87,8 @@ class FollowingTest(StandbyTest):
         for writer in writers:
             writer.run("COMMIT")
         catch_up(primary, standby)
-        queries = "TABLE r ORDER BY w, k", "SELECT i, (SELECT count(*) FROM r WHERE a = i) FROM generate_series(0, 500) i ORDER BY i"
+        lookups = "SELECT i, (SELECT count(*) FROM r WHERE a = i) FROM generate_series(0, 500) i ORDER BY i"
+        queries = "TABLE r ORDER BY w, k", lookups
         with self.subTest(seed=SEED):
             self.assert_same(primary, standby, *queries)
             standby.sql("SELECT pg_promote()")
@@ -116,7 +118,8 @@ class FollowingTest(StandbyTest):
         self.assert_fails(client, "SELECT pg_current_wal_lsn()", "55000")
         for session in sessions:
             self.assert_fails(session, "TABLE mine", "42P01")
-        state = "SELECT pg_is_in_recovery(), current_setting('transaction_read_only'), current_setting('in_hot_standby')"
+        state = "SELECT pg_is_in_recovery(), "
+        state += "current_setting('transaction_read_only'), current_setting('in_hot_standby')"
         self.assertEqual(client.run(state).rows, [["t", "on", "on"]])
 
         self.assertEqual(standby.sql("SELECT pg_promote()"), "t")
@@ -140,7 +143,8 @@ class FollowingTest(StandbyTest):
             ("read-only", primary, standby),
             ("standby", primary, standby),
         ):
-            hosts = f"host=127.0.0.1,127.0.0.1 port={first.port},{chosen.port} user=postgres target_session_attrs={wanted}"
+            hosts = f"host=127.0.0.1,127.0.0.1 port={first.port},{chosen.port} user=postgres"
+            hosts += f" target_session_attrs={wanted}"
             port = subprocess.check_output([POSTGRES_BIN / "psql", "-XAt", hosts, "-c", "SHOW port"], text=True)
             self.assertEqual(int(port), chosen.port)
 
