@@ -19,6 +19,7 @@ struct LateStatement;
 namespace firn::codegen {
 
 class Program;
+class RowSource;
 
 enum class RowChange : uint8_t { Insert, Update, Delete, Truncate };
 
@@ -67,6 +68,7 @@ class Host {
   NativeCompiler* compiler = nullptr;
   Backend backend = Backend::Adaptive;
   const RowBuffer* supplied_rows = nullptr;
+  std::span<const RowSource* const> cached_rows;
   uint32_t worker_count = 1;
   uint32_t call_depth = 0;
   uintptr_t outermost_call = 0;  // Where on the stack the first routine was called.

@@ -3,6 +3,7 @@
 #include "codegen/expr/arithmetic.hpp"
 #include "codegen/expr/comparison.hpp"
 #include "codegen/expr/expression.hpp"
+#include "codegen/operators/ranked_value.hpp"
 #include "codegen/runtime/accumulators.hpp"
 
 namespace firn::codegen {
@@ -244,6 +245,7 @@ std::unique_ptr<Accumulator> make_sum(Emitter& e, const sql::AggregateTerm& term
 }  // namespace
 
 std::unique_ptr<Accumulator> Accumulator::make(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) {
+  if (std::unique_ptr<Accumulator> ranked = make_ranked_value(e, term, layout)) return ranked;
   switch (term.distinct || !term.order.empty() ? Intrinsic::None : term.function->intrinsic) {
     case Intrinsic::CountRows:
     case Intrinsic::Count:

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "codegen/operators/buffer.hpp"
+#include "codegen/runtime/cached_rows.hpp"
+#include "common/assert.hpp"
 #include "common/overloaded.hpp"
 
 namespace firn::codegen {
@@ -57,6 +59,7 @@ Word function_rows(Emitter& e, const sql::FunctionScan& node) {
             added.site.statement = statement;
             return e.call<&runtime::rows_of_statement>(added.id, arguments.address(), node.arguments.size());
           },
+          [](sql::FunctionScan::CachedRows) -> Word { FIRN_UNREACHABLE(); },
           [&](sql::FunctionScan::SuppliedRows rows) {
             using enum sql::FunctionScan::SuppliedRows;
             if (rows == Batch) return e.call<&runtime::rows_supplied>(added.id);
@@ -64,6 +67,18 @@ Word function_rows(Emitter& e, const sql::FunctionScan& node) {
           },
       },
       node.source);
+}
+
+void produce_cached(Emitter& e, const sql::FunctionScan& node, sql::FunctionScan::CachedRows cached, const Sink& sink) {
+  const auto added = e.add_site<CachedRowsSite>();
+  added.site.shared = false;
+  added.site.source = cached.number;
+  added.site.width = static_cast<uint32_t>(node.columns.size());
+  e.for_morsels(e.call<&runtime::cached_morsel_count>(added.id), sink.parallel, [&](Word first, Word end) {
+    e.b().count(first, end, 1, [&](Word morsel) {
+      produce_rows(e, e.call<&runtime::cached_morsel>(added.id, morsel), node.columns, sink);
+    });
+  });
 }
 
 }  // namespace
@@ -105,7 +120,8 @@ void produce(Emitter& e, const sql::Operator&, const sql::Values& node, const Si
   }
 }
 
-void produce(Emitter& e, const sql::Operator&, const sql::FunctionScan& node, const Sink& sink) {
+void produce(Emitter& e, const sql::Operator& op, const sql::FunctionScan& node, const Sink& sink) {
+  if (const auto* cached = sql::cached_rows_of(op)) return produce_cached(e, node, *cached, sink);
   const Var ordinal(e.b(), 0);
   const auto consume = [&] {
     if (node.ordinality) {

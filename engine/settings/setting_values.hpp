@@ -17,6 +17,8 @@ struct Encoding;
 
 enum class AccessObserver : uint8_t { Counters, Pages };
 enum class ExecutionMode : uint8_t { Adaptive, Vm, Llvm };
+enum class ReuseAdmission : uint8_t { Credit, KeepAll };
+enum class ReuseEviction : uint8_t { Benefit, Lru };
 enum class SnapshotMode : uint8_t { Auto, Fork, Live };
 
 // A timeout of 0 is none.
@@ -48,6 +50,8 @@ struct SettingValues {
   int64_t snapshot_max_age_ms{};
   bool optimizer{};
   bool early_probing{};
+  bool reuse{};
+  ReuseAdmission reuse_admission{};
   std::string application_name;
   int64_t analytic_cost{};  // Estimated nanoseconds from which a statement leaves the partition's thread.
   int64_t log_min_duration_statement_ms{};  // Negative: none.
@@ -85,6 +89,8 @@ struct SettingValues {
   bool hot_standby_feedback{};
   int64_t block_memory_bytes{};  // 0: what the memory limit leaves.
   int64_t spill_limit_bytes{};   // Negative: a multiple of the memory limit.
+  int64_t reuse_memory_bytes{};  // Negative: a share of the memory limit.
+  ReuseEviction reuse_eviction{};
   bool auto_freeze{};
   int64_t freeze_after_ms{};
   AccessObserver access_observer{};

@@ -22,6 +22,11 @@ void optimize(Query& query, ColumnTable& columns, OptimizerContext& context) {
   optimize(query, planner);
 }
 
+void normalize(Query& query, ColumnTable& columns, OptimizerContext& context) {
+  Planner planner(columns, context);
+  query.root = normalize(std::move(query.root), ColumnSet(query.columns), planner);
+}
+
 void optimize(Routine& routine, OptimizerContext& context) {
   Planner planner(routine.columns, context);
   visit_steps(routine.body,

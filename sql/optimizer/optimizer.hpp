@@ -27,6 +27,8 @@ class OptimizerContext {
 };
 
 void optimize(Query& query, ColumnTable& columns, OptimizerContext& context);
+// Only the first steps: simplifies, unnests subqueries and pushes terms down. The query can still be optimized.
+void normalize(Query& query, ColumnTable& columns, OptimizerContext& context);
 // Optimizes each query and expression in the body.
 void optimize(Routine& routine, OptimizerContext& context);
 

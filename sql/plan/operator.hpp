@@ -88,7 +88,13 @@ struct FunctionScan {
   // Passed in with the statement: a batch of COPY, or a trigger's transition table.
   enum class SuppliedRows : uint8_t { Batch, OldTable, NewTable };
 
-  std::variant<const Function*, RoutineRef, const SystemViewDef*, SuppliedRows, LateStatementRef> source;
+  // Put in place of a part of a plan whose rows are known already, or of a table of which only the changes count.
+  struct CachedRows {
+    uint32_t number;  // Among those that the run is given.
+    double rows;      // An estimate.
+  };
+
+  std::variant<const Function*, RoutineRef, const SystemViewDef*, SuppliedRows, LateStatementRef, CachedRows> source;
   std::vector<ExprPtr> arguments;
   std::vector<ColumnId> columns;
   std::optional<ColumnId> ordinality;

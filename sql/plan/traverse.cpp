@@ -129,6 +129,11 @@ const Modification* modification_of(const Operator& op) {
   return op.as<Delete>();
 }
 
+const FunctionScan::CachedRows* cached_rows_of(const Operator& op) {
+  const auto* scan = op.as<FunctionScan>();
+  return scan ? std::get_if<FunctionScan::CachedRows>(&scan->source) : nullptr;
+}
+
 const Function* function_of(const Expr& expr) {
   if (const auto* call = expr.as<FunctionCall>()) return call->function;
   const auto* cast = expr.as<Cast>();

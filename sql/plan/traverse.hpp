@@ -36,6 +36,8 @@ bool is_volatile(const Operator& op);
 
 // Null unless the operator is an Insert, Update or Delete.
 const Modification* modification_of(const Operator& op);
+// Null unless the operator is a FunctionScan of those.
+const FunctionScan::CachedRows* cached_rows_of(const Operator& op);
 // What a FunctionCall or Cast calls, else null.
 const Function* function_of(const Expr& expr);
 

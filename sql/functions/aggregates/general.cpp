@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "common/types/type_info.hpp"
+#include "sql/functions/aggregates/partial.hpp"
 #include "sql/functions/datetime/arithmetic.hpp"
 #include "sql/functions/numbers/checks.hpp"
 #include "sql/functions/registry.hpp"
@@ -119,6 +120,18 @@ void add_sums(Registry& registry) {
 }
 
 }  // namespace
+
+const Function& ranked_value(bool descending) {
+  static const auto named = [](std::string_view name) {
+    return Function{.name = name,
+                    .kind = Function::Kind::Aggregate,
+                    .parameters = {TypeId::AnyElement, TypeId::Int4},
+                    .result = TypeId::AnyElement,
+                    .may_return_null = true};
+  };
+  static const Function functions[] = {named("nth_least"), named("nth_greatest")};
+  return functions[descending ? 1 : 0];
+}
 
 void add_general_aggregates(Registry& registry) {
   add_sums(registry);

@@ -1,6 +1,7 @@
 // Variance, standard deviation and linear regression: exact for integers and numerics, and for floats by the updating
 // formula of Youngs and Cramer, which avoids cancellation.
 #include "common/types/numeric/big_decimal.hpp"
+#include "sql/functions/aggregates/partial.hpp"
 #include "sql/functions/numbers/checks.hpp"
 #include "sql/functions/registry.hpp"
 
@@ -21,6 +22,13 @@ struct ExactSums {
   template <class T>
   explicit ExactSums(const Group<T>& group) {
     group.for_each([&](T value) { add(exactly(value)); });
+  }
+
+  ExactSums(int64_t count, Numeric total, Numeric total_of_squares)
+      : count(count), is_finite(total.is_finite() && total_of_squares.is_finite()) {
+    if (!is_finite) return;
+    sum = BigDecimal::unpack(total);
+    squares = BigDecimal::unpack(total_of_squares).rescaled(2 * sum.scale);
   }
 
   void add(Numeric number) {
@@ -77,6 +85,22 @@ struct Moments {
 template <class T, Basis basis, Measure measure>
 std::optional<Numeric> exact_spread(Group<T> group) {
   return ExactSums(group).spread(group.arena, basis, measure);
+}
+
+template <Basis basis, Measure measure>
+std::optional<Numeric> finish_spread(Arena& arena, Numeric count, Numeric sum, Numeric squares) {
+  return ExactSums(count.small_coefficient(), sum, squares).spread(arena, basis, measure);
+}
+
+template <Basis basis, Measure measure>
+const Function* finisher_of(const Function& aggregate) {
+  static const Function finisher = adapter::describe<finish_spread<basis, measure>>(finish_spread<basis, measure>);
+  static const Function of_integers =
+      adapter::describe<exact_spread<int64_t, basis, measure>>(exact_spread<int64_t, basis, measure>);
+  static const Function of_numerics =
+      adapter::describe<exact_spread<Numeric, basis, measure>>(exact_spread<Numeric, basis, measure>);
+  const bool matches = aggregate.aggregate == of_integers.aggregate || aggregate.aggregate == of_numerics.aggregate;
+  return matches ? &finisher : nullptr;
 }
 
 template <Basis basis, Measure measure>
@@ -142,6 +166,14 @@ void add_spread(Registry& registry, std::initializer_list<std::string_view> name
 }
 
 }  // namespace
+
+const Function* spread_from_sums(const Function& aggregate) {
+  for (const auto find : {finisher_of<Population, Measure::Variance>, finisher_of<Population, Measure::Deviation>,
+                          finisher_of<Sample, Measure::Variance>, finisher_of<Sample, Measure::Deviation>}) {
+    if (const Function* finisher = find(aggregate)) return finisher;
+  }
+  return nullptr;
+}
 
 void add_statistical_aggregates(Registry& registry) {
   add_spread<Population, Measure::Variance>(registry, {"var_pop"});
