@@ -7,6 +7,7 @@
 #include "engine/monitoring/server_counters.hpp"
 #include "engine/monitoring/statement_statistics.hpp"
 #include "engine/replication/replication.hpp"
+#include "engine/reuse/reuse.hpp"
 #include "engine/session/notifications.hpp"
 #include "engine/session/session_registry.hpp"
 #include "engine/settings/configuration.hpp"
@@ -40,6 +41,7 @@ struct Services {
   // Commits that wrote something. Each is counted before it is acknowledged.
   alignas(64) std::atomic<uint64_t> commits = 0;
   alignas(64) std::unique_ptr<WorkerPool> workers;  // A snapshot process abandons its parent's, and makes its own.
+  Reuse reuse{settings.values(), memory_limit_bytes};
   Snapshots snapshots;
   BackgroundThreads background;
   Maintenance maintenance;

@@ -74,6 +74,8 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Ex
       sql::explain(body.query, plan.bound.columns, body.costs,
                    [&](const sql::Operator& op, sql::PlanReport::Node& node) { actuals.add_to(node, op, body.costs); });
   actuals.add_spills(report.root);
+  for (std::string& entry : std::exchange(session_.reused, {}))
+    report.root.details.emplace_back("Reused", std::move(entry));
   report.placement = describe_placement(plan);
   if (body.analyze && body.costs) report.execution_ms = time.count();
   if (body.code) report.code = codegen::ir::print(parts.module);

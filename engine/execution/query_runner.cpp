@@ -78,7 +78,9 @@ uint64_t QueryRunner::run_live(const Request& request, const Value* parameters, 
   session_.reply_lsn = std::max(session_.reply_lsn, session_.services.store.newest_commit_lsn());
   check_definitions(request.plan);
   host_.prepare(Reader::Mode::Borrowing);
-  return request.plan.program->run(host_, parameters, rows, request.counters);
+  if (request.statement == nullptr || request.statement->plan.get() != &request.plan)
+    return request.plan.program->run(host_, parameters, rows, request.counters);
+  return session_.services.reuse.run(session_, host_, *request.statement, request.parameters, rows, request.counters);
 }
 
 uint64_t QueryRunner::run_under_tokens(const Executable& executable, const Value* parameters, RowBuffer& rows,

@@ -214,6 +214,11 @@ std::shared_ptr<Plan> Planner::compile(sql::BoundStatement bound, std::span<cons
   return plan;
 }
 
+void Planner::normalize(sql::BoundStatement& bound) {
+  typical_parameters_ = {};
+  sql::normalize(*query_of(bound), bound.columns, *this);
+}
+
 void Planner::optimize(Plan& plan, std::span<const Value> parameters) {
   const SettingValues& settings = session_.settings.values();
   plan.description = description_of(plan.bound, session_.settings);

@@ -24,6 +24,8 @@ class Planner final : codegen::Linker, sql::OptimizerContext, sql::SettingsReade
   const Plan& plan(Statement& statement, std::span<const Value> parameters);
   // For a statement that has no text of its own, and is not cached.
   std::shared_ptr<Plan> compile(sql::BoundStatement bound, std::span<const Value> parameters = {});
+  // As sql::normalize(), for a query without parameters.
+  void normalize(sql::BoundStatement& bound);
   // As sql::bind_conversion().
   std::shared_ptr<const Plan> conversion(std::span<const Type> from, std::span<const Type> to);
 

@@ -69,6 +69,7 @@ struct SessionState {
   Cursors cursors;
   SessionLocks locks;
   std::vector<Diagnostic> notices;
+  std::vector<std::string> reused;  // For EXPLAIN ANALYZE: the entries that its query has used.
   std::map<std::string, StatementPtr, std::less<>> statements;
   Mailbox mailbox;
 

@@ -91,6 +91,8 @@ std::string encode_reply(const SnapshotReply& reply, const RowBuffer& rows) {
   out.put(reply.row_count);
   out.put(reply.counters.size());
   for (const uint64_t counter : reply.counters) out.put(counter);
+  out.put(reply.reused.size());
+  for (const std::string& entry : reply.reused) out.put_string(entry);
   rows.write(out);
   return bytes;
 }
@@ -108,6 +110,8 @@ SnapshotReply decode_reply(std::string_view bytes, RowBuffer& rows) {
   reply.row_count = in.get<uint64_t>();
   reply.counters.resize(in.get<size_t>());
   for (uint64_t& counter : reply.counters) counter = in.get<uint64_t>();
+  reply.reused.resize(in.get<size_t>());
+  for (std::string& entry : reply.reused) entry = in.get_string();
   rows.read(in);
   return reply;
 }

@@ -17,6 +17,7 @@ struct SnapshotReply {
   std::vector<Diagnostic> notices;
   uint64_t row_count = 0;
   std::vector<uint64_t> counters;
+  std::vector<std::string> reused;
 };
 
 // `with_catalog`: the session's catalog has other privileges than the one that the process has.

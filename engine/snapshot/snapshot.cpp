@@ -92,6 +92,7 @@ uint64_t Snapshot::run(SessionState& session, const Statement& statement, std::s
   if (reply.error) throw SqlError(std::move(*reply.error));
   if (has_pieces) rows.splice(piece);
   if (counters != nullptr) *counters = std::move(reply.counters);
+  session.reused = std::move(reply.reused);
   return reply.row_count;
 }
 

@@ -35,8 +35,9 @@ void answer(SessionState& session, StatementHost& host, std::string_view bytes, 
 
   host.prepare(storage::Reader::Mode::Forked);
   host.planner().start_statement();
-  const Plan& plan = host.planner().plan(statement, parameters);
-  reply.row_count = plan.program->run(host, program_parameters(&statement, parameters), rows, &reply.counters);
+  host.planner().plan(statement, parameters);
+  reply.row_count = session.services.reuse.run(session, host, statement, parameters, rows, &reply.counters);
+  reply.reused = std::exchange(session.reused, {});
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tools.comparison.measure import POSTGRES_SETTINGS
 from tools.comparison.results import Options, Results
-from tools.harness.chbench import QUERIES, Report
+from tools.harness.chbench import NO_REUSE, QUERIES, Report
 from tools.harness.markdown import table
 
 TITLES = {"firn": "firn", "postgres": "PostgreSQL", "duckdb": "DuckDB"}
@@ -118,7 +118,7 @@ def _setup(options: Options) -> str:
             f"- Machine: {os.cpu_count()} cores ({model[1] if model else 'unknown'}) and {memory_gib:.0f} GiB, "
             "shared by the server and the driver.",
             f"- Data: `firn-chbench load {' '.join(options.dataset)}`.",
-            f"- firn: {', '.join(f'`{setting}`' for setting in options.firn_set) or 'default settings'}.",
+            f"- firn: {', '.join(f'`{setting}`' for setting in [NO_REUSE, *options.firn_set])}.",
             f"- PostgreSQL: {', '.join(f'`{setting}`' for setting in POSTGRES_SETTINGS)}.",
         ]
     )

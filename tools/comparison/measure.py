@@ -48,7 +48,7 @@ def postgres(options: Options, results: Results) -> None:
 def firn(options: Options, results: Results) -> None:
     # Another build's answers say nothing about this one.
     results.answers = {}
-    with Firn(options.firn_set) as server:
+    with Firn([chbench.NO_REUSE, *options.firn_set]) as server:
         _load(server, options, results)
         results.size_bytes = memory_bytes(server)
         if "queries" in options.parts:
@@ -57,7 +57,7 @@ def firn(options: Options, results: Results) -> None:
             _answer_in_every_mode(server, "frozen", results)
         _run_workloads(server, options, results)
     if "modes" in options.parts:
-        with Firn([*options.firn_set, chbench.STAY_HOT]) as server:
+        with Firn([chbench.NO_REUSE, *options.firn_set, chbench.STAY_HOT]) as server:
             progress("Firn", "loading hot chunks")
             chbench.call(server, "load", "--no-freeze", *options.dataset)
             _answer_in_every_mode(server, "hot", results)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from tools.experiments import durability, freezing, layouts, scans
+from tools.experiments import durability, freezing, layouts, reuse, scans
 from tools.experiments.common import Options
 from tools.harness.markdown import table
 
@@ -14,6 +14,7 @@ EXPERIMENTS = {
     "eviction": freezing.eviction,
     "scans": scans.scans,
     "layouts": layouts.layouts,
+    "reuse": reuse.reuse,
 }
 
 
@@ -25,9 +26,10 @@ def main() -> None:
     parser.add_argument("experiments", nargs="+", choices=EXPERIMENTS, metavar="EXPERIMENT")
     parser.add_argument("--warehouses", type=int, default=5, help="(default: 5)")
     parser.add_argument("--duration", type=int, help="seconds of load; each experiment has a default of its own")
+    parser.add_argument("--rows", type=int, default=10**7, help="of the table that reuse aggregates (default: 10^7)")
     arguments = parser.parse_args()
     for name in arguments.experiments:
-        heading, *rows = EXPERIMENTS[name](Options(arguments.warehouses, arguments.duration))
+        heading, *rows = EXPERIMENTS[name](Options(arguments.warehouses, arguments.duration, arguments.rows))
         print(f"### {name}\n\n{table(heading, rows)}\n", flush=True)
 
 

@@ -17,11 +17,12 @@ MIB = 2**20
 class Options:
     warehouses: int
     duration_s: int | None
+    rows: int
 
 
 @contextmanager
 def loaded(warehouses: int, *settings: str, freeze: bool = True) -> Iterator[Firn]:
-    with Firn(settings) as server:
+    with Firn([chbench.NO_REUSE, *settings]) as server:
         chbench.call(server, "load", f"--warehouses={warehouses}", *([] if freeze else ["--no-freeze"]))
         yield server
 

@@ -47,7 +47,7 @@ def steady(options: Options) -> Table:
     steps = 10
     step_s = (options.duration_s or 600) // steps
     yield ["Seconds", "Rows updated", "Memory MiB", "Disk MiB"]
-    with Firn(["max_wal_size=64MB"]) as server:
+    with Firn(["max_wal_size=64MB", chbench.NO_REUSE]) as server:
         server.sql(
             "CREATE TABLE account (id int PRIMARY KEY, balance bigint, rank int, note text);"
             "CREATE INDEX ON account (rank);"

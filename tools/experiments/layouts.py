@@ -28,7 +28,7 @@ END $$
 def layouts(options: Options) -> Table:
     """Lookups of wide rows beside scans of narrow columns, on hot rows."""
     yield ["Layout", "Rounds a second"]
-    with Firn([chbench.STAY_HOT]) as server:
+    with Firn([chbench.STAY_HOT, chbench.NO_REUSE]) as server:
         fields = ", ".join(f"(i % 1000 + {number})::int AS {name}" for number, name in enumerate(FIELDS))
         server.sql(
             f"CREATE TABLE event AS SELECT i AS id, i % 365 AS day, i % 97 AS amount, {fields}"

@@ -24,6 +24,8 @@ QUERY_MODES = [
 ]
 # With this setting and `load --no-freeze`, all rows stay in hot chunks.
 STAY_HOT = "firn.auto_freeze=off"
+# Every run of a query then does all of its work, as on the systems that firn is compared with.
+NO_REUSE = "firn.reuse=off"
 
 
 def command_line(server: Server, subcommand: str, *options: object) -> list[str]:

@@ -1,0 +1,88 @@
+#include "engine/reuse/plans/varying_terms.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "engine/reuse/plans/repeatability.hpp"
+#include "sql/optimizer/expressions/terms.hpp"
+#include "storage/table/table.hpp"
+
+namespace firn::engine::reuse {
+namespace {
+
+using TermsByColumn = std::map<sql::ColumnId, sql::Terms>;
+
+// A deferred term sees other rows than it would have, so it must be one that cannot fail.
+bool is_plain_test(const sql::Expr& term) {
+  bool is_plain = true;
+  sql::for_each_node(term, [&](const sql::Expr& node) {
+    const auto* cast = node.as<sql::Cast>();
+    is_plain &= node.arguments.empty()
+                    ? node.as<sql::Constant>() != nullptr || node.as<sql::ColumnRef>() != nullptr
+                    : node.as<sql::Compare>() != nullptr || node.as<sql::InList>() != nullptr ||
+                          node.as<sql::And>() != nullptr || node.as<sql::Or>() != nullptr ||
+                          node.as<sql::Not>() != nullptr || sql::intrinsic_of(node) == sql::Intrinsic::Unpad ||
+                          (cast != nullptr && cast->method == sql::Cast::Method::Relabel && !node.type.has_modifier());
+  });
+  return is_plain;
+}
+
+void add_plain_tests(const sql::Operator& tree, TermsByColumn& found) {
+  if (const auto* filter = tree.as<sql::Filter>()) {
+    for (const sql::ExprPtr& term : sql::terms_of(filter->condition)) {
+      const sql::ColumnSet used = sql::used_columns(*term);
+      if (used.size() == 1 && is_plain_test(*term)) found[*used.begin()].push_back(term);
+    }
+  }
+  for (size_t input = 0; input < tree.inputs.size(); ++input) {
+    if (is_linear_in(tree, input)) add_plain_tests(*tree.inputs[input], found);
+  }
+}
+
+// Nothing unless it is a column of a table that can be grouped by without loss.
+std::optional<double> distinct_values(const Candidate& exact, sql::ColumnId column, const storage::Reader& reader) {
+  for (size_t input = 0; input < exact.inputs.size(); ++input) {
+    const sql::Scan& scan = *exact.scans[input]->as<sql::Scan>();
+    const size_t position = std::ranges::find(scan.columns, column) - scan.columns.begin();
+    if (position == scan.columns.size() || !sql::equality_is_identity(scan.table->columns[position].type)) continue;
+    const auto statistics = exact.inputs[input].table->statistics(reader);
+    if (position < statistics->distinct_values.size()) return std::max(1.0, statistics->distinct_values[position]);
+  }
+  return std::nullopt;
+}
+
+bool varies(const Candidate& exact, sql::ColumnId column, const sql::Terms& terms, Ledger& ledger) {
+  Naming& naming = exact.partial->naming;
+  std::string subject = exact.context + naming.name(column);
+  for (const std::string& name : exact.partial->signature.columns) subject += name;
+  std::string constants;
+  for (const sql::ExprPtr& term : terms) constants += naming.name(*term);
+  return ledger[std::hash<std::string>{}(subject)].varies(std::hash<std::string>{}(constants));
+}
+
+}  // namespace
+
+std::vector<sql::ExprPtr> find_varying_terms(const Candidate& exact, const Surroundings& surroundings) {
+  // With more groups than this, reading them would save little.
+  constexpr double least_rows_per_group = 8;
+  TermsByColumn tests;
+  add_plain_tests(*exact.op->inputs[0], tests);
+  std::vector<std::pair<double, sql::ColumnId>> varying;
+  for (const auto& [column, terms] : tests) {
+    if (!varies(exact, column, terms, surroundings.ledger)) continue;
+    if (const std::optional<double> values = distinct_values(exact, column, surroundings.reader))
+      varying.emplace_back(*values, column);
+  }
+  std::ranges::sort(varying);
+
+  double room = 0;
+  for (const TableInput& input : exact.inputs)
+    room = std::max(room, static_cast<double>(input.table->approximate_rows()) / least_rows_per_group);
+  sql::Terms deferred;
+  for (const auto& [values, column] : varying) {
+    if ((room /= values) >= 1) sql::append(deferred, tests[column]);
+  }
+  return deferred;
+}
+
+}  // namespace firn::engine::reuse
