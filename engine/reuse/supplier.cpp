@@ -53,7 +53,7 @@ Supplier::Lookup Supplier::admit(const Candidate& candidate, bool is_repeated) {
 
 bool Supplier::is_worth_keeping(const Candidate& candidate, const sql::Query& computation) const {
   // Several times what it costs to read a kept row and to do something with it.
-  constexpr double least_ns_per_row = 100;
+  constexpr double least_ns_per_row = 40;
   const double rows = computation.root->estimated_rows;
   const double size_bytes = rows * static_cast<double>(candidate.columns.size() * sizeof(Datum));
   if (size_bytes > static_cast<double>(request_.budget_bytes) / 2) return false;

@@ -84,7 +84,8 @@ class ChunkComparison {
     const ColumnMark& before = old_->columns[column];
     const std::optional<BaseValues> base = base_of(column, before);
     if (!base) {
-      if (before.base == Base::Block && seen_.size > 0 && !is_untouched(column)) out_.lost_columns.push_back(column);
+      const bool is_missed = !is_untouched(column) || !gone_.empty();
+      if (before.base == Base::Block && seen_.size > 0 && is_missed) out_.lost_columns.push_back(column);
       out_.is_unknown |= !is_untouched(column);
       return mark_anew(column);
     }
