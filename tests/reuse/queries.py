@@ -42,6 +42,8 @@ FILTERS = {
         "EXISTS (SELECT FROM kind WHERE weight = l.units)",
         "l.units NOT IN (SELECT weight FROM kind WHERE id < {0})",
         "l.price > (SELECT avg(price) FROM line WHERE units = {0})",
+        "CASE WHEN l.flag THEN l.units < (SELECT 60 / (weight + 9) FROM kind WHERE id = l.units) END",
+        "CASE WHEN l.flag THEN l.units < (SELECT count(*) / {0} FROM kind a JOIN kind b USING (weight)) END",
     ],
     "h": ["h.day <= date '2024-0{0}-01'", "h.state = 'open'", "h.kind <> {0}", "h.kind > l.units"],
     "k": ["k.weight < {0}", "k.name LIKE 'a%'"],
@@ -76,6 +78,7 @@ def template(random: Random) -> Template:
     frame = random.choice(
         [
             *["{}"] * 6,
+            "SELECT *, (SELECT name FROM kind WHERE id = 2) FROM ({}) q",
             "{} HAVING count(*) > 2",
             "SELECT c0::text FROM ({}) q ORDER BY 1 LIMIT 3",
             "SELECT c0::text, count(*) FROM ({}) q GROUP BY 1",

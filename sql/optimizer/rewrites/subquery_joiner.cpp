@@ -181,7 +181,7 @@ ExprPtr SubqueryJoiner::keep(const Body& body, Type type) {
   if (!body.terms.empty())
     tree = push_down_terms(with_filter(std::move(tree), body.terms), columns_, planner_.environment());
   Plan plan = finish(std::move(tree), body.result ? used_columns(*body.result) : ColumnSet(), planner_);
-  return make_expr(Subquery{body.kind, std::move(plan.op), body.result, plan.cost}, type);
+  return make_expr(Subquery{body.kind, std::move(plan.op), body.result, std::max(plan.cost, cost::row)}, type);
 }
 
 bool SubqueryJoiner::should_join(const Body& body, bool conditional) {

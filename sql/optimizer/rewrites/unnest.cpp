@@ -9,9 +9,13 @@
 namespace firn::sql {
 namespace {
 
+// Those that are left in a tree that has been normalized before have their physical plans, and so a cost, already.
 bool has_subqueries(const Operator& op) {
   bool found = false;
-  for_each_expr(op, [&](const ExprPtr& expr) { found = found || has_subquery(*expr); });
+  for_each_expr(op, [&](const ExprPtr& root) {
+    for_each_node(*root,
+                  [&](const Expr& expr) { found |= expr.as<Subquery>() && expr.as<Subquery>()->estimated_cost == 0; });
+  });
   return found;
 }
 
