@@ -5,7 +5,7 @@ namespace firn::engine::reuse {
 EntryContents EntryContents::decode(std::string_view bytes) {
   ByteReader in(bytes);
   EntryContents contents{in.get<Candidate::Kind>(), in.get<StorageId>(), in.get<ObjectId>(), get_span(in),
-                         in.get<uint64_t>(),        get_span(in),       get_span(in),       in.get<uint64_t>(),
+                         in.get<uint64_t>(),        get_span(in),        get_span(in),       in.get<uint64_t>(),
                          in.get<Handle>(),          get_span(in)};
   while (!in.at_end()) contents.marks.push_back(get_span(in));
   return contents;

@@ -84,7 +84,8 @@ void SeenChunk::for_each_page(size_t column, FunctionRef<void(const Page&)> visi
   for (uint32_t first = 0; first < size;) {
     const ReadAccess access(reader_, fragment_.table(), fragment_);
     const Chunk* chunk = fragment_.chunk(number_);
-    if (chunk == nullptr) return;
+    // It has been released, and on a standby perhaps made again. The reader saw no row in it.
+    if (chunk == nullptr || chunk->size() < size) return;
     for (const uint32_t end = std::min(size, first + rows_per_hold); first < end; first += page_rows) {
       const uint32_t rows = std::min(page_rows, size - first);
       bool has_versions = false;
