@@ -40,15 +40,15 @@ def _shop(rows: int) -> Iterator[Client]:
 
 
 def _time_ms(client: Client, sql: str, reuse: str) -> tuple[float, list[str]]:
-    client.run(f"SET firn.reuse = {reuse}")
+    # With a search path of its own, neither side finds the other's plans.
+    client.run(f"SET firn.reuse = {reuse}; SET search_path = public, reuse_{reuse}")
     start = time.perf_counter()
     answer = client.run(sql)
     return (time.perf_counter() - start) * 1000, sorted(map(repr, answer.rows))
 
 
 def _off_and_on_ms(client: Client, sql: str) -> tuple[float, float]:
-    # The texts differ, so that each side has to make its own plan.
-    (on_ms, rows), (off_ms, expected) = _time_ms(client, sql, "on"), _time_ms(client, f"({sql})", "off")
+    (on_ms, rows), (off_ms, expected) = _time_ms(client, sql, "on"), _time_ms(client, sql, "off")
     if rows != expected:
         raise RuntimeError(f"reuse changed the answer of {sql}")
     return off_ms, on_ms

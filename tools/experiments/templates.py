@@ -44,7 +44,7 @@ def _instance(random: Random, template: str) -> str:
         digit=random.randint(1, 9),
         other_digit=random.randint(1, 9),
         thousands=random.randrange(100, 2500),
-        region=random.choice(["Africa", "America", "Asia", "Europe", "Middle East"]),
+        region=random.choice(["Africa", "America", "Asia", "Europe", "Oceania"]),
     )
 
 
