@@ -1,5 +1,7 @@
 #include "codegen/expr/strings.hpp"
 
+#include <algorithm>
+
 #include "codegen/runtime/values.hpp"
 
 namespace firn::codegen {
@@ -58,10 +60,11 @@ std::optional<SqlValue> emit_simple_like(Emitter& e, const SqlValue& text, std::
   if (any_start) pattern.remove_prefix(1);
   const bool any_end = pattern.ends_with('%');
   if (any_end) pattern.remove_suffix(1);
-  if (!(any_start || any_end) || pattern.empty() || pattern.find_first_of("%_\\") != std::string_view::npos)
+  const std::string_view too_general = any_start && any_end ? "_\\" : "%_\\";
+  if (!(any_start || any_end) || pattern.empty() || pattern.find_first_of(too_general) != std::string_view::npos)
     return std::nullopt;
 
-  const auto size = static_cast<int64_t>(pattern.size());
+  const auto size = std::ssize(pattern) - std::ranges::count(pattern, '%');
   Word may_match = byte_count(text) >= size;
   if (!any_start) {
     const int64_t mask = byte_mask(std::min(size, head_size));
@@ -69,7 +72,10 @@ std::optional<SqlValue> emit_simple_like(Emitter& e, const SqlValue& text, std::
     if (size <= head_size) return SqlValue::boolean(may_match, text.is_null);
   }
   const auto added = e.add_site<PatternSite>();
-  added.site.literal = pattern;
+  added.site.literals.emplace_back();
+  for (const char byte : pattern) {
+    byte == '%' ? void(added.site.literals.emplace_back()) : added.site.literals.back().push_back(byte);
+  }
   const Var matches(e.b(), 0);
   e.b().when(may_match & !text.is_null, [&] {
     if (any_start && any_end) return matches.set(e.call<&runtime::contains>(added.id, text.low, text.high));

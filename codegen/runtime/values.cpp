@@ -5,6 +5,7 @@
 #include <xxhash.h>
 
 #include "codegen/host.hpp"
+#include "common/find_bytes.hpp"
 #include "common/types/array.hpp"
 #include "common/types/type_info.hpp"
 
@@ -83,11 +84,17 @@ bool in_sorted_list(Frame& frame, SiteId site_id, int64_t low, int64_t high) noe
 
 bool contains(Frame& frame, SiteId site, int64_t low, int64_t high) noexcept {
   const Datum text{low, high};
-  return Text::view_of(text).find(frame.site<PatternSite>(site).literal) != std::string_view::npos;
+  std::string_view rest = Text::view_of(text);
+  for (const std::string& literal : frame.site<PatternSite>(site).literals) {
+    const size_t found = find_bytes(rest, literal);
+    if (found == std::string_view::npos) return false;
+    rest.remove_prefix(found + literal.size());
+  }
+  return true;
 }
 
 bool has_affix(Frame& frame, SiteId site, int64_t low, int64_t high, bool at_end) noexcept {
-  const std::string& literal = frame.site<PatternSite>(site).literal;
+  const std::string& literal = frame.site<PatternSite>(site).literals.front();
   const Datum datum{low, high};
   const std::string_view text = Text::view_of(datum);
   const char* part = text.data() + (at_end ? text.size() - literal.size() : 0);

@@ -21,7 +21,7 @@ struct SortedListSite : Site {
 };
 
 struct PatternSite : Site {
-  std::string literal;
+  std::vector<std::string> literals;  // What stands between its percent signs.
 };
 
 struct ErrorSite : Site {

@@ -33,9 +33,11 @@ std::string map_characters(std::string_view text, utf8proc_int32_t (*map)(utf8pr
 }  // namespace
 
 void check_utf8(std::string_view text) {
-  while (!text.empty()) {
-    // Subtracting one sets the high bit of a zero byte.
-    if (text.size() >= 8 && ((word_at(text.data()) | (word_at(text.data()) - low_bits)) & high_bits) == 0) {
+  // Subtracting one sets the high bit of a zero byte.
+  const auto is_plain = [](const char* at) { return ((word_at(at) | (word_at(at) - low_bits)) & high_bits) == 0; };
+  const bool ends_plainly = text.size() >= 8 && is_plain(text.end() - 8);
+  while (text.size() > (ends_plainly ? 8 : 0)) {
+    if (text.size() >= 8 && is_plain(text.data())) {
       text.remove_prefix(8);
       continue;
     }

@@ -37,14 +37,25 @@ class Text {
 
   Text() = default;
   // Refers to `bytes` unless they fit inline.
-  explicit Text(std::string_view bytes) : size_(static_cast<uint32_t>(bytes.size())) {
-    if (is_inline()) {
-      if (size_ > 0) std::memcpy(bytes_, bytes.data(), size_);
-      return;
+  explicit Text(std::string_view bytes) {
+    // Put together in registers: reading back what was written in smaller pieces would stall the processor.
+    const size_t size = bytes.size();
+    const auto four_at = [&](size_t offset) {
+      uint32_t four = 0;
+      std::memcpy(&four, bytes.data() + offset, sizeof four);
+      return uint64_t{four};
+    };
+    const auto one_at = [&](size_t offset) { return uint64_t{static_cast<uint8_t>(bytes[offset])} << 8 * offset; };
+    const uint64_t head = size >= 4 ? four_at(0) : size > 0 ? one_at(0) | one_at(size / 2) | one_at(size - 1) : 0;
+    uint64_t rest = 0;
+    if (size > inline_bytes) {
+      rest = reinterpret_cast<uintptr_t>(bytes.data());
+    } else if (size > 8) {
+      rest = four_at(4) | four_at(size - 4) << 8 * (size - 8);
+    } else if (size > 4) {
+      rest = four_at(size - 4) >> 8 * (8 - size);
     }
-    const char* start = bytes.data();
-    std::memcpy(bytes_, start, 4);
-    std::memcpy(bytes_ + 4, static_cast<const void*>(&start), sizeof start);
+    *this = of({static_cast<int64_t>(head << 32 | static_cast<uint32_t>(size)), static_cast<int64_t>(rest)});
   }
   static Text copy(Arena& arena, std::string_view bytes) {
     if (bytes.size() <= inline_bytes) return Text(bytes);

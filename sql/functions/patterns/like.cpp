@@ -2,6 +2,7 @@
 // undone. So matching needs no recursion, and is mostly a substring search.
 #include <cstring>
 
+#include "common/find_bytes.hpp"
 #include "common/types/utf8.hpp"
 #include "sql/functions/registry.hpp"
 
@@ -64,9 +65,9 @@ struct Matcher {
                                            bool at_end) {
     for (; !text.empty(); skip_one(text)) {
       interrupts.poll();
-      const void* found = memmem(text.data(), text.size(), segment.literal.data(), segment.literal.size());
-      if (found == nullptr) break;
-      text = {static_cast<const char*>(found), text.end()};
+      const size_t found = find_bytes(text, segment.literal);
+      if (found == string_view::npos) break;
+      text.remove_prefix(found);
       const std::optional<string_view> rest = match_here(text, segment);
       if (rest && (!at_end || rest->empty())) return rest;
     }
