@@ -50,7 +50,7 @@ class Linker {
   ~Linker() = default;
 };
 
-enum class Backend : uint8_t { Adaptive, Vm, Native };
+enum class Backend : uint8_t { Adaptive, Vm, Baseline, Native };
 
 // One running statement. Only environment() and the data members are used by parallel workers.
 class Host {

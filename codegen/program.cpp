@@ -3,6 +3,7 @@
 #include <bit>
 #include <utility>
 
+#include "codegen/backend/baseline.hpp"
 #include "codegen/backend/vm.hpp"
 #include "codegen/host.hpp"
 #include "codegen/runtime/table_reads.hpp"
@@ -14,6 +15,9 @@ namespace {
 // happens on the side, so it is asked for when the VM has spent about a tenth of that.
 constexpr uint64_t hot_base_branches = 60'000;
 constexpr uint64_t hot_branches_per_instruction = 150;
+// The baseline compiler takes about 30 µs for its system calls and 0.1 µs for each instruction, while the run waits.
+constexpr uint64_t warm_base_branches = 3'000;
+constexpr uint64_t warm_branches_per_instruction = 10;
 // Beyond this LLVM would take many seconds, and keep every other program waiting.
 constexpr size_t most_compiled_instructions = 100'000;
 
@@ -50,12 +54,14 @@ class Program::Run {
 
 Program::Program(Parts parts)
     : parts_(std::move(parts)),
+      warm_branches_(warm_base_branches + warm_branches_per_instruction * parts_.module.instruction_count()),
       hot_branches_(hot_base_branches + hot_branches_per_instruction * parts_.module.instruction_count()) {
-  if (parts_.hot_from_start) hot_branches_ = 0;
+  if (parts_.hot_from_start) warm_branches_ = hot_branches_ = 0;
   if (parts_.module.instruction_count() > most_compiled_instructions) hot_branches_ = UINT64_MAX;
 }
 
 Program::~Program() {
+  delete baseline_.load();
   for (IdleFrame& idle : idle_frames_) delete idle.frame.load();
 }
 
@@ -89,7 +95,9 @@ void Program::invoke(uint32_t function, Frame& frame, int64_t argument) const {
     status = native[function](address, argument);
   } else {
     uint64_t branches = 0;
-    status = interpret(parts_.module.functions[function], address, argument, branches);
+    const BaselineCode* baseline = find_baseline_code(*frame.host);
+    status = baseline != nullptr ? baseline->run(function, address, argument, branches)
+                                 : interpret(parts_.module.functions[function], address, argument, branches);
     branches_.fetch_add(branches, std::memory_order_relaxed);
   }
   if (counts_spills) frame.counters[0] += scratch::spilled_bytes_of_thread();
@@ -102,8 +110,18 @@ void Program::note_scans() const {
   }
 }
 
+// One thread compiles, and the others go on with the VM meanwhile.
+const BaselineCode* Program::find_baseline_code(const Host& host) const {
+  if (host.backend == Backend::Vm) return nullptr;
+  const bool is_due = host.backend == Backend::Baseline || branches_.load(std::memory_order_relaxed) >= warm_branches_;
+  if (is_due && !baseline_claimed_.load(std::memory_order_relaxed) && !baseline_claimed_.exchange(true)) {
+    baseline_.store(BaselineCode::compile(parts_.module).release(), std::memory_order_release);
+  }
+  return baseline_.load(std::memory_order_acquire);
+}
+
 const NativeFunction* Program::find_machine_code(Host& host) const {
-  if (host.backend == Backend::Vm || hot_branches_ == UINT64_MAX) return nullptr;
+  if (host.backend == Backend::Vm || host.backend == Backend::Baseline || hot_branches_ == UINT64_MAX) return nullptr;
   const NativeFunction* native = native_.load(std::memory_order_acquire);
   if (native != nullptr) return native;
 

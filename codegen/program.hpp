@@ -1,5 +1,5 @@
-// A Program is a translated query or routine. Any number of threads may run it at once. It starts on the VM and asks
-// for machine code when it has proved hot; a run switches over at its next morsel.
+// A Program is a translated query or routine. Any number of threads may run it at once. It starts on the VM, moves
+// to baseline code when it is warm, and asks for LLVM's when it is hot; a run switches over at its next morsel.
 #pragma once
 
 #include <array>
@@ -15,6 +15,8 @@ struct Operator;
 }
 
 namespace firn::codegen {
+
+class BaselineCode;
 
 // Something that EXPLAIN ANALYZE counts.
 struct Counter {
@@ -56,10 +58,14 @@ class Program {
  private:
   class Run;
   const NativeFunction* find_machine_code(Host& host) const;
+  const BaselineCode* find_baseline_code(const Host& host) const;
 
   Parts parts_;
+  uint64_t warm_branches_;
   uint64_t hot_branches_;
   mutable std::atomic<uint64_t> branches_ = 0;
+  mutable std::atomic<bool> baseline_claimed_ = false;
+  mutable std::atomic<const BaselineCode*> baseline_ = nullptr;  // Owned.
   mutable std::atomic<int64_t> ticket_ = -1;
   mutable std::atomic<const NativeFunction*> native_ = nullptr;
 

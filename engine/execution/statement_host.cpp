@@ -14,6 +14,7 @@ namespace {
 
 codegen::Backend backend_for(ExecutionMode mode) {
   if (mode == ExecutionMode::Adaptive) return codegen::Backend::Adaptive;
+  if (mode == ExecutionMode::Baseline) return codegen::Backend::Baseline;
   return mode == ExecutionMode::Vm ? codegen::Backend::Vm : codegen::Backend::Native;
 }
 

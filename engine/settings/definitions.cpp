@@ -137,7 +137,7 @@ Definitions replication_settings() {
 
 Definitions execution_settings() {
   return {
-      {"firn.execution", "adaptive", Choice{{"adaptive", "vm", "llvm"}, store_enum<&V::execution>},
+      {"firn.execution", "adaptive", Choice{{"adaptive", "vm", "baseline", "llvm"}, store_enum<&V::execution>},
        "Back end that runs generated code.", Scope::Session, ShapesPlans},
       {"firn.snapshot", "auto", Choice{{"auto", "fork", "live"}, store_enum<&V::snapshot>},
        "Where analytic queries run."},

@@ -16,7 +16,7 @@ namespace firn::engine {
 struct Encoding;
 
 enum class AccessObserver : uint8_t { Counters, Pages };
-enum class ExecutionMode : uint8_t { Adaptive, Vm, Llvm };
+enum class ExecutionMode : uint8_t { Adaptive, Vm, Baseline, Llvm };
 enum class ReuseAdmission : uint8_t { Credit, KeepAll };
 enum class ReuseEviction : uint8_t { Benefit, Lru };
 enum class SnapshotMode : uint8_t { Auto, Fork, Live };

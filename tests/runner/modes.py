@@ -3,6 +3,7 @@
 MODES: dict[str, list[str]] = {
     "default": ["firn.partitions=3"],
     "vm": ["firn.partitions=1", "firn.execution=vm"],
+    "baseline": ["firn.partitions=3", "firn.execution=baseline"],
     "llvm": ["firn.partitions=3", "firn.execution=llvm"],
     "frozen": ["firn.partitions=1", "firn.chunk_rows=64", "firn.freeze_on_commit=on"],
     "live": ["firn.partitions=3", "firn.chunk_rows=64", "firn.snapshot=live", "firn.analytic_cost=0"],

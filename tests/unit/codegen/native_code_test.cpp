@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "codegen/backend/baseline.hpp"
 #include "codegen/backend/vm.hpp"
 #include "codegen/ir/builder.hpp"
 
@@ -22,6 +23,11 @@ using ir::Opcode;
 
 const NativeFunction* compile(NativeCompiler& compiler, const ir::Module& module) {
   return compiler.wait(compiler.request(module), [] {});
+}
+
+int64_t run_baseline(const BaselineCode& code, uint32_t function, int64_t first, int64_t second) {
+  uint64_t branches = 0;
+  return code.run(function, first, second, branches);
 }
 
 int64_t run_on_vm(const ir::Function& function, int64_t first, int64_t second) {
@@ -135,14 +141,16 @@ TEST_CASE("every arithmetic opcode agrees with the VM on edge values") {
   NativeCompiler compiler;
   const NativeFunction* native = compile(compiler, module);
   REQUIRE(native != nullptr);
+  const auto baseline = BaselineCode::compile(module);
   for (uint32_t index = 0; index < module.functions.size(); ++index) {
     for (int64_t left : values) {
       for (int64_t right : values) {
         const Opcode opcode{index};
         if (!is_defined(opcode, right)) continue;
         CAPTURE(index, left, right);
-        REQUIRE(without_nan_payload(opcode, native[index](left, right)) ==
-                without_nan_payload(opcode, run_on_vm(module.functions[index], left, right)));
+        const int64_t expected = without_nan_payload(opcode, run_on_vm(module.functions[index], left, right));
+        REQUIRE(without_nan_payload(opcode, native[index](left, right)) == expected);
+        REQUIRE(without_nan_payload(opcode, run_baseline(*baseline, index, left, right)) == expected);
       }
     }
   }
@@ -163,6 +171,26 @@ TEST_CASE("random programs agree with the VM") {
       REQUIRE(native[0](std::bit_cast<int64_t>(native_memory.data()), input) ==
               run_on_vm(module.functions[0], std::bit_cast<int64_t>(vm_memory.data()), input));
       REQUIRE(native_memory == vm_memory);
+    }
+  }
+}
+
+TEST_CASE("baseline code agrees with the VM on random programs, and counts the same branches") {
+  for (uint64_t seed = Catch::rngSeed(); seed < Catch::rngSeed() + 400; ++seed) {
+    CAPTURE(seed);
+    const ir::Module module{{RandomProgram(seed).build()}};
+    const auto baseline = BaselineCode::compile(module);
+    std::mt19937_64 random(seed);
+    for (int run = 0; run < 5; ++run) {
+      std::array<uint64_t, RandomProgram::buffer_bytes / 8> memory{random(), random(), random()};
+      auto vm_memory = memory;
+      const auto input = static_cast<int64_t>(random());
+      uint64_t branches = 0;
+      uint64_t vm_branches = 0;
+      REQUIRE(baseline->run(0, std::bit_cast<int64_t>(memory.data()), input, branches) ==
+              interpret(module.functions[0], std::bit_cast<int64_t>(vm_memory.data()), input, vm_branches));
+      REQUIRE(memory == vm_memory);
+      REQUIRE(branches == vm_branches);
     }
   }
 }
