@@ -1,6 +1,7 @@
 #include "codegen/expr/comparison.hpp"
 
 #include "codegen/expr/arithmetic.hpp"
+#include "codegen/runtime/directory.hpp"
 #include "codegen/runtime/values.hpp"
 #include "common/assert.hpp"
 #include "common/types/type_info.hpp"
@@ -79,14 +80,7 @@ Word compare_words(Emitter& e, Comparison comparison, const SqlValue& left, cons
   return result.peek();
 }
 
-// A different odd number with well-mixed bits for each key. Their products are summed, so they run side by side.
-int64_t multiplier(size_t index) {
-  constexpr uint64_t golden_ratio = 0x9e37'79b9'7f4a'7c15;
-  if (index == 0) return static_cast<int64_t>(golden_ratio);
-  uint64_t mixed = golden_ratio * index;
-  mixed = (mixed ^ mixed >> 29) * 0xbf58'476d'1ce4'e5b9;
-  return static_cast<int64_t>((mixed ^ mixed >> 32) | 1);
-}
+int64_t multiplier(size_t index) { return static_cast<int64_t>(hash_multiplier(index)); }
 
 Word key_word(Emitter& e, const SqlValue& key, HashMethod method) {
   if (method == HashMethod::Integer) return e.b().select(key.is_null, -1, key.low);

@@ -15,17 +15,53 @@ HashBuild::HashBuild(Emitter& e, const sql::Operator& op, const sql::ColumnSet& 
   auto [id, site] = e.add_site<JoinSite>(e.may_parallelize());
   site_ = id;
   site.tuple_bytes = layout_.size_bytes();
-  fill(input, stored, site.parallel);
   std::vector<PassedKey> passed;
-  for (const Key& key : keys_) {
-    if (!key.nulls_equal) passed.push_back({&key.probe, key.field});
+  for (size_t i = 0; i < keys_.size(); ++i) {
+    if (methods_[i] != HashMethod::Integer) continue;
+    const Key& key = keys_[i];
+    if (!key.nulls_equal) passed.push_back({&key.build, &key.probe, static_cast<uint32_t>(site.integer_keys.size())});
+    site.integer_keys.push_back({key.field.offset(), key.field.value_bytes()});
   }
+  site.has_weights = has_weights_ =
+      !keys_.empty() && passed.size() == keys_.size() && keys_.size() <= most_weighted_keys;
+  fill(input, stored, site.parallel);
   pass_keys_to_scans(e, op, passed, id, site);
-  view_.emplace(e, [this] {
-    const Word view = e_.call<&runtime::join_view>(site_);
-    return View{view, e_.b().load(view, offsetof(DirectoryView, buckets)),
-                e_.b().load(view, offsetof(DirectoryView, shift))};
-  });
+  view_.emplace(e, [this] { return load_view(); });
+}
+
+HashBuild::View HashBuild::load_view() const {
+  Builder& b = e_.b();
+  const Word address = e_.call<&runtime::join_view>(site_);
+  View view{address, b.load(address, offsetof(DirectoryView, buckets)),
+            b.load(address, offsetof(DirectoryView, shift))};
+  if (!has_weights_) return view;
+  view.hash_base = b.load(address, offsetof(JoinView, hash_base));
+  for (size_t i = 0; i < keys_.size(); ++i)
+    view.weights.push_back(b.load(address, offsetof(JoinView, weights) + i * 8));
+  return view;
+}
+
+Word HashBuild::hash_of(std::span<const SqlValue> keys) {
+  if (!has_weights_) return emit_hash(e_, keys, methods_);
+  const View view = view_->get();
+  Word hash = view.hash_base;
+  for (size_t i = 0; i < keys.size(); ++i) hash = hash + keys[i].low * view.weights[i];
+  return hash;
+}
+
+// `keys` are as a tuple holds them, since even the arbitrary word of a NULL has to be within the bounds.
+void HashBuild::widen_bounds(Word bounds, std::span<const SqlValue> keys) const {
+  Builder& b = e_.b();
+  size_t offset = 0;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (methods_[i] != HashMethod::Integer) continue;
+    const Word key = keys[i].low;
+    const Word minimum = b.load(bounds, offset + offsetof(KeyBounds, minimum));
+    const Word maximum = b.load(bounds, offset + offsetof(KeyBounds, maximum));
+    b.store(bounds, offset + offsetof(KeyBounds, minimum), b.select(key < minimum, key, minimum));
+    b.store(bounds, offset + offsetof(KeyBounds, maximum), b.select(key > maximum, key, maximum));
+    offset += sizeof(KeyBounds);
+  }
 }
 
 void HashBuild::lay_out(const sql::Operator& input, const sql::ColumnSet& required) {
@@ -46,6 +82,7 @@ void HashBuild::lay_out(const sql::Operator& input, const sql::ColumnSet& requir
 void HashBuild::fill(const sql::Operator& input, const sql::ColumnSet& required, bool parallel) {
   e_.call<&runtime::join_open>(site_);
   TupleAppender appender(e_, site_, layout_.size_bytes());
+  PerFunction<Word> bounds(e_, [&] { return e_.call<&runtime::join_bounds>(site_); });
   const auto consume = [&] {
     Builder& b = e_.b();
     std::vector<SqlValue> values;
@@ -53,10 +90,14 @@ void HashBuild::fill(const sql::Operator& input, const sql::ColumnSet& required,
     if (join_.null_aware) b.rarely(values.front().is_null, [&] { e_.call<&runtime::join_note_null_key>(site_); });
     b.block([&](Label skip) {
       if (!marks_) skip_null_keys(values, skip);
-      const Word hash = emit_hash(e_, values, methods_);
+      const Word hash = has_weights_ ? 0 : emit_hash(e_, values, methods_);
       const Word tuple = appender.append();
       b.store(tuple, 0, hash);
-      for (size_t i = 0; i < keys_.size(); ++i) keys_[i].field.store(b, tuple, values[i]);
+      for (size_t i = 0; i < keys_.size(); ++i) {
+        keys_[i].field.store(b, tuple, values[i]);
+        values[i] = keys_[i].field.load(b, tuple);
+      }
+      widen_bounds(bounds.get(), values);
       if (marks_) b.store(tuple, mark_offset_, 0, 1);
       layout_.store_columns(e_, tuple);
     });
@@ -84,7 +125,7 @@ void HashBuild::probe(const sql::ColumnSet& required, bool parallel, Staging::Co
   const auto consume = [&] {
     HashedKeys row;
     for (const Key& key : keys_) row.keys.push_back(evaluate(e_, key.probe));
-    row.hash = emit_hash(e_, row.keys, methods_);
+    row.hash = hash_of(row.keys);
     staging.pass(row, [&](Word hash) { return bucket_address(hash); }, body);
   };
   sql::ColumnSet needed = required;

@@ -34,10 +34,15 @@ class HashBuild {
     Word address;
     Word buckets;
     Word shift;
+    Word hash_base;
+    std::vector<Word> weights;
   };
 
   void lay_out(const sql::Operator& input, const sql::ColumnSet& required);
   void fill(const sql::Operator& input, const sql::ColumnSet& required, bool parallel);
+  void widen_bounds(Word bounds, std::span<const SqlValue> keys) const;
+  View load_view() const;
+  Word hash_of(std::span<const SqlValue> keys);
   Word bucket_address(Word hash);
   void skip_null_keys(std::span<const SqlValue> keys, Label target) const;
 
@@ -45,6 +50,7 @@ class HashBuild {
   const sql::Operator& op_;
   const sql::Join& join_;
   bool marks_;
+  bool has_weights_ = false;
   TupleLayout layout_{sizeof(uint64_t)};
   std::vector<Key> keys_;
   std::vector<HashMethod> methods_;

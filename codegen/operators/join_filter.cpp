@@ -1,10 +1,13 @@
 #include "codegen/operators/join_filter.hpp"
 
 #include <algorithm>
+#include <limits>
 
+#include "codegen/host.hpp"
 #include "codegen/runtime/join_table.hpp"
 #include "codegen/runtime/table_reads.hpp"
 #include "sql/plan/traverse.hpp"
+#include "storage/table/table.hpp"
 
 namespace firn::codegen {
 namespace {
@@ -31,13 +34,25 @@ const sql::Operator* find_scan(const sql::Operator& op, sql::ColumnId column) {
   return nullptr;
 }
 
+// The rows of the table that a key comes from; infinite if there is no telling.
+double source_rows(Emitter& e, const sql::Operator& input, const sql::Expr& key) {
+  const auto* column = key.as<sql::ColumnRef>();
+  const sql::Operator* scan = column != nullptr ? find_scan(input, column->id) : nullptr;
+  if (scan == nullptr) return std::numeric_limits<double>::infinity();
+  return static_cast<double>(e.linker().table(*scan->as<sql::Scan>()->table)->approximate_rows());
+}
+
 // Making a filter takes a few passes over the build side. Where that is small it is always worth a try; otherwise the
-// join has to be expected to drop rows.
-bool filter_may_pay(const sql::Operator& op, const sql::Operator& build, const sql::Operator& probe,
-                    const sql::Operator& scan) {
-  const double build_share = build.estimated_rows / std::max(scan.estimated_rows, 1.0);
-  const bool selective = op.as<sql::Join>()->kind != Kind::Inner || op.estimated_rows < 0.7 * probe.estimated_rows;
-  return build_share <= (selective ? 0.3 : 0.02);
+// join has to be expected to drop rows, or the build side must have lost some of its table's.
+double most_tuples_to_filter(const sql::Operator& op, const sql::Operator& probe, const sql::Operator& scan,
+                             double build_source_rows) {
+  constexpr double selective_share = 0.7;
+  const double scanned = std::max(scan.estimated_rows, 1.0);
+  const bool is_inner = op.as<sql::Join>()->kind == Kind::Inner;
+  if (is_inner && op.estimated_rows >= selective_share * probe.estimated_rows) {
+    return std::max(0.02 * scanned, std::min(0.1 * scanned, 0.3 * build_source_rows));
+  }
+  return std::max(0.02 * scanned, std::min(0.3 * scanned, selective_share * build_source_rows));
 }
 
 }  // namespace
@@ -57,16 +72,19 @@ void pass_keys_to_scans(Emitter& e, const sql::Operator& op, std::span<const Pas
     const auto* column = key.probe->as<sql::ColumnRef>();
     const sql::Operator* scan =
         column != nullptr && is_integral(physical_of(key.probe->type)) ? find_scan(probe, column->id) : nullptr;
-    if (scan == nullptr || !filter_may_pay(op, build, probe, *scan)) continue;
+    if (scan == nullptr) continue;
     auto filter = std::ranges::find_if(filters, [&](const auto& each) { return each.first == scan; });
     if (filter == filters.end()) {
       filter = filters.emplace(filter, scan, ScanSite::JoinFilter{{}, id, static_cast<uint32_t>(site.filters.size())});
-      site.filters.emplace_back();
+      site.filters.push_back({{}, 0});
     }
     const std::vector<sql::ColumnId>& columns = scan->as<sql::Scan>()->columns;
     filter->second.columns.push_back(
         static_cast<ColumnPosition>(std::ranges::find(columns, column->id) - columns.begin()));
-    site.filters[filter->second.filter].push_back({key.build.offset(), key.build.value_bytes()});
+    JoinSite::Filter& wanted = site.filters[filter->second.filter];
+    wanted.keys.push_back(key.number);
+    const double most_tuples = most_tuples_to_filter(op, probe, *scan, source_rows(e, build, *key.build));
+    wanted.most_tuples = std::max(wanted.most_tuples, static_cast<uint64_t>(std::min(most_tuples, 1e18)));
   }
   for (const auto& entry : filters) {
     e.scan_extensions.emplace(entry.first,

@@ -9,11 +9,12 @@ namespace firn::codegen {
 struct JoinSite;
 
 struct PassedKey {
+  const sql::Expr* build;
   const sql::Expr* probe;
-  Field build;
+  uint32_t number;  // In JoinSite::integer_keys.
 };
 
-// Call it before the probe side is produced. Does nothing where it would be wrong or is unlikely to pay.
+// Call it before the probe side is produced. Does nothing where it would be wrong.
 void pass_keys_to_scans(Emitter& e, const sql::Operator& join, std::span<const PassedKey> keys, SiteId id,
                         JoinSite& site);
 

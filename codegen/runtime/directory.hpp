@@ -6,6 +6,15 @@
 
 namespace firn::codegen {
 
+// A different odd number with well-mixed bits for each key. Their products are summed, so they run side by side.
+constexpr uint64_t hash_multiplier(uint64_t index) {
+  constexpr uint64_t golden_ratio = 0x9e37'79b9'7f4a'7c15;
+  if (index == 0) return golden_ratio;
+  uint64_t mixed = golden_ratio * index;
+  mixed = (mixed ^ mixed >> 29) * 0xbf58'476d'1ce4'e5b9;
+  return (mixed ^ mixed >> 32) | 1;
+}
+
 // What generated code reads.
 struct DirectoryView {
   uint64_t* buckets = nullptr;

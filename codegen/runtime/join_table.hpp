@@ -1,7 +1,12 @@
 // The build side of a hash join. Generated code stores each tuple with its hash in the first word; build() then sizes
 // the directory exactly and turns that word into the link of a chain.
+//
+// The hash of a few integer keys is a weighted sum of them, and build() chooses the weights. If the keys fill their
+// ranges well, the sum numbers their combinations: then no two collide, and neighbouring keys have neighbouring
+// buckets.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "codegen/runtime/directory.hpp"
@@ -19,19 +24,35 @@ inline constexpr int64_t address_mask = (int64_t{1} << first_bit) - 1;
 inline constexpr int64_t hash_shift = 32;
 }  // namespace join_tag
 
+inline constexpr size_t most_weighted_keys = 4;
+
+struct KeyBounds {
+  int64_t minimum = INT64_MAX;
+  int64_t maximum = INT64_MIN;
+};
+
 struct JoinView {
   DirectoryView directory;
   uint64_t size = 0;
   uint64_t saw_null_key = 0;
+  uint64_t hash_base = 0;
+  std::array<uint64_t, most_weighted_keys> weights{};
 };
 
 struct JoinSite : StoreSite {
-  // An integer key whose values a scan on the probe side wants to know.
-  struct FilterKey {
+  struct IntegerKey {
     uint32_t offset;
     uint32_t width_bytes;
   };
-  std::vector<std::vector<FilterKey>> filters;  // For each such scan, the keys that it yields.
+  // What a scan on the probe side wants to know.
+  struct Filter {
+    std::vector<uint32_t> keys;  // In `integer_keys`.
+    uint64_t most_tuples;        // With more, it would reject too little to be worth more than the keys' bounds.
+  };
+
+  std::vector<IntegerKey> integer_keys;
+  bool has_weights = false;  // All keys are among those, and tuples come without a hash.
+  std::vector<Filter> filters;
 };
 
 struct KeyFilter {
@@ -51,20 +72,29 @@ class JoinTable final : public TupleStore {
   using Description = JoinSite;
   explicit JoinTable(const JoinSite& site) : TupleStore(site), site_(site) {}
 
+  void open(const Frame& frame);
+  // This worker's, one for each integer key. Generated code widens them.
+  KeyBounds* bounds(const Frame& frame) { return &bounds_[frame.part(site_) * bounds_per_part()]; }
   void build(Frame& frame);
   JoinView& view() { return view_; }
   const KeyFilter& filter(size_t index) const { return filters_[index]; }
   void release() override;
 
  private:
+  // With a cache line to spare between two workers'.
+  size_t bounds_per_part() const { return site_.integer_keys.size() + 4; }
+  void merge_bounds();
+  bool number_keys();
+  void write_hashes(const TupleSpan& span) const;
   void link(const TupleSpan& span, bool concurrent) const;
-  KeyFilter make_filter(std::span<const JoinSite::FilterKey> keys);
-  KeyFilter::Column summarize(JoinSite::FilterKey key);
-  storage::KeySieve make_sieve(std::span<const JoinSite::FilterKey> keys);
+  KeyFilter make_filter(const JoinSite::Filter& wanted);
+  KeyFilter::Column summarize(uint32_t key, bool with_bitmap);
+  storage::KeySieve make_sieve(std::span<const uint32_t> keys);
 
   const JoinSite& site_;
   Directory directory_;
   JoinView view_;
+  std::vector<KeyBounds> bounds_;
   std::vector<KeyFilter> filters_;
   Arena bitmaps_{Arena::Source::Scratch};
 };
@@ -73,6 +103,7 @@ namespace runtime {
 
 // The store_ functions serve a join's site too, once this has been called.
 void join_open(Frame& frame, SiteId site);
+KeyBounds* join_bounds(Frame& frame, SiteId site) noexcept;
 JoinView* join_view(Frame& frame, SiteId site) noexcept;
 void join_note_null_key(Frame& frame, SiteId site) noexcept;
 void join_build(Frame& frame, SiteId site);
