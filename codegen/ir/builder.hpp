@@ -4,6 +4,7 @@
 #pragma once
 
 #include <initializer_list>
+#include <memory_resource>
 #include <optional>
 #include <unordered_map>
 #include <vector>
@@ -141,8 +142,9 @@ class Builder {
   Label destination(Label label) const;
 
   ir::Function function_;
-  std::vector<std::vector<ir::Instruction>> blocks_;  // By label.
-  std::unordered_map<int64_t, uint32_t> constants_;
+  std::pmr::monotonic_buffer_resource memory_{size_t{8} << 10};
+  std::pmr::vector<std::pmr::vector<ir::Instruction>> blocks_{&memory_};  // By label.
+  std::pmr::unordered_map<int64_t, uint32_t> constants_{&memory_};
   Label prologue_end_;
   Label body_;
   Label current_;

@@ -5,6 +5,7 @@
 #include "codegen/expr/expression.hpp"
 #include "codegen/operators/ranked_value.hpp"
 #include "codegen/runtime/accumulators.hpp"
+#include "sql/plan/traverse.hpp"
 
 namespace firn::codegen {
 namespace {
@@ -40,39 +41,47 @@ class TermAccumulator : public Accumulator {
 
 class Count final : public TermAccumulator {
  public:
-  Count(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout)
-      : TermAccumulator(e, term), count_(layout.add_bytes(8)) {}
+  Count(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout)
+      : TermAccumulator(e, term), count_(layout.count(term)) {}
 
-  void initialize(Word group) const override { e_.b().store(group, count_, 0); }
-  void update(Word group) const override {
-    add_to(e_.b(), group, count_, term_.arguments.empty() ? 1 : !evaluate(e_, *term_.arguments.front()).is_null);
+  void initialize(Word group) const override {
+    if (count_.is_own) e_.b().store(group, count_.offset, 0);
   }
-  void merge(Word group, Word other) const override { add_to(e_.b(), group, count_, e_.b().load(other, count_)); }
-  SqlValue result(Word group) const override { return SqlValue::integer(TypeId::Int8, e_.b().load(group, count_)); }
+  void update(Word group) const override {
+    const Word amount = term_.arguments.empty() ? 1 : !evaluate(e_, *term_.arguments.front()).is_null;
+    if (count_.is_own) add_to(e_.b(), group, count_.offset, amount);
+  }
+  void merge(Word group, Word other) const override {
+    if (count_.is_own) add_to(e_.b(), group, count_.offset, e_.b().load(other, count_.offset));
+  }
+  SqlValue result(Word group) const override {
+    return SqlValue::integer(TypeId::Int8, e_.b().load(group, count_.offset));
+  }
 
  private:
-  uint32_t count_;
+  GroupLayout::Slot count_;
 };
 
 // sum and avg. Subclasses keep the total.
 class Sum : public TermAccumulator {
  public:
   void initialize(Word group) const final {
-    e_.b().store(group, count_, 0);
-    clear(group);
+    if (owns_count()) e_.b().store(group, count_->offset, 0);
+    if (owns_total_) clear(group);
   }
   void update(Word group) const final {
+    if (!owns_total_ && !owns_count()) return;
     with_argument([&](const SqlValue& value) {
-      add(group, value);
-      add_to(e_.b(), group, count_, 1);
+      if (owns_total_) add(group, value);
+      if (owns_count()) add_to(e_.b(), group, count_->offset, 1);
     });
   }
   void merge(Word group, Word other) const final {
-    add(group, total(other));
-    add_to(e_.b(), group, count_, e_.b().load(other, count_));
+    if (owns_total_) add(group, total(other));
+    if (owns_count()) add_to(e_.b(), group, count_->offset, e_.b().load(other, count_->offset));
   }
   SqlValue result(Word group) const final {
-    const Word count = e_.b().load(group, count_);
+    const Word count = count_ ? e_.b().load(group, count_->offset) : 1;
     SqlValue sum = total(group);
     if (sum.type.id != term_.function->result) sum = integer_as_numeric(sum.low);
     sum.is_null = count == 0;
@@ -83,38 +92,47 @@ class Sum : public TermAccumulator {
   }
 
  protected:
-  Sum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout, uint32_t total_bytes)
-      : TermAccumulator(e, term), count_(layout.add_bytes(8)), total_(layout.add_bytes(total_bytes)) {}
+  Sum(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout, GroupLayout::Slot total)
+      : TermAccumulator(e, term), total_(total.offset), owns_total_(total.is_own) {
+    if (term.function->intrinsic != Intrinsic::Sum || !layout.always_has_value(term)) count_ = layout.count(term);
+  }
 
+  Type argument_type() const { return term_.arguments.front()->type; }
   virtual void clear(Word group) const = 0;
   virtual void add(Word group, const SqlValue& value) const = 0;
   virtual SqlValue total(Word group) const = 0;
 
-  uint32_t count_;
   uint32_t total_;
+
+ private:
+  bool owns_count() const { return count_ && count_->is_own; }
+
+  bool owns_total_;
+  std::optional<GroupLayout::Slot> count_;
 };
 
 // Of small integers, or of the coefficients of numerics with one scale and few digits.
 class WordSum final : public Sum {
  public:
-  WordSum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) : Sum(e, term, layout, 8) {}
+  WordSum(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout)
+      : Sum(e, term, layout, layout.total(term, 8)) {}
 
  private:
-  Type type() const { return term_.arguments.front()->type; }
   void clear(Word group) const override { e_.b().store(group, total_, 0); }
   void add(Word group, const SqlValue& value) const override {
-    add_to(e_.b(), group, total_, is_integer(type().id) ? value.low : value.high);
+    add_to(e_.b(), group, total_, is_integer(argument_type().id) ? value.low : value.high);
   }
   SqlValue total(Word group) const override {
     const Word word = e_.b().load(group, total_);
-    if (is_integer(type().id)) return SqlValue::integer(TypeId::Int8, word);
-    return {{TypeId::Numeric}, small_numeric::header(type().scale()), word, 0, type().scale()};
+    if (is_integer(argument_type().id)) return SqlValue::integer(TypeId::Int8, word);
+    return {{TypeId::Numeric}, small_numeric::header(argument_type().scale()), word, 0, argument_type().scale()};
   }
 };
 
 class FloatSum final : public Sum {
  public:
-  FloatSum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) : Sum(e, term, layout, 8) {}
+  FloatSum(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout)
+      : Sum(e, term, layout, {layout.tuple().add_bytes(8), true}) {}
 
  private:
   // A sum starts from its first value, which adding to -0 leaves as it is; an average starts from 0.
@@ -129,8 +147,8 @@ class FloatSum final : public Sum {
 
 class GeneralSum final : public Sum {
  public:
-  GeneralSum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout)
-      : Sum(e, term, layout, sizeof(NumericSum)) {}
+  GeneralSum(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout)
+      : Sum(e, term, layout, layout.total(term, sizeof(NumericSum))) {}
 
  private:
   Field quick() const {
@@ -152,7 +170,10 @@ class GeneralSum final : public Sum {
       const Word is_plain_zero = value.scale ? 0 : (value.low == small_numeric::header(0)) & (value.high == 0);
       const Word unsuited = (sum.low != value.low) & (!is_plain_zero);
       b.rarely(unsuited | apply(ir::Opcode::AddOverflows, sum.high, value.high), [&] {
-        e_.call<&runtime::sum_add>(group + total_, value.low, value.high);
+        const Word is_first = (sum.low == small_numeric::header(0)) & (sum.high == 0) & is_small_numeric(value);
+        b.when(
+            is_first, [&] { quick().store(b, group, value); },
+            [&] { e_.call<&runtime::sum_add>(group + total_, value.low, value.high); });
         b.jump(done);
       });
       b.store(group, quick().offset() + offsetof(Datum, high), sum.high + value.high);
@@ -163,7 +184,9 @@ class GeneralSum final : public Sum {
     const SqlValue others = rest().load(e_.b(), group);
     const SqlValue sum = quick().load(e_.b(), group);
     const Word has_others = (others.low != small_numeric::header(0)) | (others.high != 0);
-    return with_fallback(e_, {sum, has_others}, [&] { return apply_operator(e_, "+", sum, others); });
+    SqlValue whole = with_fallback(e_, {sum, has_others}, [&] { return apply_operator(e_, "+", sum, others); });
+    if (physical_of(argument_type()) == Physical::Decimal) whole.scale = argument_type().scale();
+    return whole;
   }
 };
 
@@ -232,20 +255,42 @@ class Collect final : public TermAccumulator {
   SiteId site_{};
 };
 
-std::unique_ptr<Accumulator> make_sum(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) {
+std::unique_ptr<Accumulator> make_sum(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout) {
   const Type type = term.arguments.front()->type;
   const bool few_digits = physical_of(type) == Physical::Decimal && type.precision() <= unchecked_sum_digits;
   if (type.id == TypeId::Int2 || type.id == TypeId::Int4 || few_digits)
     return std::make_unique<WordSum>(e, term, layout);
   if (term.function->result == TypeId::Numeric) return std::make_unique<GeneralSum>(e, term, layout);
   if (term.function->result == TypeId::Float8) return std::make_unique<FloatSum>(e, term, layout);
-  return std::make_unique<Collect>(e, term, layout);
+  return std::make_unique<Collect>(e, term, layout.tuple());
 }
 
 }  // namespace
 
-std::unique_ptr<Accumulator> Accumulator::make(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout) {
-  if (std::unique_ptr<Accumulator> ranked = make_ranked_value(e, term, layout)) return ranked;
+bool GroupLayout::takes_every_row(const sql::AggregateTerm& term) const {
+  return !term.filter && (term.arguments.empty() || sql::is_never_null(*term.arguments.front(), never_null_));
+}
+
+GroupLayout::Slot GroupLayout::share(Slots& slots, const sql::AggregateTerm& term, const sql::Expr* argument,
+                                     uint32_t size_bytes) {
+  if (term.filter || (argument != nullptr && sql::is_volatile(*argument))) return {tuple_.add_bytes(size_bytes), true};
+  for (const auto& [other, offset] : slots) {
+    if (other == argument || (other != nullptr && argument != nullptr && sql::equal(*other, *argument)))
+      return {offset, false};
+  }
+  return {slots.emplace_back(argument, tuple_.add_bytes(size_bytes)).second, true};
+}
+
+GroupLayout::Slot GroupLayout::count(const sql::AggregateTerm& term) {
+  return share(counts_, term, term.arguments.empty() || takes_every_row(term) ? nullptr : term.arguments[0].get(), 8);
+}
+
+GroupLayout::Slot GroupLayout::total(const sql::AggregateTerm& term, uint32_t size_bytes) {
+  return share(totals_, term, term.arguments.front().get(), size_bytes);
+}
+
+std::unique_ptr<Accumulator> Accumulator::make(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout) {
+  if (std::unique_ptr<Accumulator> ranked = make_ranked_value(e, term, layout.tuple())) return ranked;
   switch (term.distinct || !term.order.empty() ? Intrinsic::None : term.function->intrinsic) {
     case Intrinsic::CountRows:
     case Intrinsic::Count:
@@ -255,9 +300,9 @@ std::unique_ptr<Accumulator> Accumulator::make(Emitter& e, const sql::AggregateT
       return make_sum(e, term, layout);
     case Intrinsic::Minimum:
     case Intrinsic::Maximum:
-      return std::make_unique<Extreme>(e, term, layout);
+      return std::make_unique<Extreme>(e, term, layout.tuple());
     default:
-      return std::make_unique<Collect>(e, term, layout);
+      return std::make_unique<Collect>(e, term, layout.tuple());
   }
 }
 

@@ -56,9 +56,10 @@ class Aggregation {
     const sql::ColumnSet carried = sql::ColumnSet(node_.carried) & sink_.required;
     layout_.add_columns(e_, carried, never_null);
     inputs_ = carried;
+    GroupLayout running_values(layout_, never_null, node_.keys.empty());
     for (const sql::AggregateTerm& term : node_.terms) {
       if (!sink_.required.contains(term.column)) continue;
-      terms_.push_back({term, Accumulator::make(e_, term, layout_)});
+      terms_.push_back({term, Accumulator::make(e_, term, running_values)});
       inputs_ |= needs(term.filter);
       for (const sql::ExprPtr& argument : term.arguments) inputs_ |= needs(argument);
       for (const sql::AggregateTerm::Order& order : term.order) inputs_ |= needs(order.expr);

@@ -17,6 +17,9 @@ const sql::Function& builtin_operator(std::string_view symbol, TypeId type) {
 namespace runtime {
 namespace {
 
+// So many are sorted in place, by insertion.
+constexpr size_t few_rows = 32;
+
 bool raise_scale(Datum& small, int32_t scale) {
   int64_t coefficient = small.high;
   for (int32_t at = small_numeric::scale(small); at < scale && coefficient != 0; ++at) {
@@ -64,11 +67,17 @@ void collect_merge(CollectedRow** list, CollectedRow* other) noexcept {
 void collect_finish(Frame& frame, SiteId site_id, CollectedRow* list, Value* out) {
   const auto& site = frame.site<CollectSite>(site_id);
   std::vector<const Value*> rows;
+  rows.reserve(few_rows);
   for (; list != nullptr; list = list->next) rows.push_back(list->values());
   std::ranges::reverse(rows);
   const auto order = [&](const Value* a, const Value* b) { return compare_rows(site.order, a, b); };
-  if (!site.order.empty())
-    std::ranges::stable_sort(rows, [&](const Value* a, const Value* b) { return order(a, b) < 0; });
+  const auto is_before = [&](const Value* a, const Value* b) { return order(a, b) < 0; };
+  if (!site.order.empty() && rows.size() > few_rows) {
+    std::ranges::stable_sort(rows, is_before);
+  } else if (!site.order.empty()) {
+    for (auto row = rows.begin(); row != rows.end(); ++row)
+      std::rotate(std::upper_bound(rows.begin(), row, *row, is_before), row, row + 1);
+  }
   if (site.distinct) {
     rows.erase(std::unique(rows.begin(), rows.end(), [&](const Value* a, const Value* b) { return order(a, b) == 0; }),
                rows.end());

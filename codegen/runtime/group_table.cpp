@@ -32,11 +32,16 @@ void GroupTable::open(const Frame& frame) {
 }
 
 void GroupTable::grow(Part& part) const {
-  part.directory.reset(part.directory.size() * 4);
+  // Now that the groups have proved many, the estimate deserves more trust.
+  const uint64_t size = part.directory.size();
+  part.directory.reset(std::clamp(site_.expected_groups * 2 / parts_.size(), size * 4, size * 64));
+  const size_t ahead_bytes = size_t{12} * site_.tuple_bytes;
   for (const TupleWriter& partition : part.partitions) {
     for (const TupleSpan& span : partition.spans) {
       const char* end = span.end == partition.free.end ? partition.free.begin : span.end;
       for (char* tuple = span.begin; tuple < end; tuple += site_.tuple_bytes) {
+        if (static_cast<size_t>(end - tuple) > ahead_bytes)
+          __builtin_prefetch(&part.directory.bucket(reinterpret_cast<GroupHeader*>(tuple + ahead_bytes)->hash), 1);
         link(part.directory, reinterpret_cast<GroupHeader*>(tuple));
       }
     }

@@ -47,7 +47,14 @@ void Sorter::open(const Frame& frame, uint64_t top) {
 void Sorter::add(const Frame& frame, const Value* row) {
   Part& part = parts_[frame.part(site_)];
   part.key.assign(sizeof(uint32_t), 0);
-  append_order_key(site_.keys, row, part.key);
+  // Most rows that cannot be among the top show it in their first key.
+  const std::span keys(site_.keys);
+  const size_t early_keys = part.pruned && keys.size() > 1 ? 1 : keys.size();
+  append_order_key(keys.first(early_keys), row, part.key);
+  if (early_keys < keys.size()) {
+    if (std::string_view(part.key).substr(sizeof(uint32_t)) > key_bytes(part.entries[top_ - 1].key)) return;
+    append_order_key(keys.subspan(early_keys), row, part.key);
+  }
   const auto size = static_cast<uint32_t>(part.key.size() - sizeof(uint32_t));
   std::memcpy(part.key.data(), &size, sizeof size);
   Entry entry{head_of(key_bytes(part.key.data())), part.key.data(), nullptr};

@@ -27,7 +27,8 @@ class Statements(Queries):
             statement = self.statement()
             yield statement
             varied = re.sub(r"(?<=[ (\[])\(-?\d\)", lambda _: f"({self.random.choice(DIGITS)})", statement.sql)
-            if varied != statement.sql and self.chance(0.2):
+            # That aggregate's order is only total while it repeats the argument.
+            if varied != statement.sql and "string_agg" not in varied and self.chance(0.2):
                 yield replace(statement, sql=varied)
 
     def statement(self) -> Statement:

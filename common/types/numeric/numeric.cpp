@@ -1,6 +1,8 @@
 // The representation of numerics and their order.
 #include "common/types/numeric/numeric.hpp"
 
+#include <cmath>
+
 #include <xxhash.h>
 
 #include "common/types/big_endian.hpp"
@@ -35,6 +37,22 @@ Numeric::Kind Numeric::kind() const {
 
 namespace numeric {
 
+namespace {
+
+// The magnitude to about fifteen digits; NaN if that takes more than a few steps.
+double roughly(Numeric value) {
+  if (value.scale() > max_wide_digits) return NAN;
+  const auto unit = static_cast<double>(powers_of_ten[value.scale()]);
+  if (value.is_small()) return std::abs(static_cast<double>(value.small_coefficient())) / unit;
+  const std::string_view bytes = value.magnitude_bytes();
+  std::array<uint64_t, 2> words{};
+  if (bytes.size() > sizeof words) return NAN;
+  std::memcpy(words.data(), bytes.data(), bytes.size());
+  return (static_cast<double>(words[1]) * 0x1p64 + static_cast<double>(words[0])) / unit;
+}
+
+}  // namespace
+
 int compare(Numeric left, Numeric right) {
   const int32_t scale = std::max(left.scale(), right.scale());
   if (left.is_small() && right.is_small() && std::abs(left.scale() - right.scale()) <= max_decimal_digits) {
@@ -44,6 +62,9 @@ int compare(Numeric left, Numeric right) {
   }
   if (left.kind() != right.kind()) return left.kind() < right.kind() ? -1 : 1;
   if (!left.is_finite()) return 0;
+  // Such as a column against an average, which has too many digits for the small form.
+  const double ratio = roughly(left) / roughly(right);
+  if (std::isnormal(ratio) && std::abs(ratio - 1) > 1e-9) return ratio > 1 ? left.sign() : -left.sign();
   return cmp(BigDecimal::unpack(left).rescaled(scale).coefficient,
              BigDecimal::unpack(right).rescaled(scale).coefficient);
 }

@@ -10,6 +10,9 @@
 namespace firn::sql {
 namespace {
 
+// On a smaller table no guess is far off, and generating the test would cost more than the whole query.
+constexpr size_t fewest_rows_worth_code = 16;
+
 // Comparisons with constants are so common that they should not wait for generated code.
 std::optional<size_t> count_directly(const SampledTable& source, const Terms& terms) {
   struct Test {
@@ -51,7 +54,8 @@ std::optional<size_t> Sampler::count(const SampledTable& source, const Terms& te
   const ExprPtr condition = is_movable(*original) && !calls_routine(*original) ? typical(original) : nullptr;
   if (!condition) return std::nullopt;
   std::optional<size_t> matches = count_directly(source, terms_of(condition));
-  if (!matches) matches = context_.count_matches(condition, source.columns, source.statistics->sample);
+  if (!matches && source.statistics->sample.size() >= fewest_rows_worth_code)
+    matches = context_.count_matches(condition, source.columns, source.statistics->sample);
   measurements_.push_back({original, matches});
   return matches;
 }

@@ -7,8 +7,9 @@
 namespace firn::sql {
 namespace {
 
-// Below this, collecting a group's rows costs less than a second hash table.
+// Below these, collecting a group's rows costs less than a second hash table.
 constexpr double min_rows_to_group_twice = 1000;
+constexpr double min_group_size_to_group_twice = 12;
 
 bool drop_determined_keys(Aggregate& aggregate, const Dependencies& dependencies, const ColumnTable& columns) {
   // The keys that are dearest to hash and compare go first.
@@ -43,7 +44,9 @@ ExprPtr distinct_argument(const Aggregate& aggregate) {
 bool group_twice(Operator& op, Planner& planner) {
   Aggregate& aggregate = *op.as<Aggregate>();
   const ExprPtr argument = distinct_argument(aggregate);
-  if (!argument || planner.estimate_rows(*op.inputs[0]) < min_rows_to_group_twice) return false;
+  if (!argument) return false;
+  const double rows = planner.estimate_rows(*op.inputs[0]);
+  if (rows < min_rows_to_group_twice || rows < min_group_size_to_group_twice * planner.estimate_rows(op)) return false;
   const ColumnId value = planner.columns().add(argument->type, "");
   Aggregate inner{aggregate.keys, aggregate.carried};
   inner.keys.push_back(value);
