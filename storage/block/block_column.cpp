@@ -95,6 +95,14 @@ BlockColumn::BlockColumn(const DataBlock& block, const ColumnHeader& header, Are
   }
   if (encoding_ == Encoding::Truncated) base_ = order_key(physical_, minimum_.datum);
   if (encoding_ == Encoding::Strings && code_bytes_ == 0) string_bytes_ = header.strings.size_bytes / rows_;
+  if (encoding_ == Encoding::Strings && code_bytes_ == sizeof(uint32_t)) place_milestones(summaries);
+}
+
+void BlockColumn::place_milestones(Arena& summaries) {
+  const uint32_t count = rows_ / rows_per_milestone + 2;
+  auto* milestones = summaries.allocate_array<uint32_t>(count);
+  for (uint32_t i = 0; i < count; ++i) milestones[i] = code(std::min(i * rows_per_milestone, rows_));
+  milestones_ = milestones;
 }
 
 std::string_view BlockColumn::bytes() const {

@@ -31,6 +31,7 @@ class alignas(64) BlockColumn {
   Value read(uint32_t row) const;
   // Starts to fetch what read() needs first, so that the misses of several columns overlap.
   void prefetch(uint32_t row) const {
+    if (milestones_ != nullptr) prefetch_string(row);
     if (code_bytes_ > 0) return __builtin_prefetch(codes_ + size_t{row} * code_bytes_);
     if (encoding_ == Encoding::Strings) return __builtin_prefetch(strings_ + size_t{row} * string_bytes_);
     if (encoding_ == Encoding::Plain) __builtin_prefetch(entries_ + size_t{row} * width_bytes(physical_));
@@ -42,6 +43,16 @@ class alignas(64) BlockColumn {
  private:
   friend class BlockFilter;
 
+  static constexpr uint32_t rows_per_milestone = 128;
+
+  // Guesses where the bytes are, rather than wait for their offset.
+  void prefetch_string(uint32_t row) const {
+    const uint32_t* around = milestones_ + row / rows_per_milestone;
+    const size_t along_bytes = size_t{around[1] - around[0]} * (row % rows_per_milestone) / rows_per_milestone;
+    const char* guess = strings_ + around[0] + along_bytes;
+    for (const int offset : {-32, 32}) __builtin_prefetch(guess + offset);
+  }
+  void place_milestones(Arena& summaries);
   const char* codes_at(size_t row) const { return codes_ + row * code_bytes_; }
   ColumnData plain_values() const { return {type(), entries_, width_bytes(physical_)}; }
   uint64_t code(uint32_t row) const;
@@ -68,6 +79,7 @@ class alignas(64) BlockColumn {
   const char* codes_;
   const char* entries_;
   const char* strings_;
+  const uint32_t* milestones_ = nullptr;  // Some of the strings' offsets: few enough to stay in the cache.
 
   const DataBlock* block_;
   const ColumnHeader* header_;

@@ -12,6 +12,8 @@ Index::Index(const Table& table, StorageId id, IndexSchema schema)
     const ColumnLayout& column = table.layout().columns[position];
     columns_.push_back({position, column.physical, column.scale, column.type.id});
   }
+  takes_guesses_ = schema_.unique && !schema_.condition && !columns_.empty() &&
+                   std::ranges::all_of(columns_, is_integral, &KeyColumn::physical);
 }
 
 bool Index::covers_stored(const Chunk& chunk, uint32_t slot) const {
@@ -70,6 +72,7 @@ void Index::build(Fragment& fragment) {
     entries.clear();
     key_bytes.reset();
   });
+  if (takes_guesses_) part(fragment).guesses.fit(part(fragment).tree.size());
 }
 
 void Index::erase(const RowPlace& place) {

@@ -8,6 +8,7 @@
 
 #include "storage/index/key.hpp"
 #include "storage/index/key_tree.hpp"
+#include "storage/index/row_guesses.hpp"
 #include "storage/table/fragment.hpp"
 
 namespace firn::storage {
@@ -25,6 +26,7 @@ class Index {
  public:
   struct alignas(64) Part {
     KeyTree tree;
+    RowGuesses guesses;  // Empty unless the key is unique and made of integers.
     bool attached = false;
   };
 
@@ -84,6 +86,12 @@ class Index {
     return true;
   }
 
+  // As KeyTree::insert().
+  bool insert(const RowPlace& place, const Key& key) {
+    Part& into = part(*place.fragment);
+    if (takes_guesses_) into.guesses.fit(into.tree.size());
+    return into.tree.insert(key.bytes(), raw(place.id()));
+  }
   // Enters every row of the fragment that is not vacant. Its changes have to be linked.
   void build(Fragment& fragment);
   void erase(const RowPlace& place);
@@ -112,6 +120,7 @@ class Index {
   Index* const older_;
   std::vector<KeyColumn> columns_;
   std::optional<size_t> partition_key_place_;
+  bool takes_guesses_;
   std::vector<Part> parts_;
   IndexState state_;
   const IndexSchema schema_;

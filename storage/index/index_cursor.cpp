@@ -169,24 +169,89 @@ void IndexCursor::open(const Reader& reader, Table& table, StorageId index, cons
 
 RowId IndexCursor::next(std::span<const ColumnPosition> columns, Value* out) { return state_->next(columns, out); }
 
+namespace {
+
+// The search for the row with a whole unique key.
+class PointLookup {
+ public:
+  PointLookup(const Reader& reader, const Index& index, std::span<const Value> key,
+              std::span<const ColumnPosition> columns, Value* out)
+      : reader_(reader), index_(index), key_(key), columns_(columns), out_(out) {}
+
+  // The caller has access to the fragment.
+  RowId search(const Fragment& fragment) const {
+    const KeyTree& tree = tree_for(reader_, index_, fragment);
+    const RowGuesses& guesses = index_.part(fragment).guesses;
+    if (guesses.empty()) return search_tree(fragment, tree);
+
+    const RowGuesses::Stretch stretch = guesses.stretch_of(key_);
+    const uint64_t first_row = raw(make_row_id(fragment.number(), 0, 0));
+    const std::optional<uint64_t> guess = stretch.guess();
+    const RowId guessed{first_row + guess.value_or(0)};
+    const RowId row = guess && is_at(fragment, guessed) ? guessed : search_tree(fragment, tree);
+    if (row != RowId::None) stretch.learn(raw(row) - first_row);
+    return row;
+  }
+
+  // Empty if no row can have the key. Lasts until the thread's next call.
+  std::string_view encoded_key() const {
+    thread_local Key encoded;
+    return index_.encode_prefix(encoded, key_) ? encoded.bytes() : std::string_view();
+  }
+
+ private:
+  bool read(const Chunk& chunk, uint32_t slot) const {
+    return chunk.read_visible(slot, ReadAccess::view_of(reader_), columns_, out_);
+  }
+
+  // Key columns never change in place, so their newest values are those that the reader sees.
+  bool is_at(const Fragment& fragment, RowId row) const {
+    const Chunk* chunk = fragment.chunk(chunk_of(row));
+    if (chunk == nullptr || slot_of(row) >= chunk->size()) return false;
+    chunk->prefetch(slot_of(row), columns_);
+    for (size_t i = key_.size(); i-- > 0;) {
+      const Value stored = chunk->read(slot_of(row), index_.schema().columns[i]);
+      if (stored.is_null || stored.datum.low != key_[i].datum.low) return false;
+    }
+    return read(*chunk, slot_of(row));
+  }
+
+  RowId search_tree(const Fragment& fragment, const KeyTree& tree) const {
+    const std::string_view bytes = encoded_key();
+    if (bytes.empty()) return RowId::None;
+    for (auto at = tree.seek(bytes); at.valid() && at.has_key(bytes); at.next()) {
+      const RowId row{at.row()};
+      const Chunk& chunk = fragment.chunk_holding(row);
+      chunk.prefetch(slot_of(row), columns_);
+      if (read(chunk, slot_of(row))) return row;
+    }
+    return RowId::None;
+  }
+
+  const Reader& reader_;
+  const Index& index_;
+  std::span<const Value> key_;
+  std::span<const ColumnPosition> columns_;
+  Value* out_;
+};
+
+}  // namespace
+
 RowId find_row(const Reader& reader, Table& table, StorageId index_id, const Value* key,
                std::span<const ColumnPosition> columns, Value* out) {
-  thread_local Key encoded;
   table.workload().note_row(AccessKind::Lookup, columns);
   const Index& index = index_for(reader, table, index_id);
   const std::span operands(key, index.schema().columns.size());
-  if (!index.encode_prefix(encoded, operands)) return RowId::None;
-  const std::string_view bytes = encoded.bytes();
+  if (std::ranges::any_of(operands, &Value::is_null)) return RowId::None;
+  const PointLookup lookup(reader, index, operands, columns, out);
   const Fragments fragments = fragments_for(table, index, operands);
-  if (ReadSet* reads = ReadAccess::reads_of(reader)) reads->add_point(table, fragments, columns, index, bytes);
+  if (ReadSet* reads = ReadAccess::reads_of(reader)) {
+    if (const std::string_view bytes = lookup.encoded_key(); !bytes.empty())
+      reads->add_point(table, fragments, columns, index, bytes);
+  }
   for (const auto& fragment : fragments) {
     const ReadAccess access(reader, table, *fragment);
-    for (auto at = tree_for(reader, index, *fragment).seek(bytes); at.valid() && at.has_key(bytes); at.next()) {
-      const RowId row{at.row()};
-      const Chunk& chunk = fragment->chunk_holding(row);
-      chunk.prefetch(slot_of(row), columns);
-      if (chunk.read_visible(slot_of(row), ReadAccess::view_of(reader), columns, out)) return row;
-    }
+    if (const RowId row = lookup.search(*fragment); row != RowId::None) return row;
   }
   return RowId::None;
 }

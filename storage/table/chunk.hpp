@@ -170,7 +170,7 @@ class Chunk {
     if (column.nulls != nullptr) column.nulls[slot] = value.is_null ? 1 : 0;
   }
   // Does all that can fail about storing a value, and returns it as it is to be stored.
-  Value admit(ColumnPosition position, const Value& value) {
+  [[gnu::always_inline]] Value admit(ColumnPosition position, const Value& value) {
     const Column& column = columns_[position];
     if (column.values == nullptr) [[unlikely]] {
       thaw(layout_.columns[position].group);

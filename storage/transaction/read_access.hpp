@@ -44,7 +44,7 @@ class ReadAccess {
 
  private:
   [[noreturn]] static void fail_replaced_table();
-  static TokenHold admit(const Reader& reader, const Table& table, Fragment& fragment) {
+  [[gnu::always_inline]] static TokenHold admit(const Reader& reader, const Table& table, Fragment& fragment) {
     if (reader.mode == Reader::Mode::Borrowing)
       return TokenHold::wait_for(fragment.domain().token, Token::Mode::Shared);
     if (reader.mode == Reader::Mode::Holding) reader.transaction->enter(table, fragment, LockMode::AccessShare);

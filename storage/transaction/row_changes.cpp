@@ -72,7 +72,7 @@ class PendingEntries {
       return {false, false};
     }
     const bool complete = index.encode(key_, row_);
-    const bool was_there = index.part(*place_.fragment).tree.insert(key_.bytes(), raw(place_.id()));
+    const bool was_there = index.insert(place_, key_);
     ++count_;
     return {complete, was_there};
   }
