@@ -1,5 +1,6 @@
 #include "common/memory/scratch_pool.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <mutex>
@@ -20,6 +21,7 @@ constexpr size_t kept_limit_bytes = size_t{1} << 30;
 struct Pool {
   std::mutex mutex;
   std::array<std::vector<void*>, 64> kept;  // By the logarithm of the size.
+  std::array<size_t, 64> unneeded{};        // How many of each have lain there since the last trim().
   size_t kept_bytes = 0;
   size_t used_bytes = 0;
   size_t limit_bytes = SIZE_MAX;
@@ -83,6 +85,8 @@ void* allocate(size_t size_bytes) {
   } else {
     block = kept.back();
     kept.pop_back();
+    size_t& unneeded = pool->unneeded[std::countr_zero(size_bytes)];
+    unneeded = std::min(unneeded, kept.size());
     pool->kept_bytes -= size_bytes;
   }
   pool->used_bytes += size_bytes;
@@ -123,10 +127,13 @@ size_t used_bytes() {
 void trim() {
   std::lock_guard lock(pool->mutex);
   for (size_t log = 0; log < pool->kept.size(); ++log) {
-    for (void* block : pool->kept[log]) munmap(block, size_t{1} << log);
-    pool->kept[log].clear();
+    std::vector<void*>& kept = pool->kept[log];
+    const auto end = kept.begin() + static_cast<ptrdiff_t>(pool->unneeded[log]);
+    for (auto block = kept.begin(); block != end; ++block) munmap(*block, size_t{1} << log);
+    kept.erase(kept.begin(), end);
+    pool->kept_bytes -= pool->unneeded[log] << log;
+    pool->unneeded[log] = kept.size();
   }
-  pool->kept_bytes = 0;
 }
 
 void forget_after_fork() {

@@ -25,7 +25,7 @@ void allow_spilling(std::string directory, size_t limit_bytes);
 size_t used_bytes();
 // All that has ever spilled for the calling thread.
 size_t spilled_bytes_of_thread();
-// Returns the memory of the kept blocks to the system.
+// Returns to the system the kept blocks that nobody has needed since the last call.
 void trim();
 // For a child that was just forked: the parent's blocks are not mapped here.
 void forget_after_fork();

@@ -146,6 +146,10 @@ void Maintenance::tend_storage() {
   drop_temporary_schemas();
   services_.store.collect_garbage();
   weigh_snapshots();
+  if (Clock::now() > next_trim_) {
+    scratch::trim();
+    next_trim_ = Clock::now() + std::chrono::minutes(1);
+  }
 
   std::vector<std::weak_ptr<storage::Table>> tables;
   {

@@ -58,6 +58,7 @@ class Maintenance {
   std::timed_mutex checkpointing_;
   std::timed_mutex freezing_;
   Clock::time_point next_checkpoint_try_;
+  Clock::time_point next_trim_;
   Clock::time_point next_weighing_;
   Clock::time_point next_eviction_;
   std::atomic<uint64_t> snapshot_bytes_ = 0;

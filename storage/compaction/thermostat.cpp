@@ -50,8 +50,10 @@ Treatment Thermostat::examine(Chunk& chunk, bool takes_inserts) const {
   if (!is_worth_a_block || heat.rounds_without_inserts < cold_rounds_) return {};
 
   if (!takes_inserts && chunk.deleted_count() > chunk.size() / 2) {
-    // While deletes go on, the chunk may well empty by itself.
-    return {.slots_to_move = heat.rounds_without_deletes < cold_rounds_ ? std::vector<uint32_t>() : live_slots(chunk)};
+    // While deletes go on, the chunk may well empty by itself. If they strike at random, that would take for ever.
+    const bool is_due =
+        heat.rounds_without_deletes >= cold_rounds_ || ++heat.rounds_half_empty >= backed_off(cold_rounds_, 1);
+    return {.slots_to_move = is_due ? live_slots(chunk) : std::vector<uint32_t>()};
   }
   if (more_may_follow) treatment.groups_to_freeze.clear();
   if (!is_written) {

@@ -26,6 +26,7 @@ struct ChunkHeat {
   uint64_t seen_deletes = 0;
   uint32_t rounds_without_inserts = 0;
   uint32_t rounds_without_deletes = 0;
+  uint32_t rounds_half_empty = 0;
   uint32_t rounds_since_watch = 0;  // Since the latest UpdateWatch began or ended.
   uint8_t failed_watches = 0;
 };
