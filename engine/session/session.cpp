@@ -129,6 +129,10 @@ Progress Session::copy_done() {
   return parts_->guarded([&] { return parts_->executor.copy_done(); });
 }
 
+void Session::run_side_by_side(FunctionRef<void()> first, FunctionRef<void()> second) {
+  parts_->state.services.workers->run(2, [&](uint32_t, uint32_t morsel) { (morsel == 0 ? first : second)(); });
+}
+
 void Session::end_batch() {
   parts_->ends_batch = false;
   if (parts_->block.is_implicit()) parts_->guarded([&] { parts_->executor.commit_implicit(); });

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "common/error.hpp"
+#include "common/function_ref.hpp"
 #include "engine/session/result.hpp"
 
 namespace firn::engine {
@@ -77,6 +78,8 @@ class Session {
   // WantsRows once the batch is in. About 8,000 rows are a good batch.
   Progress copy_rows(const RowBuffer& batch);
   Progress copy_done();
+  // Runs both, the second on one of the workers if one is free. Only the first may use the session.
+  void run_side_by_side(FunctionRef<void()> first, FunctionRef<void()> second);
 
   // Says that end_batch() will follow the next execute() at once. That statement then commits before it gives up its
   // tokens, which is much cheaper.

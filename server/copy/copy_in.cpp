@@ -1,67 +1,105 @@
 #include "server/copy/copy_in.hpp"
 
+#include <algorithm>
+
+#include "common/types/catalog_types.hpp"
+#include "common/types/type_info.hpp"
 #include "server/copy/binary_reader.hpp"
 #include "server/copy/text_reader.hpp"
 
 namespace firn::server {
 namespace {
 
-constexpr size_t piece_bytes = 64 << 10;
-// Enough rows to spread the cost of a call into the engine, and few enough to stay in the cache.
+// Enough to spread the cost of a call into the engine and of waking a worker, and little enough to stay in the cache.
+constexpr size_t batch_input_bytes = 256 << 10;
 constexpr size_t batch_rows = 8000;
-constexpr size_t batch_bytes = 8 << 20;
 
-std::vector<Type> types_of(std::span<const sql::OutputColumn> columns) {
+RowBuffer empty_rows(std::span<const sql::OutputColumn> columns) {
   std::vector<Type> types;
   for (const sql::OutputColumn& column : columns) types.push_back(column.type);
-  return types;
+  return RowBuffer(types, Arena::Source::Scratch);
+}
+
+bool consults_catalog(const sql::OutputColumn& column) {
+  const TypeId type = column.type.id;
+  return is_user_type(type) || type_info(type).category == 'P' || is_catalog_type(type) ||
+         is_catalog_type(type_info(type).element);
 }
 
 }  // namespace
 
-CopyIn::CopyIn(const CopyTarget& target, WireValues& values)
-    : target_(target), batch_(types_of(target.columns), Arena::Source::Scratch) {
+CopyIn::CopyIn(const CopyTarget& target, const engine::SettingValues& settings, size_t piece_bytes)
+    : target_(target),
+      settings_(settings),
+      piece_bytes_(piece_bytes),
+      reads_independently_(std::ranges::none_of(target.columns, consults_catalog)),
+      batches_{{{empty_rows(target.columns)}, {empty_rows(target.columns)}}} {
   if (target.options.format == sql::CopyOptions::Format::Binary) {
-    reader_ = std::make_unique<BinaryReader>(target, values);
+    reader_ = std::make_unique<BinaryReader>(target, values_);
   } else {
-    reader_ = std::make_unique<TextReader>(target, values.settings());
+    reader_ = std::make_unique<TextReader>(target, settings_);
   }
-  if (target.options.file) {
-    file_.emplace(*target.options.file, CopyFile::Mode::Read);
-    file_piece_.resize(piece_bytes);
-  }
+  if (target.options.file) file_.emplace(*target.options.file, CopyFile::Mode::Read);
 }
 
-CopyIn::Status CopyIn::read_piece() {
-  if (const std::string_view piece = next_piece(); !piece.empty()) {
-    reader_->feed(piece, batch_);
-  } else if (has_all_data_ && !std::exchange(has_read_all_, true)) {
-    reader_->finish(batch_, notices_);
+void CopyIn::add_data(std::string_view data) {
+  data_.erase(0, std::exchange(read_bytes_, 0));
+  data_ += data;
+}
+
+CopyIn::Status CopyIn::status() const {
+  if (has_read_all_ && !batch().empty()) return Status::HasWork;
+  if (failure_) std::rethrow_exception(failure_);
+  if (has_read_all_) return Status::Finished;
+  return file_ || has_all_data_ || data_.size() - read_bytes_ >= batch_input_bytes ? Status::HasWork
+                                                                                   : Status::NeedsData;
+}
+
+void CopyIn::read_ahead() noexcept {
+  if (has_read_all_) return;
+  Batch& next = batches_[1 - current_];
+  next.first_line = reader_->line();
+  try {
+    size_t taken_bytes = 0;
+    while (taken_bytes < batch_input_bytes && next.rows.size() < batch_rows && read_piece(next.rows)) {
+      taken_bytes += piece_bytes_;
+    }
+  } catch (...) {
+    failure_ = std::current_exception();
+    has_read_all_ = true;
+    next.rows.clear();
   }
-  if (has_read_all_) return batch_.empty() ? Status::Finished : Status::BatchReady;
-  if (batch_.size() >= batch_rows || batch_.arena().size_bytes() >= batch_bytes) return Status::BatchReady;
-  return file_ || !data_.empty() || has_all_data_ ? Status::Reading : Status::NeedsData;
+  next.end_line = reader_->line();
+}
+
+bool CopyIn::read_piece(RowBuffer& rows) {
+  std::string_view piece;
+  if (file_) {
+    data_.resize(piece_bytes_);
+    piece = file_->read(data_);
+  } else {
+    piece = std::string_view(data_).substr(read_bytes_, piece_bytes_);
+    read_bytes_ += piece.size();
+  }
+  if (!piece.empty()) {
+    reader_->feed(piece, rows);
+  } else if (file_ || has_all_data_) {
+    has_read_all_ = true;
+    reader_->finish(rows, notices_);
+  }
+  return !piece.empty();
 }
 
 std::string CopyIn::batch_context() const {
-  const uint64_t last_line = reader_->line() - 1;
-  if (last_line <= batch_first_line_) return target_.line_context(last_line);
-  return fmt::format("COPY {}, lines {} to {}", target_.table, batch_first_line_, last_line);
+  const Batch& batch = batches_[current_];
+  const uint64_t last_line = batch.end_line - 1;
+  if (last_line <= batch.first_line) return target_.line_context(last_line);
+  return fmt::format("COPY {}, lines {} to {}", target_.table, batch.first_line, last_line);
 }
 
-void CopyIn::drop_batch() {
-  batch_.clear();
-  if (!has_read_all_) batch_first_line_ = reader_->line();
-}
-
-std::string_view CopyIn::next_piece() {
-  if (file_ && !has_all_data_) {
-    data_ = file_->read(file_piece_);
-    has_all_data_ = data_.empty();
-  }
-  const std::string_view piece = data_.substr(0, piece_bytes);
-  data_.remove_prefix(piece.size());
-  return piece;
+void CopyIn::next_batch() {
+  batches_[current_].rows.clear();
+  current_ = 1 - current_;
 }
 
 }  // namespace firn::server

@@ -1,6 +1,9 @@
-// One COPY FROM: turns the client's data, or a file on the server, into batches of rows, a bounded piece at a time.
+// One COPY FROM: turns the client's data, or a file on the server, into batches of rows. It reads one batch ahead, so
+// that reading and storing can each have a core. The settings are those at its start.
 #pragma once
 
+#include <array>
+#include <exception>
 #include <memory>
 #include <optional>
 
@@ -13,37 +16,50 @@ namespace firn::server {
 class CopyIn {
  public:
   enum class Status : uint8_t {
-    Reading,
     NeedsData,
-    BatchReady,  // Store batch(), then call drop_batch().
+    HasWork,  // Store batch() unless it is empty, call read_ahead(), and after both next_batch().
     Finished,
   };
 
-  CopyIn(const CopyTarget& target, WireValues& values);
+  CopyIn(const CopyTarget& target, const engine::SettingValues& settings, size_t piece_bytes = 64 << 10);
 
-  // `data` stays in place until more is needed.
-  void add_data(std::string_view data) { data_ = data; }
+  void add_data(std::string_view data);
   void end_data() { has_all_data_ = true; }
-  Status read_piece();
+  // Throws what read_ahead() met, once the batches before that are stored.
+  Status status() const;
 
-  const RowBuffer& batch() const { return batch_; }
+  void read_ahead() noexcept;
+  // Whether read_ahead() may run while the session stores batch(). Some types' input consults the session's catalog.
+  bool reads_independently() const { return reads_independently_; }
+  const RowBuffer& batch() const { return batches_[current_].rows; }
   // The lines that the batch came from, as the context of an error.
   std::string batch_context() const;
-  void drop_batch();
+  void next_batch();
   std::vector<Diagnostic> take_notices() { return std::move(notices_); }
 
  private:
-  std::string_view next_piece();
+  struct Batch {
+    RowBuffer rows;
+    uint64_t first_line = 1;
+    uint64_t end_line = 1;
+  };
+
+  bool read_piece(RowBuffer& rows);
 
   CopyTarget target_;
+  const engine::SettingValues settings_;
+  WireValues values_{settings_};
   std::unique_ptr<RowReader> reader_;
+  const size_t piece_bytes_;
+  const bool reads_independently_;
   std::optional<CopyFile> file_;
-  std::string file_piece_;
-  std::string_view data_;
+  std::string data_;
+  size_t read_bytes_ = 0;  // Of data_.
   bool has_all_data_ = false;
   bool has_read_all_ = false;
-  RowBuffer batch_;
-  uint64_t batch_first_line_ = 1;
+  std::exception_ptr failure_;
+  std::array<Batch, 2> batches_;
+  size_t current_ = 0;
   std::vector<Diagnostic> notices_;
 };
 

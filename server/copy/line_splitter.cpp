@@ -1,6 +1,9 @@
 #include "server/copy/line_splitter.hpp"
 
+#include <bit>
 #include <charconv>
+
+#include <emmintrin.h>
 
 #include "common/error.hpp"
 #include "server/copy/copy_format.hpp"
@@ -33,6 +36,18 @@ LineSplitter::LineSplitter(const sql::CopyOptions& options)
   for (char c : {delimiter_, quote_, '\n', '\r', '\0'}) is_special_[static_cast<uint8_t>(c)] = true;
 }
 
+// A loop over bytes would end in a mispredicted branch for every field.
+inline const char* LineSplitter::find_special(const char* at, const char* end) const {
+  for (; end - at >= 16; at += 16) {
+    const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(at));
+    const auto equal = [&](char byte) { return _mm_cmpeq_epi8(bytes, _mm_set1_epi8(byte)); };
+    const uint32_t found = _mm_movemask_epi8(equal(delimiter_) | equal(quote_) | equal('\n') | equal('\r'));
+    if (found != 0) return at + std::countr_zero(found);
+  }
+  while (!is_special_[static_cast<uint8_t>(*at)]) ++at;
+  return at;
+}
+
 size_t LineSplitter::split(const std::string& text, size_t start, bool is_all_input) {
   const char* const begin = text.c_str() + start;
   const char* const end = text.c_str() + text.size();
@@ -42,7 +57,7 @@ size_t LineSplitter::split(const std::string& text, size_t start, bool is_all_in
   bool is_plain = true;
   const char* at = begin;
   while (true) {
-    while (!is_special_[static_cast<uint8_t>(*at)]) ++at;
+    at = find_special(at, end);
     if (at == end || *at == '\n' || *at == '\r') break;
     if (*at == delimiter_) {
       if (fields_.size() < max_fields) fields_.push_back({{field_start, at}, is_plain});
@@ -64,6 +79,7 @@ size_t LineSplitter::split(const std::string& text, size_t start, bool is_all_in
 const char* LineSplitter::skip_quoted(const char* at, const char* end, bool is_all_input) {
   const char line_end = line_end_ == LineEnd::CarriageReturn ? '\r' : '\n';
   for (++at; at < end; ++at) {
+    if (escape_ == quote_ && (at = find_special(at, end)) == end) break;
     if (*at == escape_ && at + 1 < end && (at[1] == quote_ || at[1] == escape_)) {
       ++at;
     } else if (*at == quote_) {
@@ -98,6 +114,9 @@ const char* LineSplitter::skip_line_end(const char* at, const char* end, bool is
 }
 
 std::string_view LineSplitter::decode(std::string_view raw) {
+  if (is_csv_ && escape_ == quote_ && raw.front() == quote_ && raw.find(quote_, 1) == raw.size() - 1) {
+    return raw.substr(1, raw.size() - 2);
+  }
   decoded_.clear();
   if (is_csv_) {
     unquote(raw);

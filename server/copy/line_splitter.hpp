@@ -36,6 +36,7 @@ class LineSplitter {
  private:
   enum class LineEnd : uint8_t { Unknown, Newline, CarriageReturn };
 
+  const char* find_special(const char* at, const char* end) const;
   const char* skip_quoted(const char* at, const char* end, bool is_all_input);
   const char* skip_escape(const char* at, const char* end);
   const char* skip_line_end(const char* at, const char* end, bool is_all_input);

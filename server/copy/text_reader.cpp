@@ -163,6 +163,7 @@ bool TextReader::line_names_columns() {
 
 void TextReader::read_row(Value* row, Arena& arena) {
   const auto fields = splitter_.fields();
+  const bool has_escapes = target_.options.format != sql::CopyOptions::Format::Csv;
   for (size_t i = 0; i < target_.columns.size(); ++i) {
     if (is_null(i, fields[i])) {
       row[i] = Value::null();
@@ -171,7 +172,7 @@ void TextReader::read_row(Value* row, Arena& arena) {
     const Type type = target_.columns[i].type;
     const std::string_view text = splitter_.value_of(fields[i]);
     try {
-      if (!fields[i].is_plain) check_utf8(text);  // An escape can stand for any byte.
+      if (has_escapes && !fields[i].is_plain) check_utf8(text);  // An escape can stand for any byte.
       const Datum datum = parse_text(type.id, text, settings_.format, arena);
       row[i] = {type.has_modifier() ? fit_modifier(type, datum, false, arena) : datum};
     } catch (SqlError& error) {
@@ -182,7 +183,7 @@ void TextReader::read_row(Value* row, Arena& arena) {
   }
 }
 
-bool TextReader::is_null(size_t column, const LineSplitter::Field& field) {
+inline bool TextReader::is_null(size_t column, const LineSplitter::Field& field) {
   const sql::CopyOptions& options = target_.options;
   if (field.raw == options.null) return !is_set(options.force_not_null, column);
   return !field.is_plain && is_set(options.force_null, column) && splitter_.value_of(field) == options.null;

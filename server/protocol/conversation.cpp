@@ -10,7 +10,7 @@ using State = Execution::State;
 // About 64 pipelined transactions: enough to share one write, and around a millisecond for those who wait.
 constexpr int steps_per_turn = 256;
 // A piece of COPY is as much work as this many messages.
-constexpr int steps_per_copy_piece = 32;
+constexpr int steps_per_copy_piece = 128;
 constexpr size_t largest_kept_query_bytes = 64 << 10;
 
 }  // namespace

@@ -86,7 +86,7 @@ void Execution::advance(Progress progress) {
   state_ = State::Idle;
   if (progress == Progress::WantsRows && !copy_in_) begin_copy_in();
   if (progress == Progress::WantsRows) {
-    copy_in_->drop_batch();
+    copy_in_->next_batch();
     state_ = State::ReadingCopy;
   }
   replies_.notices();
@@ -138,26 +138,37 @@ void Execution::send_copy() {
 
 void Execution::begin_copy_in() {
   const engine::Result& result = portal_->result;
-  copy_in_ = std::make_unique<CopyIn>(CopyTarget{*result.copy, result.copy_table, *result.columns}, replies_.values());
+  copy_in_ = std::make_unique<CopyIn>(CopyTarget{*result.copy, result.copy_table, *result.columns},
+                                      replies_.values().settings());
   if (result.copy->file) return;
   replies_.copy_response(Reply::CopyInResponse, *result.copy, result.columns->size());
   replies_.flush();
 }
 
 void Execution::read_copy() {
-  switch (copy_in_->read_piece()) {
-    case CopyIn::Status::Reading:
-      state_ = State::ReadingCopy;
-      return;
+  switch (copy_in_->status()) {
     case CopyIn::Status::NeedsData:
       state_ = State::AwaitingCopy;
       return;
-    case CopyIn::Status::BatchReady:
-      return advance_copy([&] { return session_.copy_rows(copy_in_->batch()); });
+    case CopyIn::Status::HasWork:
+      return advance_copy([&] { return store_and_read_copy(); });
     case CopyIn::Status::Finished:
       std::ranges::move(copy_in_->take_notices(), std::back_inserter(session_.notices()));
       return advance(session_.copy_done());
   }
+}
+
+Progress Execution::store_and_read_copy() {
+  Progress progress = Progress::WantsRows;
+  const auto read = [&] { copy_in_->read_ahead(); };
+  const auto store = [&] { progress = session_.copy_rows(copy_in_->batch()); };
+  if (copy_in_->reads_independently() && !copy_in_->batch().empty()) {
+    session_.run_side_by_side(store, read);
+  } else {
+    read();
+    if (!copy_in_->batch().empty()) store();
+  }
+  return progress;
 }
 
 // The engine takes a batch as a whole, so an error of its own can only be placed that closely.

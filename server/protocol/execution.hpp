@@ -51,6 +51,7 @@ class Execution {
   void send_copy();
   void begin_copy_in();
   void read_copy();
+  engine::Progress store_and_read_copy();
   template <class Call>
   void advance_copy(Call call);
 

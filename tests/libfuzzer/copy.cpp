@@ -11,18 +11,15 @@ using server::CopyIn;
 // Nothing if the data is refused.
 std::optional<size_t> count_rows(const server::CopyTarget& target, std::string_view data, size_t piece_bytes) {
   static const engine::Settings settings;
-  server::WireValues values(settings.values());
-  CopyIn copy(target, values);
+  CopyIn copy(target, settings.values(), piece_bytes);
+  copy.add_data(data);
+  copy.end_data();
   size_t rows = 0;
   const bool is_accepted = accepts([&] {
-    for (CopyIn::Status status; (status = copy.read_piece()) != CopyIn::Status::Finished;) {
-      if (status == CopyIn::Status::BatchReady) {
-        rows += copy.batch().size();
-        copy.drop_batch();
-      } else if (status == CopyIn::Status::NeedsData) {
-        data.empty() ? copy.end_data() : copy.add_data(data.substr(0, piece_bytes));
-        data.remove_prefix(std::min(piece_bytes, data.size()));
-      }
+    while (copy.status() != CopyIn::Status::Finished) {
+      rows += copy.batch().size();
+      copy.read_ahead();
+      copy.next_batch();
     }
   });
   return is_accepted ? std::optional(rows) : std::nullopt;
@@ -44,7 +41,7 @@ void run(std::string_view input) {
   if (options.format != Format::Binary) options.header_lines = choose(input, 3);
   const server::CopyTarget target{options, "t", std::span(columns).first(1 + choose(input, columns.size()))};
   const size_t piece_bytes = 1 + choose(input, 16);
-  require(count_rows(target, input, SIZE_MAX) == count_rows(target, input, piece_bytes), "cuts change nothing");
+  require(count_rows(target, input, 1 << 20) == count_rows(target, input, piece_bytes), "cuts change nothing");
 }
 
 }  // namespace firn::fuzzing
