@@ -180,10 +180,16 @@ Progress Executor::attempt(bool in_background) {
     block_.commit();
   } else {
     session_.transaction.release_tokens();
-    session_.reply_lsn = std::max(session_.reply_lsn, session_.transaction.visible_lsn());
+    if (reveals_data()) session_.reply_lsn = std::max(session_.reply_lsn, session_.transaction.visible_lsn());
   }
   if (progress != Progress::Suspended) block_.end_statement();
   return progress;
+}
+
+// A writer that only learns how many rows it changed need not wait for the commits that it builds on: if a crash loses
+// those, it is lost too. It would otherwise wait for the disk at every statement, holding its rows.
+bool Executor::reveals_data() const {
+  return !session_.transaction.has_written() || result_->columns || !session_.notices.empty();
 }
 
 void Executor::undo_and_wait(const storage::Retry& retry) {

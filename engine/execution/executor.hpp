@@ -40,6 +40,7 @@ class Executor final : ProcedureControl {
   void set_restart_point();
   void keep_work();
   void undo();
+  bool reveals_data() const;
   void check_not_own_change(const storage::Retry& retry) const;
   void undo_and_wait(const storage::Retry& retry);
 
