@@ -34,10 +34,28 @@ void check_stored(bool valid, const char* what) {
   if (!valid) throw SqlError(SqlState::DataCorrupted, "invalid {}", what);
 }
 
+uint64_t decode_number(ByteReader& in) {
+  const std::optional<uint64_t> number = decode_nullable_number(in);
+  check_stored(number.has_value(), "number");
+  return number.value_or(0);
+}
+
+RowId decode_row_id(ByteReader& in) {
+  const uint64_t high = decode_number(in);
+  return RowId{high << 48 | decode_number(in)};
+}
+
 Value decode_value(ByteReader& in, const ColumnLayout& column) {
-  if (in.get<uint8_t>() != 0) return Value::null();
-  if (column.physical == Physical::Varlen) return {Text(in.get_string()).datum()};
-  return {load_datum(column.physical, column.scale, in.get_bytes(width_bytes(column.physical)).data())};
+  const std::optional<uint64_t> number = decode_nullable_number(in);
+  if (!number) return Value::null();
+  if (is_stored_as_integer(column.physical)) {
+    const auto integer = static_cast<int64_t>(*number >> 1 ^ -(*number & 1));
+    return {load_datum(column.physical, column.scale, reinterpret_cast<const char*>(&integer))};
+  }
+  const bool is_varlen = column.physical == Physical::Varlen;
+  check_stored(is_varlen ? *number <= Text::max_bytes : *number == width_bytes(column.physical), "size of a value");
+  const std::string_view bytes = in.get_bytes(*number);
+  return {is_varlen ? Text(bytes).datum() : load_datum(column.physical, column.scale, bytes.data())};
 }
 
 void encode_schema(ByteWriter& out, const TableSchema& schema) {

@@ -1,6 +1,6 @@
-// A redo record is a list of entries, each a RedoKind and the fields named there, which take effect together. Ids have
-// 64 bits, and strings a size of 32 bits in front. RedoBuffer writes the entries for rows, and these functions the
-// rest.
+// A redo record is a list of entries, each a RedoKind and the fields named there, which take effect together.
+// RedoBuffer writes the entries for rows, whose fields are as encoding.hpp has them. These functions write the rest, in
+// which ids have 64 bits, and strings a size of 32 bits in front.
 #pragma once
 
 #include <string>
@@ -13,7 +13,7 @@ namespace firn::storage {
 
 enum class RedoKind : uint8_t {
   Insert = 1,     // table, row id, a value for each column
-  Update,         // table, row id, count (16 bits), then that many of: column (16 bits), value
+  Update,         // table, row id, count, then that many of: column, value
   Delete,         // table, row id
   CreateTable,    // table, schema
   DropTable,      // table

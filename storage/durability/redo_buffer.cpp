@@ -1,42 +1,29 @@
 #include "storage/durability/redo_buffer.hpp"
 
 #include <algorithm>
-#include <cstdlib>
-#include <new>
 #include <utility>
 
 #include "storage/durability/encoding.hpp"
 #include "storage/durability/redo.hpp"
+#include "storage/log/redo_log.hpp"
 #include "storage/memory/data_memory.hpp"
 #include "storage/table/table.hpp"
 
 namespace firn::storage {
 namespace {
 
-constexpr size_t first_capacity_bytes = 4 << 10;
 // An idle connection keeps no more than this from its largest transaction.
 constexpr size_t most_kept_bytes = 256 << 10;
-constexpr size_t row_header_bytes = sizeof(RedoKind) + sizeof(StorageId) + sizeof(RowId);
-
-template <class T>
-char* put(char* out, T value) {
-  store_unaligned(out, value);
-  return out + sizeof value;
-}
+constexpr size_t row_header_bytes = sizeof(RedoKind) + 3 * max_encoded_number_bytes;
 
 char* put_row_header(char* out, RedoKind kind, const Table& table, RowId row) {
-  return put(put(put(out, kind), table.id()), row);
+  *out++ = static_cast<char>(kind);
+  return encode_row_id(encode_number(out, raw(table.id())), row);
 }
-
-// A small record is not worth counting.
-size_t charged_bytes(size_t capacity) { return capacity > most_kept_bytes ? capacity : 0; }
 
 }  // namespace
 
-RedoBuffer::~RedoBuffer() {
-  clear();
-  std::free(bytes_);
-}
+RedoBuffer::~RedoBuffer() { clear(); }
 
 void RedoBuffer::insert(const Table& table, RowId row, const Value* values) {
   const Layout& layout = table.layout();
@@ -46,21 +33,22 @@ void RedoBuffer::insert(const Table& table, RowId row, const Value* values) {
   }
   char* out = put_row_header(reserve(bound), RedoKind::Insert, table, row);
   for (const ColumnLayout& column : layout.columns) out = encode_value(out, column, *values++);
-  size_ = out - bytes_;
+  size_ = out - start();
 }
 
 void RedoBuffer::update(const Table& table, RowId row, std::span<const ColumnPosition> columns, const Value* values) {
   const ColumnLayout* layouts = table.layout().columns.data();
-  size_t bound = row_header_bytes + sizeof(uint16_t) + columns.size_bytes();
+  size_t bound = row_header_bytes + (1 + columns.size()) * max_encoded_number_bytes;
   for (size_t i = 0; i < columns.size(); ++i) bound += max_encoded_bytes(layouts[columns[i]], values[i]);
-  char* out = put(put_row_header(reserve(bound), RedoKind::Update, table, row), static_cast<uint16_t>(columns.size()));
-  for (const ColumnPosition column : columns) out = encode_value(put(out, column), layouts[column], *values++);
-  size_ = out - bytes_;
+  char* out = encode_number(put_row_header(reserve(bound), RedoKind::Update, table, row), columns.size());
+  for (const ColumnPosition column : columns)
+    out = encode_value(encode_number(out, column), layouts[column], *values++);
+  size_ = out - start();
 }
 
 void RedoBuffer::remove(const Table& table, RowId row) {
-  put_row_header(reserve(row_header_bytes), RedoKind::Delete, table, row);
-  size_ += row_header_bytes;
+  const char* end = put_row_header(reserve(row_header_bytes), RedoKind::Delete, table, row);
+  size_ = end - start();
 }
 
 void RedoBuffer::append(std::string_view entry) {
@@ -68,25 +56,26 @@ void RedoBuffer::append(std::string_view entry) {
   size_ += entry.size();
 }
 
-void RedoBuffer::clear() {
-  size_ = 0;
-  if (capacity_ <= most_kept_bytes) return;
-  std::free(std::exchange(bytes_, nullptr));
-  data_memory::refund(std::exchange(capacity_, 0));
+Lsn RedoBuffer::append_to(RedoLog& log) {
+  buffer_.resize(sizeof(RecordSize) + size_);
+  return log.append(buffer_);
 }
 
-// realloc() moves the pages of a bulk load's record instead of copying them.
+void RedoBuffer::clear() {
+  size_ = 0;
+  if (charged_bytes_ == 0) return;
+  buffer_ = {};
+  data_memory::refund(std::exchange(charged_bytes_, 0));
+}
+
+// A small record is not worth counting.
 void RedoBuffer::grow(size_t size_bytes) {
-  const size_t capacity = std::max({size_bytes, capacity_ + capacity_ / 2, first_capacity_bytes});
-  const size_t added_bytes = charged_bytes(capacity) - charged_bytes(capacity_);
-  if (added_bytes > 0) data_memory::charge(added_bytes);
-  void* grown = std::realloc(bytes_, capacity);
-  if (grown == nullptr) {
-    data_memory::refund(added_bytes);
-    throw std::bad_alloc();
+  if (const size_t capacity = buffer_.capacity_for(size_bytes); capacity > std::max(most_kept_bytes, charged_bytes_)) {
+    data_memory::charge(capacity - charged_bytes_);
+    charged_bytes_ = capacity;
   }
-  bytes_ = static_cast<char*>(grown);
-  capacity_ = capacity;
+  buffer_.resize(size_ == 0 ? 0 : sizeof(RecordSize) + size_);
+  buffer_.reserve(size_bytes);
 }
 
 }  // namespace firn::storage

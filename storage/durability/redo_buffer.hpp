@@ -1,15 +1,16 @@
 // The redo record of one transaction, built as it runs. See redo.hpp for its entries.
 #pragma once
 
-#include <cstring>
 #include <span>
 #include <string_view>
 
 #include "common/types/value.hpp"
+#include "storage/log/frame_buffer.hpp"
 #include "storage/table/schema.hpp"
 
 namespace firn::storage {
 
+class RedoLog;
 class Table;
 
 class RedoBuffer {
@@ -25,21 +26,23 @@ class RedoBuffer {
   // Any other entry.
   void append(std::string_view entry);
 
-  std::string_view bytes() const { return {bytes_, size_}; }
   size_t size() const { return size_; }
   void truncate(size_t size) { size_ = size; }
+  // Only clear() may follow, unless it throws.
+  Lsn append_to(RedoLog& log);
   void clear();
 
  private:
+  char* start() const { return buffer_.records() + sizeof(RecordSize); }
   char* reserve(size_t size_bytes) {
-    if (size_ + size_bytes > capacity_) grow(size_ + size_bytes);
-    return bytes_ + size_;
+    if (sizeof(RecordSize) + size_ + size_bytes > buffer_.capacity()) grow(sizeof(RecordSize) + size_ + size_bytes);
+    return start() + size_;
   }
   void grow(size_t size_bytes);
 
-  char* bytes_ = nullptr;
+  FrameBuffer buffer_;
   size_t size_ = 0;
-  size_t capacity_ = 0;
+  size_t charged_bytes_ = 0;
 };
 
 }  // namespace firn::storage

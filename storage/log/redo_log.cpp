@@ -1,6 +1,8 @@
 #include "storage/log/redo_log.hpp"
 
+#include <algorithm>
 #include <cstdlib>
+#include <cstring>
 
 #include <pthread.h>
 #include <spdlog/spdlog.h>
@@ -17,14 +19,8 @@ namespace {
 constexpr size_t max_gathered_bytes = 256 << 20;
 // A buffer that one huge transaction has blown up is given back.
 constexpr size_t max_kept_bytes = 32 << 20;
-
-// Both buffers start with room for the header, so that a frame is one write.
-void reset_frame(std::string& frame) {
-  frame.resize(sizeof(FrameHeader));
-  if (frame.capacity() > max_kept_bytes) frame.shrink_to_fit();
-}
-
-bool has_records(const std::string& frame) { return frame.size() > sizeof(FrameHeader); }
+// A record of this size is worth a write and a sync of its own, to save copying it.
+constexpr size_t large_record_bytes = 4 << 20;
 
 }  // namespace
 
@@ -35,8 +31,6 @@ RedoLog::RedoLog(FileSystem& files, const std::string& directory, Lsn end, LogOp
   reserve_->give_up();  // So that the server starts on a full disk.
   segments_ = std::make_unique<SegmentWriter>(files, directory, end, options.segment_bytes);
   disk_full_ = !reserve_->claim();
-  reset_frame(gathering_);
-  reset_frame(writing_);
   writer_ = std::thread([this] {
     try {
       run_writer();
@@ -57,25 +51,47 @@ RedoLog::~RedoLog() {
   writer_.join();
 }
 
-Lsn RedoLog::append(std::span<const std::string_view> pieces) {
+std::unique_lock<std::mutex> RedoLog::admit() {
   if (disk_full_.load(std::memory_order_relaxed)) {
     throw SqlError(SqlState::DiskFull, "could not write the log: no space left on the disk")
         .hint("Writes resume by themselves when there is room.");
   }
+  std::unique_lock lock(mutex_);
+  flushed_.wait(lock, [&] { return waiting_bytes_ < max_gathered_bytes; });
+  return lock;
+}
+
+Lsn RedoLog::advance(size_t size_bytes) {
+  const bool was_enough = waiting_bytes_ >= options_.flush_bytes;
+  waiting_bytes_ += size_bytes;
+  if (!was_enough && waiting_bytes_ >= options_.flush_bytes) work_.notify_one();
+  const Lsn end{raw(appended_lsn()) + size_bytes};
+  appended_.store(end, std::memory_order_release);
+  return end;
+}
+
+Lsn RedoLog::append(std::span<const std::string_view> pieces) {
   RecordSize size = 0;
   for (std::string_view piece : pieces) size += piece.size();
-  std::unique_lock lock(mutex_);
-  flushed_.wait(lock, [&] { return gathering_.size() < max_gathered_bytes; });
-  const size_t old_bytes = gathering_.size();
-  const size_t new_bytes = old_bytes + sizeof size + size;
-  if (new_bytes > gathering_.capacity()) gathering_.reserve(new_bytes + old_bytes);
-  gathering_.append(reinterpret_cast<const char*>(&size), sizeof size);
-  for (std::string_view piece : pieces) gathering_.append(piece);
-  const Lsn end{raw(appended_lsn()) + sizeof size + size};
-  appended_.store(end, std::memory_order_release);
-  lock.unlock();
-  if (old_bytes < options_.flush_bytes && new_bytes >= options_.flush_bytes) work_.notify_one();
-  return end;
+  const std::unique_lock lock = admit();
+  gathering_.reserve(gathering_.size() + sizeof size + size);
+  char* out = gathering_.records() + gathering_.size();
+  std::memcpy(out, &size, sizeof size);
+  out += sizeof size;
+  for (std::string_view piece : pieces) out = std::ranges::copy(piece, out).out;
+  gathering_.resize(out - gathering_.records());
+  return advance(sizeof size + size);
+}
+
+Lsn RedoLog::append(FrameBuffer& record) {
+  const RecordSize size = record.size() - sizeof size;
+  if (size < large_record_bytes) return append(std::string_view(record.records() + sizeof size, size));
+  std::memcpy(record.records(), &size, sizeof size);
+  const std::unique_lock lock = admit();
+  finished_.reserve(finished_.size() + 2);
+  if (!gathering_.empty()) finished_.push_back(std::exchange(gathering_, {}));
+  finished_.push_back(std::exchange(record, {}));
+  return advance(sizeof size + size);
 }
 
 void RedoLog::request_flush(Lsn lsn) {
@@ -107,24 +123,25 @@ void RedoLog::drop_before(Lsn lsn) { segments_->drop_before(lsn); }
 void RedoLog::run_writer() {
   pthread_setname_np(pthread_self(), "firn-log");
   std::unique_lock lock(mutex_);
-  while (!stopping_ || has_records(gathering_)) {
+  while (!stopping_ || waiting_bytes_ > 0) {
     work_.wait_for(lock, options_.flush_interval, [&] {
-      return stopping_ || urgent_ || (has_records(gathering_) && gathering_.size() >= options_.flush_bytes);
+      return stopping_ || urgent_ || (waiting_bytes_ > 0 && waiting_bytes_ >= options_.flush_bytes);
     });
-    if (has_records(gathering_)) flush(lock);
+    if (waiting_bytes_ > 0) flush(lock);
     if (!disk_full_) continue;
     lock.unlock();
     check_for_room();
     lock.lock();
   }
   // An empty frame vouches for the last real one: damage to that cannot pass for a torn write.
-  write_batch();
+  writing_.reserve(1);
+  write_frame(writing_);
 }
 
-void RedoLog::write_batch() {
+void RedoLog::write_frame(FrameBuffer& frame) {
   for (int attempt = 0;; ++attempt) {
     try {
-      return segments_->write(writing_);
+      return segments_->write(frame.frame());
     } catch (const SqlError& error) {
       if (error.state() != SqlState::DiskFull || (stopping_ && attempt > 0)) throw;
       if (!disk_full_.exchange(true)) spdlog::error("refusing writes until there is room: {}", error.what());
@@ -141,20 +158,25 @@ void RedoLog::check_for_room() {
 }
 
 void RedoLog::flush(std::unique_lock<std::mutex>& lock) {
-  gathering_.swap(writing_);
+  std::vector<FrameBuffer> finished = std::exchange(finished_, {});
+  std::swap(gathering_, writing_);
+  waiting_bytes_ = 0;
   const Lsn end = appended_lsn();
   // Whoever asks for one of these records from now on has nothing to add.
   requested_.store(end, std::memory_order_relaxed);
   urgent_ = false;
   lock.unlock();
 
-  write_batch();
-  reset_frame(writing_);
+  for (FrameBuffer& frame : finished) write_frame(frame);
+  if (!writing_.empty()) write_frame(writing_);
   durable_.store(end, std::memory_order_release);
   {
     std::lock_guard listening(listener_mutex_);
     if (listener_) listener_(end);
   }
+  finished.clear();
+  writing_.resize(0);
+  if (writing_.capacity() > max_kept_bytes) writing_ = {};
 
   lock.lock();
   flushed_.notify_all();

@@ -16,9 +16,11 @@
 #include <span>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include "common/file/file_system.hpp"
 #include "common/ids.hpp"
+#include "storage/log/frame_buffer.hpp"
 
 namespace firn::storage {
 
@@ -45,6 +47,8 @@ class RedoLog {
   Lsn append(std::string_view record) { return append(std::span(&record, 1)); }
   // One record, made of all the pieces.
   Lsn append(std::span<const std::string_view> pieces);
+  // For a buffer that holds one record behind room for its RecordSize. If that is large, the log takes the buffer.
+  Lsn append(FrameBuffer& record);
   Lsn appended_lsn() const { return appended_.load(std::memory_order_acquire); }
   Lsn durable_lsn() const { return durable_.load(std::memory_order_acquire); }
 
@@ -59,7 +63,9 @@ class RedoLog {
 
  private:
   void run_writer();
-  void write_batch();
+  std::unique_lock<std::mutex> admit();
+  Lsn advance(size_t size_bytes);
+  void write_frame(FrameBuffer& frame);
   void check_for_room();
   void flush(std::unique_lock<std::mutex>& lock);
 
@@ -70,7 +76,9 @@ class RedoLog {
   std::mutex mutex_;
   std::condition_variable work_;
   std::condition_variable flushed_;
-  std::string gathering_;
+  std::vector<FrameBuffer> finished_;  // They come before gathering_.
+  FrameBuffer gathering_;
+  size_t waiting_bytes_ = 0;  // In both.
   std::atomic<Lsn> appended_;
   std::atomic<Lsn> requested_;
   std::atomic<Lsn> durable_;
@@ -81,7 +89,7 @@ class RedoLog {
   std::mutex listener_mutex_;
   std::function<void(Lsn)> listener_;
 
-  std::string writing_;  // Only the writer's thread uses it.
+  FrameBuffer writing_;  // Only the writer's thread uses it.
   std::thread writer_;
 };
 

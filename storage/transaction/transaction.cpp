@@ -103,7 +103,7 @@ Lsn Transaction::commit(bool synchronous, const std::function<void()>& publish) 
     if (has_written()) {
       if (store_.is_standby()) throw SqlError(SqlState::ReadOnlySqlTransaction, "a standby cannot commit changes");
       if (store_.timeline.horizon() != Stamp::Latest) data_memory::check_room_for_versions();
-      lsn = store_.log->append(redo_.bytes());
+      lsn = redo_.append_to(*store_.log);
     }
   } catch (...) {
     abort();
