@@ -31,8 +31,7 @@ install_python_packages() {
   local installed=.venv/${1##*/}
   cmp -s "$1" "$installed" && return
   [[ -x .venv/bin/pip ]] || python3 -m venv .venv
-  .venv/bin/pip install --quiet --disable-pip-version-check -r "$1" >&2
-  cp "$1" "$installed"
+  .venv/bin/pip install --quiet --disable-pip-version-check -r "$1" >&2 && cp "$1" "$installed"
 }
 
 # configure DIRECTORY [CMAKE OPTION...]: prepares an optimised build.

@@ -15,12 +15,15 @@ from tools.harness.servers import TIMEOUT_S, Firn
 
 ROUNDS = int(os.environ.get("FIRN_CRASH_ROUNDS", "3"))
 SEED = int(os.environ.get("FIRN_CRASH_SEED", random.randrange(2**32)))
+# Checks take longer as the data grows.
+ROUNDS_FOR_EACH_LOAD = 10
 
 
 class CrashTest(unittest.TestCase):
     def setUp(self) -> None:
         self.server = self.enterContext(Firn([SMALL_CHUNKS]))
-        self.ledger = f"--ledger={self.server.directory / 'ledger'}"
+        self.ledger_path = self.server.directory / "ledger"
+        self.ledger = f"--ledger={self.ledger_path}"
         chbench.call(self.server, "load", *SMALL_DATASET)
 
     def orders_taken(self) -> int:
@@ -48,6 +51,9 @@ class CrashTest(unittest.TestCase):
         choices = random.Random(SEED)
         for crash in range(ROUNDS):
             try:
+                if crash > 0 and crash % ROUNDS_FOR_EACH_LOAD == 0:
+                    self.ledger_path.unlink()
+                    chbench.call(self.server, "load", *SMALL_DATASET)
                 self.crash_under_load(choices, checkpoint=crash % 2 == 1)
                 self.server.start()
                 self.assertIn("Every acknowledged commit is present", chbench.call(self.server, "check", self.ledger))

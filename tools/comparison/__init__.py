@@ -1,1 +1,1 @@
-"""Measures firn, PostgreSQL and DuckDB on the CH-benCHmark. tools/compare is the way in."""
+"""Measures firn and its peers. tools/compare is the way in."""

@@ -1,13 +1,11 @@
 """What the experiments share. Each yields the heading of its table, and then the rows."""
 
-import re
-import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from tools.harness import chbench
-from tools.harness.servers import POSTGRES_BIN, Firn, Server
+from tools.harness.servers import Firn, Server
 
 Table = Iterator[list[str]]
 MIB = 2**20
@@ -32,10 +30,3 @@ def run_transactions(server: Server, duration_s: int) -> chbench.Report:
     shape = ["--query-streams=0", "--depth=64", "--warmup=1", f"--duration={duration_s}"]
     figures: chbench.Report = chbench.run(server, *shape, "--no-check")["transactions"]["all"]
     return figures
-
-
-def pgbench(server: Server, script: str, *options: str) -> float:
-    """Returns how often the script ran in a second."""
-    command = [str(POSTGRES_BIN / "pgbench"), "--no-vacuum", "--protocol=prepared", "--file=-", *options]
-    output = subprocess.run([*command, server.conninfo], input=script, text=True, capture_output=True, check=True)
-    return float(re.findall(r"tps = ([\d.]+)", output.stdout)[0])

@@ -2,8 +2,8 @@
 
 import time
 
-from tools.experiments.common import MIB, Options, Table, loaded, pgbench, run_transactions
-from tools.harness import chbench
+from tools.experiments.common import MIB, Options, Table, loaded, run_transactions
+from tools.harness import chbench, pgbench
 from tools.harness.memory import disk_bytes, memory_bytes
 from tools.harness.servers import Firn, Server
 
@@ -55,7 +55,8 @@ def steady(options: Options) -> Table:
         )
         updated = 0.0
         for step in range(1, steps + 1):
-            updated += 22 * step_s * pgbench(server, UPDATES, "--client=4", "--rate=1000", f"--time={step_s}")
+            load = ["--protocol=prepared", "--client=4", "--rate=1000", f"--time={step_s}"]
+            updated += 22 * step_s * pgbench.run(server, *load, script=UPDATES)
             server.sql("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SELECT sum(balance) FROM account; COMMIT")
             sizes = (memory_bytes(server), disk_bytes(server))
             yield [str(step * step_s), f"{updated:,.0f}", *(f"{size / MIB:.0f}" for size in sizes)]

@@ -26,7 +26,8 @@ def freezing(options: Options) -> Table:
         ("counters", ["firn.access_observer=counters"]),
         ("pages", ["firn.access_observer=pages"]),
     ):
-        with loaded(options.warehouses, *settings) as server:
+        with loaded(options.warehouses, *settings, freeze=name != "off") as server:
+            server.sql("CHECKPOINT")
             report = run_transactions(server, options.duration_s or 40)
             rows = _sum(server, "rows", GROWING)
             index_bytes = float(server.sql(f"SELECT sum(index_bytes) FROM firn_tables WHERE {GROWING}"))

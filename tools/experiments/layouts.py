@@ -1,7 +1,7 @@
 """A workload that suits neither a row store nor a column store, under both and under the advised layout."""
 
-from tools.experiments.common import Options, Table, pgbench
-from tools.harness import chbench
+from tools.experiments.common import Options, Table
+from tools.harness import chbench, pgbench
 from tools.harness.servers import Firn
 
 ROWS = 2_000_000
@@ -37,8 +37,9 @@ def layouts(options: Options) -> Table:
         server.sql(f"ALTER TABLE event ADD PRIMARY KEY (id); {LOOK_UP}")
 
         def measure() -> str:
-            pgbench(server, WORK, "--time=1")
-            return f"{pgbench(server, WORK, f'--time={options.duration_s or 5}'):.1f}"
+            pgbench.run(server, "--protocol=prepared", "--time=1", script=WORK)
+            rate = pgbench.run(server, "--protocol=prepared", f"--time={options.duration_s or 5}", script=WORK)
+            return f"{rate:.1f}"
 
         yield ["column", measure()]
         advised = server.sql("SELECT advised_layout FROM firn_layout_advice WHERE name = 'event'")

@@ -20,7 +20,7 @@ Report = dict[str, Any]
 # The session settings that choose how firn runs a query.
 QUERY_MODES = [
     (f"firn.execution={execution}", f"firn.snapshot={snapshot}")
-    for execution, snapshot in itertools.product(("vm", "llvm"), ("live", "fork"))
+    for execution, snapshot in itertools.product(("vm", "baseline", "llvm"), ("live", "fork"))
 ]
 # With this setting and `load --no-freeze`, all rows stay in hot chunks.
 STAY_HOT = "firn.auto_freeze=off"
