@@ -10,15 +10,15 @@ namespace firn::storage {
 void RowChange::decode(std::string_view entry, const Layout& layout) {
   ByteReader in(entry);
   kind = in.get<RedoKind>();
-  in.get<StorageId>();
-  row = in.get<RowId>();
+  decode_number(in);
+  row = decode_row_id(in);
   columns.clear();
   values.clear();
   if (kind == RedoKind::Insert) {
     for (const ColumnLayout& column : layout.columns) values.push_back(decode_value(in, column));
   } else if (kind == RedoKind::Update) {
-    for (auto count = in.get<uint16_t>(); count > 0; --count) {
-      values.push_back(decode_value(in, layout.columns[columns.emplace_back(in.get<ColumnPosition>())]));
+    for (uint64_t count = decode_number(in); count > 0; --count) {
+      values.push_back(decode_value(in, layout.columns[columns.emplace_back(decode_number(in))]));
     }
   }
 }
@@ -37,15 +37,15 @@ void RedoReader::read_entry(ByteReader& in) {
 void RedoReader::read_row_change(ByteReader& in) {
   const char* start = in.get_bytes(0).data();
   const auto kind = in.get<RedoKind>();
-  Table& table = read_table(in);
+  Table& table = find_table(StorageId{decode_number(in)});
   const Layout& layout = table.layout();
-  const auto row = in.get<RowId>();
+  const RowId row = decode_row_id(in);
   check_stored(fragment_of(row) < table.fragments().size() && slot_of(row) < layout.chunk_rows, "row id");
   if (kind == RedoKind::Insert) {
     for (const ColumnLayout& column : layout.columns) skip_value(in, column);
   } else if (kind == RedoKind::Update) {
-    for (auto count = in.get<uint16_t>(); count > 0; --count) {
-      const auto column = in.get<ColumnPosition>();
+    for (uint64_t count = decode_number(in); count > 0; --count) {
+      const uint64_t column = decode_number(in);
       check_stored(column < layout.columns.size(), "column");
       skip_value(in, layout.columns[column]);
     }
@@ -59,8 +59,7 @@ StorageId RedoReader::read_new_id(ByteReader& in) {
   return id;
 }
 
-Table& RedoReader::read_table(ByteReader& in) {
-  const auto id = in.get<StorageId>();
+Table& RedoReader::find_table(StorageId id) {
   if (const auto known = known_tables_.find(id); known != known_tables_.end()) return *known->second;
   std::shared_ptr<Table> table = store_.registry.find_table(id);
   check_stored(table != nullptr && !table->state().dropped, "table id");
@@ -75,17 +74,17 @@ void RedoReader::read_definition(ByteReader& in) {
       return create_table(id, decode_table_schema(in));
     }
     case RedoKind::DropTable: {
-      Table& table = read_table(in);
+      Table& table = find_table(in.get<StorageId>());
       const auto kept = known_tables_.extract(table.id());
       return drop_table(table);
     }
     case RedoKind::CreateIndex: {
-      Table& table = read_table(in);
+      Table& table = find_table(in.get<StorageId>());
       const StorageId id = read_new_id(in);
       return create_index(table, id, decode_index_schema(in, table.schema()));
     }
     case RedoKind::DropIndex: {
-      Table& table = read_table(in);
+      Table& table = find_table(in.get<StorageId>());
       Index* index = table.find_index(in.get<StorageId>());
       check_stored(index != nullptr && !index->state().dropped, "index id");
       return drop_index(table, *index);

@@ -58,7 +58,7 @@ class RedoReader {
   void read_row_change(ByteReader& in);
   void read_definition(ByteReader& in);
   StorageId read_new_id(ByteReader& in);
-  Table& read_table(ByteReader& in);
+  Table& find_table(StorageId id);
 
   std::unordered_map<StorageId, std::shared_ptr<Table>> known_tables_;  // Spares the registry's lock.
 };
