@@ -14,7 +14,7 @@ BoundStatement bind_statement(const ParsedStatement& parsed, std::span<const Typ
   binder.declare_parameters(declared_parameters);
   if (Binder::is_query(*parsed.node)) {
     binder.track_literals(parsed.source);
-    bound.body = binder.bind_query(*parsed.node);
+    bound.body = context.is_for_cursor ? binder.bind_cursor_query(*parsed.node) : binder.bind_query(*parsed.node);
   } else {
     bound.body = bind_utility(parsed, binder);
   }

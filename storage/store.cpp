@@ -60,6 +60,18 @@ void Store::on_transaction_end(std::function<void(TransactionId)> listener) {
 
 std::optional<int32_t> Store::owner_of(TransactionId id) const { return state_->timeline.owner_of(id); }
 
+// Both wait for the snapshots that are open.
+std::shared_ptr<const void> Store::pin_row_ids() {
+  struct Pin {
+    explicit Pin(Timeline& timeline) : timeline(timeline) { timeline.open_snapshot(snapshot); }
+    ~Pin() { timeline.close_snapshot(snapshot); }
+
+    Timeline& timeline;
+    Timeline::Snapshot snapshot;
+  };
+  return std::make_shared<Pin>(state_->timeline);
+}
+
 void Store::collect_garbage() {
   for (Domain* domain : state_->domains->with_garbage()) {
     for (bool more = true; more && domain->token.try_acquire(Token::Mode::Exclusive);) {

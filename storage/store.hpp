@@ -85,6 +85,8 @@ class Store {
   void on_transaction_end(std::function<void(TransactionId)> listener);
   // See Transaction::set_owner(). Nothing once it has ended.
   std::optional<int32_t> owner_of(TransactionId id) const;
+  // While the result lasts, rows are not relocated, and the id of one that is deleted is not used again.
+  std::shared_ptr<const void> pin_row_ids();
   // To be called every 100 ms or so, for what commits did not collect themselves. Skips busy tokens.
   void collect_garbage();
 

@@ -70,9 +70,10 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Ex
 
   const codegen::Program::Parts& parts = plan.program->parts();
   const Actuals actuals(parts.counted, counters);
-  sql::PlanReport report =
-      sql::explain(body.query, plan.bound.columns, body.costs,
-                   [&](const sql::Operator& op, sql::PlanReport::Node& node) { actuals.add_to(node, op, body.costs); });
+  sql::PlanReport report = sql::explain(
+      body.query, plan.bound.columns, body.costs,
+      [&](const sql::Operator& op, sql::PlanReport::Node& node) { actuals.add_to(node, op, body.costs); },
+      session_.settings.format());
   actuals.add_spills(report.root);
   for (std::string& entry : std::exchange(session_.reused, {}))
     report.root.details.emplace_back("Reused", std::move(entry));

@@ -7,10 +7,12 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const sql::statemen
   // Statements that arrive together share a transaction too.
   if (!body.hold && attempt.is_last && block_.is_first_statement()) block_.require_block("DECLARE CURSOR");
   Result result;  // A cursor moves about in its rows, so they stay in memory.
+  RowIdPin pin = pin_row_ids(session_, body.query.outputs);
   run_query(attempt, plan, result.rows);
   result.columns = std::make_shared<const std::vector<sql::OutputColumn>>(body.query.outputs);
   session_.cursors.open(
-      {body.name, attempt.statement.text, body.hold, body.binary, body.scrollable, session_.statement_start}, result);
+      {body.name, attempt.statement.text, body.hold, body.binary, body.scrollable, session_.statement_start}, result,
+      std::move(pin));
   attempt.result.tag = "DECLARE CURSOR";
 }
 

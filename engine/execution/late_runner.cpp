@@ -106,7 +106,7 @@ void LateRunner::open_cursor(const Value& given_name, std::string_view text, Row
                          .statement = std::string(text),
                          .scrollable = late_.scrolling != sql::Scrolling::NoScroll,
                          .created_at = session_.statement_start},
-                        result_);
+                        result_, pin_row_ids(session_, *result_.columns));
   yield_value({TypeId::Refcursor}, {Text(name).datum()}, out);
 }
 

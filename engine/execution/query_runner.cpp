@@ -49,7 +49,8 @@ uint64_t QueryRunner::run(const Request& request, RowBuffer& rows) {
 std::shared_ptr<Snapshot> QueryRunner::choose_snapshot(const Plan& plan) {
   const SettingValues& settings = session_.settings.values();
   if (settings.snapshot == SnapshotMode::Live || plan.tables.empty() || plan.footprint.calls_volatile ||
-      plan.reads_system_view || session_.transaction.has_written()) {
+      plan.reads_system_view || session_.transaction.has_written() ||
+      (plan.yields_row_keys && !settings.transaction_read_only)) {
     return nullptr;
   }
   session_.transaction.release_tokens();

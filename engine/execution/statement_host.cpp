@@ -149,13 +149,12 @@ void StatementHost::fire_before_statement(const codegen::RowActionPtr& trigger) 
 }
 
 void StatementHost::fire_before(const sql::TableRef& table, codegen::RowChange change) {
-  for (const auto& trigger : triggers_of(session_.catalog->catalog, table, change, {}).before_statement)
+  for (const auto& trigger : triggers_of(session_, table, change, {}).before_statement)
     run_action(table_action(*trigger), nullptr);
 }
 
 void StatementHost::queue_after(const sql::TableRef& table, codegen::RowChange change) {
-  for (const auto& trigger : triggers_of(session_.catalog->catalog, table, change, {}).after_statement)
-    actions_.add(trigger, {});
+  for (const auto& trigger : triggers_of(session_, table, change, {}).after_statement) actions_.add(trigger, {});
 }
 
 void StatementHost::run_queued_actions() {

@@ -66,6 +66,7 @@ struct Plan : Executable {
   Description description;
   Weight weight = Weight::Short;
   bool reads_system_view = false;
+  bool yields_row_keys = false;  // It is a cursor's, whose rows the transaction may go on to change.
   std::vector<LiftedLiteral> lifted;
   std::vector<FixedLiteral> fixed;
   std::shared_ptr<TemplateStatistics> statistics;  // Where its runs are counted; may be null.

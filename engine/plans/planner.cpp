@@ -95,7 +95,10 @@ std::string Planner::cache_key(const Statement& statement) const {
 sql::BoundStatement Planner::bind(Statement& statement, sql::BindContext context) {
   if (!statement.parsed) statement.parsed = sql::parse(statement.text).at(0);
   const std::span<const Type> types = statement.description ? statement.description->parameters : statement.declared;
-  if (statement.scope != nullptr) context.variables = &statement.scope->resolver();
+  if (statement.scope != nullptr) {
+    context.variables = &statement.scope->resolver();
+    context.is_for_cursor = statement.scope->opens_cursor();
+  }
   return sql::bind_statement(*statement.parsed, types, context);
 }
 
@@ -232,6 +235,7 @@ void Planner::optimize(Plan& plan, std::span<const Value> parameters) {
   plan.footprint = sql::footprint_of(*query, callee_footprints());
   link_tables(plan);
   plan.reads_system_view = reads_system_view(*query);
+  plan.yields_row_keys = !query->outputs.empty() && query->outputs.back().row_key;
   if (query->estimated_cost < static_cast<double>(settings.analytic_cost) ||
       query->command == sql::Query::Command::Call)
     return;

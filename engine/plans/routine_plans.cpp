@@ -122,14 +122,16 @@ std::vector<codegen::RowActionPtr> Planner::row_actions(const sql::TableRef& def
   size_t number = 0;
   for (const sql::RowAction& key :
        sql::foreign_key_actions(*definition, static_cast<sql::RowEvent>(change), bind_context(catalog))) {
-    add(TableAction::Kind::Key, number++, key.columns, key.deferrable ? key.constraint : "", key.initially_deferred);
+    if (key.enabled && session_.settings.values().replication_role != ReplicationRole::Replica)
+      add(TableAction::Kind::Key, number, key.columns, key.deferrable ? key.constraint : "", key.initially_deferred);
+    ++number;
   }
   return actions;
 }
 
 codegen::Triggers Planner::triggers(const sql::TableRef& definition, codegen::RowChange change,
                                     std::span<const ColumnPosition> assigned) {
-  return triggers_of(session_.catalog->catalog, definition, change, assigned);
+  return triggers_of(session_, definition, change, assigned);
 }
 
 }  // namespace firn::engine

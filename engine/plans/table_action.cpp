@@ -2,12 +2,14 @@
 
 #include <algorithm>
 
+#include "engine/session/session_state.hpp"
+
 namespace firn::engine {
 namespace {
 
 bool fires_for(const sql::TriggerDef& trigger, codegen::RowChange change, std::span<const ColumnPosition> assigned) {
   const bool events[] = {trigger.on_insert, trigger.on_update, trigger.on_delete, trigger.on_truncate};
-  if (!events[raw(change)] || (trigger.enabled != 'O' && trigger.enabled != 'A')) return false;
+  if (!events[raw(change)]) return false;
   return change != codegen::RowChange::Update || trigger.update_columns.empty() ||
          std::ranges::find_first_of(assigned, trigger.update_columns) != assigned.end();
 }
@@ -28,13 +30,15 @@ std::shared_ptr<TableAction> make_table_action(TableAction::Kind kind, const sql
 
 }  // namespace
 
-codegen::Triggers triggers_of(const sql::Catalog& catalog, const sql::TableRef& table, codegen::RowChange change,
+codegen::Triggers triggers_of(const SessionState& session, const sql::TableRef& table, codegen::RowChange change,
                               std::span<const ColumnPosition> assigned) {
+  const sql::Catalog& catalog = session.catalog->catalog;
+  const char role = session.settings.values().replication_role == ReplicationRole::Replica ? 'R' : 'O';
   codegen::Triggers triggers;
   bool keeps_rows = false;
   for (size_t number = 0; number < table->triggers.size(); ++number) {
     const sql::TriggerDef& trigger = table->triggers[number];
-    if (!fires_for(trigger, change, assigned)) continue;
+    if ((trigger.enabled != role && trigger.enabled != 'A') || !fires_for(trigger, change, assigned)) continue;
     keeps_rows |= !trigger.old_table.empty() || !trigger.new_table.empty();
     auto action = make_table_action(TableAction::Kind::Trigger, table, change, trigger.for_each_row);
     action->number = number;

@@ -5,6 +5,8 @@
 
 namespace firn::engine {
 
+struct SessionState;
+
 // What a change to a table brings about. It is compiled when it first runs, since it may lead back to its own table.
 struct TableAction : codegen::RowAction {
   enum class Kind : uint8_t {
@@ -33,7 +35,7 @@ inline const TableAction& table_action(const codegen::RowAction& action) {
 }
 
 // The triggers that are enabled for the change, which assigns these columns if it is an update.
-codegen::Triggers triggers_of(const sql::Catalog& catalog, const sql::TableRef& table, codegen::RowChange change,
+codegen::Triggers triggers_of(const SessionState& session, const sql::TableRef& table, codegen::RowChange change,
                               std::span<const ColumnPosition> assigned);
 
 }  // namespace firn::engine

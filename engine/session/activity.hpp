@@ -19,6 +19,7 @@ class Activity {
     StorageId database{};
     ObjectId role{};
     std::string application_name;
+    Endpoint client;
     int64_t session_start = 0;
     int64_t transaction_start = 0;
     int64_t statement_start = 0;

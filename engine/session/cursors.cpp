@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "common/error.hpp"
+#include "engine/services.hpp"
 #include "engine/session/result.hpp"
+#include "engine/session/session_state.hpp"
 
 namespace firn::engine {
 namespace {
@@ -40,6 +42,14 @@ Passage advance(Cursors::Cursor& cursor, sql::CursorMove move, bool reads_rows) 
 
 }  // namespace
 
+RowIdPin pin_row_ids(SessionState& session, std::span<const sql::OutputColumn> outputs) {
+  const auto is_row_id = [](const sql::OutputColumn& output) {
+    return output.row_key && output.row_key->column == sql::RowKeyPart::row_id;
+  };
+  if (session.settings.values().transaction_read_only || std::ranges::none_of(outputs, is_row_id)) return nullptr;
+  return session.services.store.pin_row_ids();
+}
+
 std::vector<Cursors::Cursor>& Cursors::to_change() {
   if (!kept_) kept_ = cursors_;
   return cursors_;
@@ -56,16 +66,37 @@ const Cursors::Contents* Cursors::find(std::string_view name) const {
   return found == cursors_.end() ? nullptr : found->contents.get();
 }
 
-Cursors::Cursor& Cursors::cursor_named(std::string_view name) {
-  const Contents* contents = find(name);
-  if (contents == nullptr) throw SqlError(SqlState::InvalidCursorName, "cursor \"{}\" does not exist", name);
-  return *std::ranges::find_if(to_change(), [&](const Cursor& cursor) { return cursor.contents.get() == contents; });
+size_t Cursors::position_of(std::string_view name) const {
+  const auto found =
+      std::ranges::find_if(cursors_, [&](const Cursor& cursor) { return cursor.contents->name == name; });
+  if (found == cursors_.end()) throw SqlError(SqlState::InvalidCursorName, "cursor \"{}\" does not exist", name);
+  return found - cursors_.begin();
 }
 
-void Cursors::open(Declaration declaration, const Result& result) {
+Cursors::Cursor& Cursors::cursor_named(std::string_view name) { return to_change()[position_of(name)]; }
+
+Value Cursors::current_key(std::string_view name, sql::RowKeyPart part) const {
+  const Cursor& cursor = cursors_[position_of(name)];
+  const Contents& contents = *cursor.contents;
+  const auto found = std::ranges::find(contents.row_keys, part);
+  if (found == contents.row_keys.end()) {
+    throw SqlError(SqlState::InvalidCursorState, "cursor \"{}\" is not a simply updatable scan of this table", name)
+        .hint("Declare it FOR UPDATE, and read the table only once.");
+  }
+  if (cursor.position < 1 || std::cmp_greater(cursor.position, contents.rows.size()))
+    throw SqlError(SqlState::InvalidCursorState, "cursor \"{}\" is not positioned on a row", name);
+  return contents.rows[cursor.position - 1][contents.columns->size() + (found - contents.row_keys.begin())];
+}
+
+void Cursors::open(Declaration declaration, const Result& result, RowIdPin pin) {
   if (find(declaration.name) != nullptr)
     throw SqlError(SqlState::DuplicateCursor, "cursor \"{}\" already exists", declaration.name);
-  auto contents = std::make_shared<Contents>(std::move(declaration), result.columns);
+  auto contents = std::make_shared<Contents>(std::move(declaration));
+  std::vector<sql::OutputColumn> columns;
+  for (const sql::OutputColumn& output : *result.columns)
+    output.row_key ? contents->row_keys.push_back(*output.row_key) : columns.push_back(output);
+  contents->columns = std::make_shared<const std::vector<sql::OutputColumn>>(std::move(columns));
+  contents->pin = std::move(pin);
   // The result's memory is pooled for queries, and a fork does not inherit it.
   contents->rows.reset(result.rows.types());
   for (const Value* row : result.rows.rows()) contents->rows.append(row);
@@ -85,7 +116,7 @@ uint64_t Cursors::fetch(std::string_view name, sql::CursorMove move, Result& res
   const Passage passage = advance(cursor, move, true);
   result.columns = contents.columns;
   result.binary = contents.binary;
-  result.rows.reset(contents.rows.types());
+  result.rows.reset(contents.rows.types().first(contents.columns->size()));
   for (int64_t i = 0; i < passage.count; ++i) result.rows.append(contents.rows[passage.first + i * passage.step - 1]);
   return passage.count;
 }

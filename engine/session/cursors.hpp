@@ -1,5 +1,5 @@
 // One session's cursors. A cursor's query has run to its end when it opens, so a cursor is rows and a position: it
-// holds no token, lock or snapshot. As in PostgreSQL, rolling back closes the cursors that were opened since, but takes
+// holds no token or lock. As in PostgreSQL, rolling back closes the cursors that were opened since, but takes
 // back no move and no CLOSE. Only an attempt that is to run again does that.
 #pragma once
 
@@ -16,6 +16,15 @@ namespace firn::engine {
 
 struct Result;
 
+struct SessionState;
+
+// While it lasts, no row moves to another id and no deleted row's id is given to another.
+using RowIdPin = std::shared_ptr<const void>;
+
+// Null if these outputs of a cursor's query have no row id that the transaction could use. Call it before the query
+// runs, or while its tokens are still held.
+RowIdPin pin_row_ids(SessionState& session, std::span<const sql::OutputColumn> outputs);
+
 class Cursors {
  public:
   struct Declaration {
@@ -28,6 +37,8 @@ class Cursors {
   };
   struct Contents : Declaration {
     std::shared_ptr<const std::vector<sql::OutputColumn>> columns;
+    std::vector<sql::RowKeyPart> row_keys;  // The rows have these after their columns.
+    RowIdPin pin;
     RowBuffer rows;
   };
   struct Cursor {
@@ -37,7 +48,7 @@ class Cursors {
   };
 
   // Throws 42P03 if the name is taken.
-  void open(Declaration declaration, const Result& result);
+  void open(Declaration declaration, const Result& result, RowIdPin pin);
   // A name that is not taken.
   std::string make_name();
   // Null if there is none.
@@ -48,6 +59,8 @@ class Cursors {
   uint64_t move(std::string_view name, sql::CursorMove move);
   void close(std::string_view name);
   void close_all();
+  // As sql::Inspector::current_key().
+  Value current_key(std::string_view name, sql::RowKeyPart part) const;
 
   uint64_t mark() const { return next_serial_; }
   void rollback_to(uint64_t mark);
@@ -62,6 +75,7 @@ class Cursors {
 
  private:
   std::vector<Cursor>& to_change();
+  size_t position_of(std::string_view name) const;
   Cursor& cursor_named(std::string_view name);
   void close_with_transaction(bool committed);
 

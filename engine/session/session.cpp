@@ -41,10 +41,13 @@ Session::Session(Engine& engine, const Login& login, std::function<void()> wake)
   const ForkGate::Inside inside(services.gate);
   parts_ = std::make_unique<Parts>(services, login, std::move(wake));
   SessionState& state = parts_->state;
+  state.client = login.client;
+  state.server = login.server;
   const int64_t now = now_as_timestamp();
   state.activity.open({.database = state.database->id(),
                        .role = state.identity.login_role(),
                        .application_name = state.settings.values().application_name,
+                       .client = login.client,
                        .session_start = now,
                        .statement_end = now});
   const SessionRegistry::Key key = services.sessions.add(*this, state.activity);

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/endpoint.hpp"
 #include "common/error.hpp"
 #include "common/function_ref.hpp"
 #include "engine/session/result.hpp"
@@ -47,6 +48,8 @@ class Session {
     std::string database;
     std::vector<std::pair<std::string, std::string>> settings;
     bool replicates = false;  // It is a standby or a backup, which gets no Session.
+    Endpoint client;
+    Endpoint server;
   };
 
   // `wake` may be called on any thread, even before the call that returns Suspended has returned.

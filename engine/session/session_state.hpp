@@ -48,6 +48,8 @@ struct SessionState {
   Settings settings;
   const std::shared_ptr<Database> database;
   int32_t pid = 0;
+  Endpoint client;
+  Endpoint server;
   std::string temporary_schema;
   bool has_temporary_schema = false;  // Or has had one in a transaction that rolled back.
 

@@ -153,6 +153,8 @@ Definitions execution_settings() {
        "Estimated nanoseconds from which a statement counts as analytic.", Scope::Session, ShapesPlans},
       {"search_path", "\"$user\", public", String{store_search_path}, "Schemas in which plain names are looked up.",
        Scope::Session, ShapesPlans},
+      {"session_replication_role", "origin", Choice{{"origin", "replica", "local"}, store_enum<&V::replication_role>},
+       "With replica, foreign keys and ordinary triggers do not act.", Scope::Session, ShapesPlans | Privileged},
       {"check_function_bodies", "on", Boolean{&V::check_function_bodies},
        "Whether CREATE FUNCTION checks the body's syntax."},
   };
@@ -217,8 +219,6 @@ Definitions constant_settings() {
       {"standard_conforming_strings", "on", Constant{}, "Backslashes in plain string literals are ordinary characters.",
        Scope::Session, Reported},
       {"password_encryption", "scram-sha-256", Constant{}, "How passwords are stored."},
-      {"session_replication_role", "origin", Constant{}, "Triggers and foreign keys are always in force.",
-       Scope::Session, Privileged},
       {"array_nulls", "on", Constant{}, "NULL in an array literal is the null value."},
       {"transform_null_equals", "off", Constant{}, "x = NULL is never true."},
       {"quote_all_identifiers", "off", Constant{}, "Printed definitions quote a name only if it needs it."},

@@ -17,6 +17,7 @@ struct Encoding;
 
 enum class AccessObserver : uint8_t { Counters, Pages };
 enum class ExecutionMode : uint8_t { Adaptive, Vm, Baseline, Llvm };
+enum class ReplicationRole : uint8_t { Origin, Replica, Local };
 enum class ReuseAdmission : uint8_t { Credit, KeepAll };
 enum class ReuseEviction : uint8_t { Benefit, Lru };
 enum class SnapshotMode : uint8_t { Auto, Fork, Live };
@@ -28,6 +29,7 @@ struct SettingValues {
   const Encoding* client_encoding = nullptr;  // Null if the client's bytes are taken as UTF-8.
   Severity client_min_messages{};
   bool check_function_bodies{};
+  ReplicationRole replication_role{};
   ObjectId session_role{};
   ObjectId role{};  // Of SET ROLE, or None.
 

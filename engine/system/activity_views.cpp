@@ -45,8 +45,8 @@ void read_activity(SessionState& session, SystemRows& rows) {
     const bool is_idle = report.statement_end != 0;
     rows.add({sql::DatabaseDef::oid_of(report.database), database != nullptr ? Cell(database->name) : std::nullopt,
               report.pid, report.role, cluster.role_name(report.role), report.application_name,
-              guarded(report.session_start), guarded(time_or_null(report.transaction_start)),
-              guarded(time_or_null(report.statement_start)),
+              guarded(null_if_empty(report.client.address)), guarded(report.client.port), guarded(report.session_start),
+              guarded(time_or_null(report.transaction_start)), guarded(time_or_null(report.statement_start)),
               guarded(std::max(report.statement_start, report.statement_end)),
               guarded(waits || is_idle ? Cell(waits ? "Lock" : "Client") : std::nullopt),
               guarded(waits || is_idle ? Cell(waits ? "transactionid" : "ClientRead") : std::nullopt),
@@ -95,7 +95,7 @@ void read_locks(SessionState& session, SystemRows& rows) {
 void add_activity_views(SystemViews& views) {
   views.view("pg_stat_activity", R"(
       datid oid, datname, pid int4, leader_pid int4=NULL, usesysid oid, usename, application_name text,
-      client_addr inet=NULL, client_hostname text=NULL, client_port int4=NULL, backend_start timestamptz,
+      client_addr inet, client_hostname text=NULL, client_port int4, backend_start timestamptz,
       xact_start timestamptz, query_start timestamptz, state_change timestamptz, wait_event_type text, wait_event text,
       state text, backend_xid xid=NULL, backend_xmin xid=NULL, query_id int8=NULL, query text,
       backend_type text=client backend)",

@@ -49,6 +49,7 @@ struct ClassRow {
   const sql::TableDef* table = nullptr;  // Also of an index.
   bool has_triggers = false;
   std::vector<std::string> options;
+  bool is_unlogged_sequence = false;
 };
 
 void add_class(SessionState& session, SystemRows& rows, const ClassRow& row) {
@@ -56,7 +57,10 @@ void add_class(SessionState& session, SystemRows& rows, const ClassRow& row) {
   const sql::TableDef* table = row.kind != 'i' ? row.table : nullptr;
   const bool has_file = row.table != nullptr || row.kind == 'S';
   const bool has_indexes = table != nullptr && !(table->indexes.empty() && table->unbuilt_indexes.empty());
-  const char persistence = sql::is_temporary_schema(session.catalog->catalog, row.schema) ? 't' : 'p';
+  const bool is_unlogged = row.table != nullptr ? row.table->unlogged : row.is_unlogged_sequence;
+  const char persistence = sql::is_temporary_schema(session.catalog->catalog, row.schema) ? 't'
+                           : is_unlogged                                                  ? 'u'
+                                                                                          : 'p';
   rows.add({row.id, row.name, row.schema, row.row_type, row.access.owner, row.access_method,
             has_file ? row.id : ObjectId::None, stored ? static_cast<double>(stored->approximate_rows()) : -1.0,
             has_indexes, persistence, row.kind, row.column_count, table != nullptr ? table->checks.size() : 0,
@@ -99,6 +103,8 @@ ClassRow class_row(const sql::Catalog& catalog, const sql::CatalogObject& object
   } else if (const auto* view = std::get_if<sql::ViewRef>(&object)) {
     row.has_triggers = !(*view)->triggers.empty();
     row.options = (*view)->options;
+  } else if (const auto* sequence = std::get_if<sql::SequenceRef>(&object)) {
+    row.is_unlogged_sequence = (*sequence)->unlogged;
   }
   return row;
 }

@@ -49,12 +49,14 @@ void add_relation_statistics(SystemViews& views) {
       WHERE t.oid = indrelid AND i.oid = indexrelid AND n.oid = t.relnamespace)";
   add_by_owner(views, "pg_stat_*_tables", R"(
       relid oid, schemaname name, relname name, seq_scan int8=NULL, seq_tup_read int8=NULL, idx_scan int8=NULL,
-      idx_tup_fetch int8=NULL, n_tup_ins int8=NULL, n_tup_upd int8=NULL, n_tup_del int8=NULL, n_tup_hot_upd int8=NULL,
+      idx_tup_fetch int8=NULL, n_tup_ins int8, n_tup_upd int8, n_tup_del int8, n_tup_hot_upd int8=NULL,
       n_live_tup int8, n_dead_tup int8=NULL, n_mod_since_analyze int8=NULL, n_ins_since_vacuum int8=NULL,
       last_vacuum timestamptz=NULL, last_autovacuum timestamptz=NULL, last_analyze timestamptz=NULL,
       last_autoanalyze timestamptz=NULL, vacuum_count int8=NULL, autovacuum_count int8=0, analyze_count int8=NULL,
       autoanalyze_count int8=0)",
-               "SELECT c.oid, nspname, relname, pg_stat_get_live_tuples(c.oid)" + tables);
+               R"(SELECT c.oid, nspname, relname, pg_stat_get_tuples_inserted(c.oid), pg_stat_get_tuples_updated(c.oid),
+                         pg_stat_get_tuples_deleted(c.oid), pg_stat_get_live_tuples(c.oid))" +
+                   tables);
   add_by_owner(views, "pg_stat_*_indexes", R"(
       relid oid, indexrelid oid, schemaname name, relname name, indexrelname name, idx_scan int8=NULL,
       idx_tup_read int8=NULL, idx_tup_fetch int8=NULL)",

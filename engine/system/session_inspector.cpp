@@ -45,6 +45,19 @@ uint64_t SessionInspector::row_count(const sql::TableDef& table) const {
   return stored ? stored->approximate_rows() : 0;
 }
 
+ChangeCounts SessionInspector::change_counts(const sql::TableDef& table) const {
+  const std::shared_ptr<storage::Table> stored = session_.services.store.find_table(table.storage);
+  return stored ? stored->change_counts() : ChangeCounts();
+}
+
+const Endpoint& SessionInspector::client() const { return session_.client; }
+
+const Endpoint& SessionInspector::server() const { return session_.server; }
+
+Value SessionInspector::current_key(std::string_view cursor, sql::RowKeyPart part) const {
+  return session_.cursors.current_key(cursor, part);
+}
+
 sql::SequenceState SessionInspector::state_of(const sql::SequenceDef& sequence) const {
   const std::optional<storage::SequenceValue> last = session_.services.store.last_value(sequence.storage);
   return last ? sql::SequenceState{last->value, last->called} : sql::SequenceState{sequence.start, false};

@@ -23,8 +23,12 @@ class SessionInspector final : public sql::Inspector {
   std::optional<ObjectId> find_role(std::string_view name) const override;
   uint64_t size_bytes(const sql::TableDef& table, const sql::IndexDef* index) const override;
   uint64_t row_count(const sql::TableDef& table) const override;
+  ChangeCounts change_counts(const sql::TableDef& table) const override;
   sql::SequenceState state_of(const sql::SequenceDef& sequence) const override;
   std::optional<uint64_t> database_size_bytes(std::string_view name) const override;
+  const Endpoint& client() const override;
+  const Endpoint& server() const override;
+  Value current_key(std::string_view cursor, sql::RowKeyPart part) const override;
 
   // For a look at how tables are stored.
   storage::Reader reader() const;

@@ -81,6 +81,8 @@ void add_session_views(SystemViews& views) {
              read_settings);
   views.view("pg_timezone_names", "name text, abbrev text, utc_offset interval, is_dst bool",
              "SELECT * FROM pg_timezone_names()");
+  views.view("pg_timezone_abbrevs", "abbrev text, utc_offset interval, is_dst bool",
+             "SELECT * FROM pg_timezone_abbrevs()");
   views.view("pg_prepared_statements", R"(
       name text, statement text, prepare_time timestamptz, parameter_types _regtype, from_sql bool,
       generic_plans int8=NULL, custom_plans int8=NULL)",

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "common/endpoint.hpp"
 #include "server/net/tls.hpp"
 
 namespace firn::server {
@@ -11,6 +12,8 @@ struct Peer {
   bool is_tcp = true;
   bool is_on_this_machine = false;
   bool is_server_account = false;  // Known only of a Unix socket: it runs as the same user as the server.
+  Endpoint remote;
+  Endpoint local;
 };
 
 class Transport {

@@ -11,6 +11,8 @@ std::optional<Opening> Admission::read(InputBuffer& input, std::string& reply) {
       return opening;
     }
     login_ = std::get<engine::Session::Login>(std::move(*opening));
+    login_->client = peer_.remote;
+    login_->server = peer_.local;
     challenge(reply);
   }
   if (exchange_ && !exchange_->read(input, reply)) return std::nullopt;

@@ -15,7 +15,8 @@ class Admission {
     bool requires_tls = false;  // Over TCP.
   };
 
-  Admission(engine::Engine& engine, const Policy& policy, Peer peer) : engine_(engine), policy_(policy), peer_(peer) {}
+  Admission(engine::Engine& engine, const Policy& policy, Peer peer)
+      : engine_(engine), policy_(policy), peer_(std::move(peer)) {}
 
   // Consumes what has arrived and appends the answers to `reply`. Nothing: more has to come. A Login has been let in.
   // After a TlsRequest, send the reply, start TLS and call again. Throws SqlError if the client is refused.

@@ -50,6 +50,7 @@ struct BindContext {
   const SettingsReader* settings = nullptr;
   const PreparedStatements* prepared = nullptr;
   VariableResolver* variables = nullptr;  // Of the routine that runs the statement.
+  bool is_for_cursor = false;             // The routine opens a cursor with it.
 
   ObjectId role = bootstrap_role;  // Whose privileges count.
   ObjectId session_role = bootstrap_role;

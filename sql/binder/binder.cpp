@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sql/binder/dml/current_of.hpp"
 #include "sql/binder/dml/insert.hpp"
 #include "sql/binder/dml/modification.hpp"
 #include "sql/binder/dml/old_state.hpp"
@@ -109,6 +110,18 @@ Query Binder::bind_query(const Node& node, std::span<const Type> types, Coercion
     query = make_query(state, command_of(node), std::move(relation.plan), fields);
   }
   cast_outputs(query, types, coercion);
+  return query;
+}
+
+Query Binder::bind_cursor_query(const Node& node) {
+  if (!FIRN_NODE_IS(&node, SELECT_STMT)) return bind_query(node);
+  State& state = *state_;
+  state.start_query();
+  Relation relation = bind_select(state, nullptr, *node.select_stmt);
+  const std::vector<binding::Field> fields = settle_fields(state, relation);
+  Query query = make_query(state, Query::Command::Select, std::move(relation.plan), fields);
+  add_row_keys(state, relation.lockable, query);
+  read_old_state_first(state, query.root);
   return query;
 }
 

@@ -78,6 +78,8 @@ class Binder {
   Query bind_query(const Node& node);
   // Casts the leading outputs to `types`; an untyped literal among them is read as its type and not as text.
   Query bind_query(const Node& node, std::span<const Type> types, Coercion coercion);
+  // Adds the outputs that WHERE CURRENT OF needs.
+  Query bind_cursor_query(const Node& node);
   // The result has type Unknown if it is an untyped literal or parameter: pass it to coerce().
   ExprPtr bind_expression(const Node& node, const Clause& clause = clause::expression, const TableRow* row = nullptr);
   // The same for stored text. Errors carry no position.

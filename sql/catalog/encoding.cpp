@@ -159,6 +159,8 @@ void describe(Is<ForeignKeyDef> auto& key, auto& field) {
   field(10, key.validated);
   field(11, key.set_columns);
   field(12, key.comment);
+  field(13, key.watches_child);
+  field(14, key.watches_parent);
 }
 
 void describe(Is<TriggerDef> auto& trigger, auto& field) {
@@ -207,6 +209,7 @@ void describe(Is<TableDef> auto& table, auto& field) {
   field(16, table.hidden_columns);
   field(17, table.on_commit);
   field(18, table.options);
+  field(30, table.unlogged);
 }
 
 void describe(Is<ViewDef> auto& view, auto& field) {
@@ -231,6 +234,7 @@ void describe(Is<SequenceDef> auto& sequence, auto& field) {
   field(12, sequence.owner_table);
   field(13, sequence.owner_column);
   field(14, sequence.cache);
+  field(15, sequence.unlogged);
 }
 
 void describe(Is<RoutineDef::Parameter> auto& parameter, auto& field) {

@@ -87,6 +87,9 @@ struct ForeignKeyDef {
   bool validated = true;
   std::vector<ColumnPosition> set_columns;  // Those that ON DELETE SET changes; empty for all.
   std::string comment;
+  // DISABLE TRIGGER ALL switches off the side of the table that it names.
+  bool watches_child = true;
+  bool watches_parent = true;
 };
 
 struct TriggerDef {
@@ -137,6 +140,7 @@ struct TableDef {
   std::vector<Type> hidden_columns;  // What indexes compute; see indexes.hpp.
   OnCommit on_commit = OnCommit::PreserveRows;
   std::vector<std::string> options;  // Each name=value, such as fillfactor=90. They are only shown.
+  bool unlogged = false;             // Only shown: every table is logged.
 };
 
 struct ViewDef {
@@ -169,6 +173,7 @@ struct SequenceDef {
   std::string comment;
   Access access;
   int64_t cache = 1;
+  bool unlogged = false;  // Only shown.
 };
 
 struct RoutineDef {

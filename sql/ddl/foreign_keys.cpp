@@ -149,12 +149,14 @@ std::vector<RowAction> foreign_key_actions(const TableDef& table, RowEvent event
       const Action action = event == RowEvent::Update ? key.on_update : key.on_delete;
       actions.push_back(make_action(table, key, key.parent_columns, action == Action::NoAction,
                                     KeySql(context.catalog, child, key).react(action, event), context));
+      actions.back().enabled = key.watches_parent;
     }
   }
   if (event == RowEvent::Delete) return actions;
   for (const ForeignKeyDef& key : table.foreign_keys) {
     const KeySql sql(context.catalog, context.catalog.get<TableDef>(table.id), key);
     actions.push_back(make_action(table, key, key.columns, true, sql.check_reference(), context));
+    actions.back().enabled = key.watches_child;
   }
   return actions;
 }

@@ -21,6 +21,7 @@ struct RowAction {
   // A procedure whose parameters are the key's old values and then its new ones, NULL where there is no such row. It
   // checks with a shared row lock, cascades, or raises 23503.
   Routine routine;
+  bool enabled = true;
 };
 
 // For the keys that refer to the table, and then for its own. The table has to be in the context's catalog.

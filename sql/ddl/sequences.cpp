@@ -127,8 +127,11 @@ std::string sequence_literal(const Catalog& catalog, const SequenceRef& sequence
 }
 
 SequenceRef create_owned_sequence(Draft& draft, const TableDef& table, ColumnPosition column, Nodes options) {
-  SequenceDef sequence{
-      .id = draft.catalog().new_id(), .schema = table.schema, .owner_table = table.id, .owner_column = column};
+  SequenceDef sequence{.id = draft.catalog().new_id(),
+                       .schema = table.schema,
+                       .owner_table = table.id,
+                       .owner_column = column,
+                       .unlogged = table.unlogged};
   sequence.name = generate_name(table.name, {&table.columns[column].name, 1}, "seq", [&](const std::string& name) {
     return draft.catalog().has_relation_named(table.schema, name);
   });
@@ -155,7 +158,10 @@ std::vector<SequenceRef> owned_sequences(Draft& draft, ObjectId table, std::opti
 
 std::string create_sequence(Draft& draft, const PgQuery__CreateSeqStmt& statement) {
   if (const auto schema = draft.place_relation(*statement.sequence, statement.if_not_exists)) {
-    const SequenceDef sequence{.id = draft.catalog().new_id(), .schema = *schema, .name = statement.sequence->relname};
+    const SequenceDef sequence{.id = draft.catalog().new_id(),
+                               .schema = *schema,
+                               .name = statement.sequence->relname,
+                               .unlogged = *statement.sequence->relpersistence == 'u'};
     change_sequence(draft, sequence, FIRN_NODES(statement, options));
   }
   return "CREATE SEQUENCE";

@@ -177,10 +177,11 @@ struct PlanDescriber {
 
 }  // namespace
 
-PlanReport explain(const Query& query, const ColumnTable& columns, bool costs, const AddActuals& add_actuals) {
+PlanReport explain(const Query& query, const ColumnTable& columns, bool costs, const AddActuals& add_actuals,
+                   const FormatSettings& format) {
   uint32_t row_bytes = 0;
   for (const OutputColumn& output : query.outputs) row_bytes += width_bytes(physical_of(output.type));
-  return {PlanDescriber{ExprPrinter(columns), costs, add_actuals}.describe(*query.root),
+  return {PlanDescriber{ExprPrinter(columns, format), costs, add_actuals}.describe(*query.root),
           costs ? std::optional(query.estimated_cost) : std::nullopt, row_bytes};
 }
 

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "common/types/format_settings.hpp"
 #include "sql/explain/report.hpp"
 #include "sql/plan/query.hpp"
 
@@ -12,6 +13,7 @@ namespace firn::sql {
 using AddActuals = std::function<void(const Operator&, PlanReport::Node&)>;
 
 // With `costs`, the report has the optimizer's estimates.
-PlanReport explain(const Query& query, const ColumnTable& columns, bool costs, const AddActuals& add_actuals = {});
+PlanReport explain(const Query& query, const ColumnTable& columns, bool costs, const AddActuals& add_actuals = {},
+                   const FormatSettings& format = {});
 
 }  // namespace firn::sql

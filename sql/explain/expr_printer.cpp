@@ -10,11 +10,11 @@
 namespace firn::sql {
 namespace {
 
-std::string print_constant(TypeId type, const Value& value) {
+std::string print_constant(TypeId type, const Value& value, const FormatSettings& format) {
   if (value.is_null) return "NULL";
   if (type == TypeId::Bool) return value.datum.low != 0 ? "true" : "false";
   std::string text;
-  append_text(type, value.datum, {}, text);
+  append_text(type, value.datum, format, text);
   if (type_info(type).category == 'N') return text;
   std::string quoted = "'";
   for (char c : text) quoted.append(c == '\'' ? 2 : 1, c);
@@ -38,7 +38,7 @@ std::string ExprPrinter::print(const ExprPtr& expr) {
   const auto infix = [&](std::string_view word) { return "(" + print(arguments, fmt::format(" {} ", word)) + ")"; };
   return std::visit(
       Overloaded{
-          [&](const Constant& constant) { return print_constant(expr->type.id, constant.value); },
+          [&](const Constant& constant) { return print_constant(expr->type.id, constant.value, format_); },
           [&](const Parameter& parameter) { return fmt::format("${}", parameter.index + 1); },
           [&](const ColumnRef& column) { return print(column.id); },
           [&](const FunctionCall& call) {
@@ -60,7 +60,9 @@ std::string ExprPrinter::print(const ExprPtr& expr) {
           [&](const Coalesce&) { return print_call("COALESCE", *expr); },
           [&](const Extremum& extremum) { return print_call(extremum.greatest ? "GREATEST" : "LEAST", *expr); },
           [&](const Let& let) { return fmt::format("(LET {} = {})", print(let.column), print(arguments, " IN ")); },
-          [&](const Cast&) { return fmt::format("{}::{}", print(arguments), type_name(expr->type)); },
+          [&](const Cast&) {
+            return fmt::format("{}::{}", print(arguments), type_name(expr->type, format_.user_types));
+          },
           [&](const MakeArray&) { return fmt::format("ARRAY[{}]", print(arguments)); },
           [&](const Subquery& subquery) { return print_subquery(subquery); },
       },

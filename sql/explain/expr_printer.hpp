@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/types/format_settings.hpp"
 #include "sql/plan/query.hpp"
 
 namespace firn::sql {
@@ -13,7 +14,8 @@ std::string_view symbol_of(Comparison comparison);
 
 class ExprPrinter {
  public:
-  explicit ExprPrinter(const ColumnTable& columns) : columns_(columns) {}
+  explicit ExprPrinter(const ColumnTable& columns, const FormatSettings& format = {})
+      : columns_(columns), format_(format) {}
 
   std::string print(const ExprPtr& expr);
   std::string print(std::span<const ExprPtr> exprs, std::string_view separator = ", ");
@@ -33,6 +35,7 @@ class ExprPrinter {
   std::string print_subquery(const Subquery& subquery);
 
   const ColumnTable& columns_;
+  FormatSettings format_;
   std::vector<SubPlan> subplans_;
   size_t subplan_count_ = 0;
 };

@@ -10,6 +10,7 @@ void add_comment_functions(Registry& registry);
 void add_keyword_functions(Registry& registry);
 void add_object_name_functions(Registry& registry);
 void add_routine_definitions(Registry& registry);
+void add_session_inspection(Registry& registry);
 void add_size_functions(Registry& registry);
 void add_standard_functions(Registry& registry);
 void add_table_definitions(Registry& registry);
@@ -21,6 +22,7 @@ void add_inspecting_functions(Registry& registry) {
   add_keyword_functions(registry);
   add_object_name_functions(registry);
   add_routine_definitions(registry);
+  add_session_inspection(registry);
   add_size_functions(registry);
   add_standard_functions(registry);
   add_table_definitions(registry);

@@ -52,6 +52,7 @@ void LateScope::add_fields(uint32_t variable, const Catalog& catalog) {
 
 void LateScope::write_names(ByteWriter& out) const {
   out.put(statement_.conflict);
+  out.put(opens_cursor());
   out.put(static_cast<uint32_t>(statement_.variables.size()));
   for (const LateStatement::Variable& variable : statement_.variables) {
     out.put_string(variable.label);

@@ -19,6 +19,7 @@ class LateScope {
 
   std::span<const Type> types() const { return types_; }
   std::span<const Value> values() const { return values_; }
+  bool opens_cursor() const { return statement_.yield == LateStatement::Yield::Cursor; }
   // Scopes that write the same bytes give a statement the same meaning, if their types() are equal.
   void write_names(ByteWriter& out) const;
   // For BindContext::variables.

@@ -13,7 +13,8 @@ statement::DeclareCursor bind_declare_cursor(const PgQuery__DeclareCursorStmt& d
   }
   if (!Binder::is_query(*declare.query)) throw SqlError(SqlState::SyntaxError, "SELECT INTO is not allowed here");
 
-  Query query = binder.bind_query(*declare.query);
+  Query query =
+      has(Hold) || has(Insensitive) ? binder.bind_query(*declare.query) : binder.bind_cursor_query(*declare.query);
   bool locks_rows = false;
   for_each_operator(*query.root, [&](const Operator& op) {
     if (modification_of(op)) throw SqlError(SqlState::FeatureNotSupported, "a cursor's query must not change data");

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "common/change_counts.hpp"
 #include "storage/table/chunk.hpp"
 #include "storage/transaction/domain.hpp"
 
@@ -95,6 +96,13 @@ class alignas(64) Fragment {
     rows_.store(rows() + added_rows, std::memory_order_relaxed);
     changes_.store(changes() + 1, std::memory_order_relaxed);
   }
+  // What statements have done, however it was carried out. tallied() needs no token.
+  void tally(int64_t ChangeCounts::* count) {
+    std::atomic_ref(tallies_.*count).store(tallies_.*count + 1, std::memory_order_relaxed);
+  }
+  int64_t tallied(int64_t ChangeCounts::* count) {
+    return std::atomic_ref(tallies_.*count).load(std::memory_order_relaxed);
+  }
 
   // Recovery fills chunks directly, and then has the fragment take stock.
   Chunk& make_chunk(uint32_t number);
@@ -120,6 +128,7 @@ class alignas(64) Fragment {
   std::vector<uint32_t> chunks_with_vacancies_;  // Some may have lost them since.
   std::atomic<uint64_t> rows_ = 0;
   std::atomic<uint64_t> changes_ = 0;
+  ChangeCounts tallies_;
 };
 
 RowId RowPlace::id() const { return make_row_id(fragment->number(), chunk->number(), slot); }

@@ -33,6 +33,14 @@ uint64_t Table::approximate_rows() const {
   return rows;
 }
 
+ChangeCounts Table::change_counts() const {
+  ChangeCounts counts;
+  for (const auto count : {&ChangeCounts::inserted, &ChangeCounts::updated, &ChangeCounts::deleted}) {
+    for (const auto& fragment : fragments_) counts.*count += fragment->tallied(count);
+  }
+  return counts;
+}
+
 MemoryUse Table::memory_use(const Reader& reader, StorageId only_index) const {
   MemoryUse use;
   for (const auto& fragment : fragments_) {

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "common/change_counts.hpp"
 #include "common/statistics.hpp"
 #include "storage/table/layout.hpp"
 #include "storage/table/partitioning.hpp"
@@ -48,6 +49,7 @@ class Table : public std::enable_shared_from_this<Table> {
   const TableSchema& schema() const { return schema_; }
   // Takes no lock, and counts uncommitted rows too.
   uint64_t approximate_rows() const;
+  ChangeCounts change_counts() const;
   // Cached, and redone when about a fifth of the rows have changed. A reader that holds tokens never waits for others,
   // and falls back on what it has.
   std::shared_ptr<const TableStatistics> statistics(const Reader& reader, bool refresh = false);

@@ -138,6 +138,7 @@ Conflict Transaction::add_row(Table& table, const Value* row, RowId replaced) {
   }
   fragment.insert(place, row);
   entries.keep();
+  if (replaced == RowId::None) fragment.tally(&ChangeCounts::inserted);
   undo_.add_insert(fragment, *place.chunk, place.slot);
   last_written_row_ = place.id();
   redo_.insert(table, last_written_row_, row);
@@ -192,6 +193,7 @@ Transaction::Outcome Transaction::update(Table& table, RowId row, std::span<cons
   const RowPlace place = enter_row(table, row, LockMode::RowExclusive);
   if (!claim(place, Kind::Update)) return Outcome::Gone;
   table.workload().note_row(AccessKind::Update, columns);
+  place.fragment->tally(&ChangeCounts::updated);
   if (changes_key(place, columns, values)) return move_row(table, place, columns, values, conflict);
 
   Chunk& chunk = *place.chunk;
@@ -228,6 +230,7 @@ bool Transaction::remove(Table& table, RowId row) {
   const RowPlace place = enter_row(table, row, LockMode::RowExclusive);
   if (!claim(place, Kind::Delete)) return false;
   delete_row(table, place);
+  place.fragment->tally(&ChangeCounts::deleted);
   return true;
 }
 

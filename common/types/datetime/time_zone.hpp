@@ -32,6 +32,8 @@ const TimeZone* find_named_zone(std::string_view name, std::string_view abbrevia
 std::vector<std::string> time_zone_names();
 // For abbreviations such as PST and CEST, in any case. Null if there is no such one.
 const TimeZone* find_zone_abbreviation(std::string_view abbreviation);
+// What each of them means at the instant, in the order of the alphabet.
+std::vector<ZoneOffset> list_zone_abbreviations(TimestampTz instant);
 // An abbreviation or a name, as AT TIME ZONE takes it. Throws 22023.
 const TimeZone* require_zone(std::string_view name);
 // Null if the offset is beyond a week.

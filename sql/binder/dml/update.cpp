@@ -1,6 +1,7 @@
 #include "sql/binder/dml/update.hpp"
 
 #include "sql/binder/dml/assignments.hpp"
+#include "sql/binder/dml/current_of.hpp"
 #include "sql/binder/dml/modification.hpp"
 #include "sql/binder/expr/expression.hpp"
 #include "sql/binder/query/from.hpp"
@@ -23,11 +24,15 @@ Victims bind_victims(Scope& scope, const ChangeTarget& target, const PgQuery__Al
   const ColumnId row_id = target.instead() ? define(scope.state, plan, make_integer(TypeId::Int8, 0), "row_id")
                                            : require_row_id(scope.state, *plan->as<Scan>());
   std::vector<ColumnId> columns = columns_of(scope.ranges[0].fields);
+  if (FIRN_NODE_IS(condition, CURRENT_OF_EXPR)) {
+    if (target.is_view() || target.instead()) throw not_supported("WHERE CURRENT OF on a view");
+    add_filter(plan, bind_current_of(scope.state, *plan->as<Scan>(), *condition->current_of_expr));
+    condition = nullptr;
+  }
   target.present(scope.state, scope.ranges[0], alias, plan, ChangeTarget::Hidden::Skip);
   scope.ranges[0].forbidden = true;
   plan = bind_from(scope, others, std::move(plan));
   scope.ranges[0].forbidden = false;
-  if (FIRN_NODE_IS(condition, CURRENT_OF_EXPR)) throw not_supported("WHERE CURRENT OF");
   add_filter(plan, bind_condition(scope, clause::where, condition));
   return {std::move(plan), row_id, std::move(columns)};
 }

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "sql/ddl/access/subjects.hpp"
 #include "sql/ddl/alter_relation.hpp"
 #include "sql/ddl/dependencies.hpp"
 #include "sql/ddl/relation_kinds.hpp"
@@ -184,6 +185,53 @@ void switch_triggers(TableEdit& edit, const Command& command) {
   set_trigger_state(edit.table(), command.name, State);
 }
 
+// PostgreSQL enforces foreign keys with triggers, so ALL includes them.
+template <bool Enabled>
+void switch_all_triggers(TableEdit& edit, const Command& command) {
+  switch_triggers<(Enabled ? 'O' : 'D')>(edit, command);
+  Draft& draft = edit.draft();
+  const ObjectId id = edit.table().id;
+  std::vector<TableRef> tables = draft.catalog().find_referencing_tables(id);
+  if (!edit.table().foreign_keys.empty()) tables.push_back(edit.original());
+  if (!tables.empty() && !own_rights(draft).is_superuser()) {
+    throw SqlError(SqlState::InsufficientPrivilege, "only a superuser may switch the foreign keys of table \"{}\"",
+                   edit.table().name)
+        .hint("Write USER in place of ALL to leave them as they are.");
+  }
+  edit.publish();
+  for (const TableRef& table : tables) {
+    draft.change<TableDef>(table->id, [&](TableDef& child) {
+      for (ForeignKeyDef& key : child.foreign_keys) {
+        if (child.id == id) key.watches_child = Enabled;
+        if (key.parent == id) key.watches_parent = Enabled;
+      }
+    });
+  }
+  edit.reload();
+}
+
+bool sets_persistence(const Command& command) {
+  return command.subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged ||
+         command.subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged;
+}
+
+void set_sequence_persistence(Draft& draft, ObjectId id, const Command& command) {
+  draft.change<SequenceDef>(id, [&](SequenceDef& sequence) {
+    sequence.unlogged = command.subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged;
+  });
+}
+
+void set_persistence(TableEdit& edit, const Command& command) {
+  TableDef& table = edit.table();
+  if (edit.draft().is_temporary(table.schema)) {
+    throw SqlError(SqlState::InvalidTableDefinition, "cannot change whether temporary table \"{}\" is logged",
+                   table.name);
+  }
+  table.unlogged = command.subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged;
+  for (const SequenceRef& owned : owned_sequences(edit.draft(), table.id, std::nullopt))
+    set_sequence_persistence(edit.draft(), owned->id, command);
+}
+
 struct Subcommand {
   PgQuery__AlterTableType type;
   void (*apply)(TableEdit&, const Command&);
@@ -205,12 +253,12 @@ constexpr Subcommand subcommands[] = {
     {PG_QUERY__ALTER_TABLE_TYPE__AT_ValidateConstraint, validate_constraint},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_AlterConstraint, alter_constraint},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableTrig, switch_triggers<'O'>},
-    {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableTrigAll, switch_triggers<'O'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableTrigAll, switch_all_triggers<true>},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableTrigUser, switch_triggers<'O'>},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableAlwaysTrig, switch_triggers<'A'>},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_EnableReplicaTrig, switch_triggers<'R'>},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableTrig, switch_triggers<'D'>},
-    {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableTrigAll, switch_triggers<'D'>},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableTrigAll, switch_all_triggers<false>},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableTrigUser, switch_triggers<'D'>},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_SetRelOptions, set_options},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_ResetRelOptions, reset_options},
@@ -227,8 +275,8 @@ constexpr Subcommand subcommands[] = {
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DisableRowSecurity, accept},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_NoForceRowSecurity, accept},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DropCluster, accept},
-    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged, accept},
-    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged, accept},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged, set_persistence},
+    {PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged, set_persistence},
     {PG_QUERY__ALTER_TABLE_TYPE__AT_DropOids, accept},
 };
 
@@ -270,13 +318,17 @@ std::string alter_table(Draft& draft, const PgQuery__AlterTableStmt& statement) 
       find_altered(draft, draft.binder().qualified_name(*statement.relation), statement.objtype, statement.missing_ok);
   if (!relation) return tag;
   const Nodes commands = FIRN_NODES(statement, cmds);
-  // The owner is changed afterwards, and everything is logged.
-  const auto changes_nothing = [](const Node* node) {
-    const PgQuery__AlterTableType type = node->alter_table_cmd->subtype;
-    return type == PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner || type == PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged ||
-           type == PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged;
-  };
-  if (std::ranges::all_of(commands, changes_nothing)) return tag;
+  const bool is_sequence = std::holds_alternative<SequenceRef>(*relation);
+  bool is_done = true;
+  for (const Node* node : commands) {
+    const Command& command = *node->alter_table_cmd;
+    if (is_sequence && sets_persistence(command)) {
+      set_sequence_persistence(draft, id_of(*relation), command);
+    } else {
+      is_done &= command.subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner;  // That is changed afterwards.
+    }
+  }
+  if (is_done) return tag;
   if (const auto* view = std::get_if<ViewRef>(&*relation)) {
     alter_view(draft, **view, commands);
     return tag;

@@ -107,6 +107,7 @@ std::string create_table(Draft& draft, const PgQuery__CreateStmt& statement) {
 
   TableEdit edit(draft, *schema, statement.relation->relname);
   edit.table().on_commit = read_on_commit(draft, *schema, statement.oncommit);
+  edit.table().unlogged = *statement.relation->relpersistence == 'u';
   std::vector<ConstraintSpec> constraints;
   std::vector<Likeness> likenesses;
   for (const Node* element : FIRN_NODES(statement, table_elts)) {
@@ -136,6 +137,7 @@ std::string create_table_as(Draft& draft, const PgQuery__IntoClause& into, const
       throw SqlError(SqlState::WrongObjectType, "the prepared statement is no SELECT");
     TableEdit edit(draft, *schema, into.rel->relname);
     edit.table().on_commit = read_on_commit(draft, *schema, into.on_commit);
+    edit.table().unlogged = *into.rel->relpersistence == 'u';
     for (ColumnDef& column : columns_from_query(rows, FIRN_NODES(into, col_names))) {
       add_plain_column(edit, std::move(column));
     }

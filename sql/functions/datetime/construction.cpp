@@ -185,6 +185,11 @@ void list_time_zones(Rows<std::string, std::string_view, Interval, bool> rows, c
   }
 }
 
+void list_abbreviations(Rows<std::string_view, Interval, bool> rows, const FormatSettings& format) {
+  for (const ZoneOffset& offset : list_zone_abbreviations(now(format)))
+    rows.emit(offset.abbreviation, {offset.seconds * micros_per_second}, offset.is_daylight);
+}
+
 bool interval_is_finite(Interval) { return true; }
 
 void add_casts(Registry& registry) {
@@ -224,6 +229,7 @@ void add_datetime_construction(Registry& registry) {
   registry.add<make_timestamp>("make_timestamp").named({"year", "month", "mday", "hour", "min", "sec"});
   registry.add<make_instant>("make_timestamptz").named({"year", "month", "mday", "hour", "min", "sec"});
   registry.add<make_instant_in>("make_timestamptz").named({"year", "month", "mday", "hour", "min", "sec", "timezone"});
+  registry.add<list_abbreviations>("pg_timezone_abbrevs").columns({"abbrev", "utc_offset", "is_dst"});
   registry.add<list_time_zones>("pg_timezone_names").columns({"name", "abbrev", "utc_offset", "is_dst"});
   registry.add<make_interval>("make_interval")
       .named({"years", "months", "weeks", "days", "hours", "mins", "secs"})

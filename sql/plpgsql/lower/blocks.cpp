@@ -133,9 +133,11 @@ void Lowering::lower(const Exit& exit) {
     if (exit.label.empty()) throw DefinitionError(SqlState::SyntaxError, "{} cannot be used outside a loop", word);
     throw DefinitionError(SqlState::SyntaxError, "label \"{}\" cannot be used in this {}", exit.label, word);
   }
-  const step::Jump jump{found->id, exit.next_round};
-  if (!exit.condition) return out_.emit({jump});
-  out_.emit_if(condition(*exit.condition), [&] { out_.emit({jump}); });
+  const auto jump = [&] {
+    close_loop_cursors(exitables_.rend() - found);
+    out_.emit({step::Jump{found->id, exit.next_round}});
+  };
+  exit.condition ? out_.emit_if(condition(*exit.condition), jump) : jump();
 }
 
 bool Lowering::may_end_transaction() const {

@@ -82,8 +82,46 @@ void Lowering::lower(const FetchCursor& fetch) {
   note_row_count(row.count, true);
 }
 
-void Lowering::lower(const CloseCursor& close) {
-  out_.run_late(out_.late_call(LateStatement::Action::Close, {variables_.read(cursor_variable(close.cursor).index)}));
+void Lowering::lower(const CloseCursor& close) { close_cursor(variables_.read(cursor_variable(close.cursor).index)); }
+
+void Lowering::close_cursor(const ExprPtr& name) {
+  out_.run_late(out_.late_call(LateStatement::Action::Close, {name}));
+}
+
+void Lowering::close_loop_cursors(size_t outermost) {
+  for (const Exitable& exitable : std::span(exitables_).subspan(outermost)) {
+    if (exitable.open_cursor) close_cursor(exitable.open_cursor);
+  }
+}
+
+// Slower than a loop over the query, but the body can move the cursor and change the row that it is on.
+void Lowering::loop_with_open_cursor(const ForCursor& loop, const std::string& label) {
+  const Path cursor{loop.cursor};
+  const Scalar variable = cursor_variable(cursor);
+  const ExprPtr given_name = variables_.read(out_.keep(variables_.read(variable.index)));
+  lower(OpenCursor{.cursor = cursor, .arguments = loop.arguments});
+  const ExprPtr name = variables_.read(out_.keep(variables_.read(variable.index)));
+  const VariableIndex has_run = out_.keep(make_bool(false));
+
+  const Variables::Scope scope(variables_, label, true);
+  Record& record = variables_.add_record(loop.record);
+  variables_.declare(loop.record, &record);
+  step::Loop step{out_.new_label()};
+  step.body = out_.collect([&] {
+    LateCall fetch = out_.late_call(LateStatement::Action::Fetch, {name, make_integer(TypeId::Int8, 1)});
+    Targets targets{&record};
+    auto [fit, types] = late_shape(targets);
+    const LateRow row = out_.late_row(std::move(fetch), fit, std::move(types));
+    out_.emit_if(make_compare(Comparison::Equal, row.count, make_integer(TypeId::Int8, 0)),
+                 [&] { out_.emit({step::Jump{step.label}}); });
+    store(targets, row.values);
+    out_.emit({step::Assign{has_run, make_bool(true)}});
+    lower_within({label, step.label, true, name}, loop.body);
+  });
+  out_.emit({std::move(step)});
+  close_cursor(name);
+  out_.emit({step::Assign{variable.index, given_name}});
+  out_.emit({step::Assign{found_, variables_.read(has_run)}});
 }
 
 }  // namespace firn::sql::plpgsql

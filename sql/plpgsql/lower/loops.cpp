@@ -82,6 +82,7 @@ void Lowering::lower(const ForCursor& loop, const std::string& label) {
   const Scalar* variable = entry ? std::get_if<Scalar>(&*entry) : nullptr;
   if (!variable || !variable->cursor)
     throw DefinitionError(SqlState::SyntaxError, "\"{}\" is not a bound cursor", loop.cursor);
+  if (loop.body_names_cursor) return loop_with_open_cursor(loop, label);
   Record& record = variables_.add_record(loop.record);
   Delivery rows;
   with_arguments(*variable->cursor, loop.arguments, [&] { rows = deliver(variable->cursor->query, {&record}); });

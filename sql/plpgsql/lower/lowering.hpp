@@ -18,6 +18,7 @@ class Lowering {
     std::string label;
     LabelId id;
     bool is_loop;
+    ExprPtr open_cursor;  // The name of one that has to be closed when the loop is left.
   };
   // What INTO or a loop names: a record, or a list of scalars. Of a record with known fields, both are set.
   struct Targets {
@@ -71,6 +72,10 @@ class Lowering {
   void lower(const OpenCursor& open);
   void lower(const FetchCursor& fetch);
   void lower(const CloseCursor& close);
+  void close_cursor(const ExprPtr& name);
+  // Those of the loops from this one among `exitables_` inwards.
+  void close_loop_cursors(size_t outermost);
+  void loop_with_open_cursor(const ForCursor& loop, const std::string& label);
 
   // triggers.cpp
   void start_trigger();

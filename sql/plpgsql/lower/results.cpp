@@ -43,6 +43,7 @@ void Lowering::lower(const Return& statement) {
     throw DefinitionError(routine.is_procedure ? SqlState::SyntaxError : SqlState::DatatypeMismatch,
                           "RETURN cannot have a parameter in this routine");
   }
+  close_loop_cursors(0);
   if (!takes_value) return emit_plain_return();
   if (!statement.value) throw DefinitionError(SqlState::SyntaxError, "missing expression after RETURN");
   if (trigger_) return return_from_trigger(*statement.value);

@@ -202,7 +202,11 @@ class Parser {
   }
 
   ForCursor cursor_loop(std::string record) {
-    return {std::move(record), in_.name(), parse_cursor_arguments(in_), loop_body()};
+    ForCursor loop{std::move(record), in_.name(), parse_cursor_arguments(in_)};
+    const size_t start = in_.position();
+    loop.body = loop_body();
+    loop.body_names_cursor = in_.has_passed_name(loop.cursor, start);
+    return loop;
   }
 
   ForEach foreach_loop() {

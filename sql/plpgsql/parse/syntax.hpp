@@ -125,6 +125,7 @@ struct ForCursor {
   std::string cursor;
   std::vector<CursorArgument> arguments;
   Statements body;
+  bool body_names_cursor = false;
 };
 
 struct ForEach {

@@ -49,6 +49,11 @@ std::string TokenCursor::name() {
   return tokens_[next_++].name();
 }
 
+bool TokenCursor::has_passed_name(std::string_view name, size_t since) const {
+  return std::ranges::any_of(std::span(tokens_).subspan(since, next_ - since),
+                             [&](const Lexeme& token) { return token.is_name() && token.name() == name; });
+}
+
 Path TokenCursor::path() {
   Path parts{name()};
   while (accept(".")) parts.push_back(name());

@@ -39,6 +39,10 @@ class TokenCursor {
   // The text of the next `count` tokens.
   std::string_view take(size_t count);
 
+  size_t position() const { return next_; }
+  // Whether it is among the tokens from that position up to here.
+  bool has_passed_name(std::string_view name, size_t since) const;
+
  private:
   std::string_view body_;
   std::vector<Lexeme> tokens_;
