@@ -76,7 +76,7 @@ void Emitter::fail_if(Word condition, const SqlError& error) {
   });
 }
 
-void Emitter::poll(int64_t rounds) {
+void Emitter::poll(Word rounds) {
   const Word left = b().load(frame(), offsetof(FrameHeader, until_poll)) - rounds;
   b().store(frame(), offsetof(FrameHeader, until_poll), left);
   b().rarely(left < 0, [&] { call<&runtime::poll>(); });

@@ -42,7 +42,7 @@ class Emitter {
   Label& failure_label() { return functions_.back().failure; }
   void fail_if(Word condition, const SqlError& error);
   // For the body of a loop that calls nothing that would check for interrupts.
-  void poll(int64_t rounds = 1);
+  void poll(Word rounds = 1);
 
   template <class T>
   struct NewSite {

@@ -7,11 +7,25 @@
 namespace firn::codegen {
 namespace {
 
+// A body takes time in proportion to the bytes that it reads and writes, so a few rows can be as much work as many.
+void poll_for_bytes(Emitter& e, std::span<const SqlValue> arguments, const SqlValue& result) {
+  constexpr int64_t log_bytes_per_round = 6;
+  const auto size_of = [](const SqlValue& value) {
+    return physical_of(value.type) == Physical::Varlen ? value.low & UINT32_MAX : Word(0);
+  };
+  Word bytes = size_of(result);
+  for (const SqlValue& argument : arguments) bytes = bytes + size_of(argument);
+  const Word rounds = bytes >> log_bytes_per_round;
+  if (!rounds.is(0)) e.b().rarely(rounds != 0, [&] { e.poll(rounds); });
+}
+
 SqlValue call_body(Emitter& e, const sql::Function& function, std::span<const SqlValue> arguments, Type type) {
   const ValueArray array(e.b(), arguments);
   const ValueArray result(e.b(), 1);
   e.call<&runtime::call_function>(&function, array.address(), arguments.size(), result.address());
-  return load_value(e.b(), result.address(), 0, type, function.may_return_null || !function.strict);
+  const SqlValue value = load_value(e.b(), result.address(), 0, type, function.may_return_null || !function.strict);
+  poll_for_bytes(e, arguments, value);
+  return value;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "codegen/host.hpp"
+#include "codegen/runtime/long_sort.hpp"
 #include "common/assert.hpp"
 
 namespace firn::codegen {
@@ -68,12 +69,15 @@ void collect_finish(Frame& frame, SiteId site_id, CollectedRow* list, Value* out
   const auto& site = frame.site<CollectSite>(site_id);
   std::vector<const Value*> rows;
   rows.reserve(few_rows);
-  for (; list != nullptr; list = list->next) rows.push_back(list->values());
+  for (; list != nullptr; list = list->next) {
+    rows.push_back(list->values());
+    if (--frame.until_poll < 0) poll(frame);
+  }
   std::ranges::reverse(rows);
   const auto order = [&](const Value* a, const Value* b) { return compare_rows(site.order, a, b); };
   const auto is_before = [&](const Value* a, const Value* b) { return order(a, b) < 0; };
   if (!site.order.empty() && rows.size() > few_rows) {
-    std::ranges::stable_sort(rows, is_before);
+    sort_or_stop(frame, rows, is_before);
   } else if (!site.order.empty()) {
     for (auto row = rows.begin(); row != rows.end(); ++row)
       std::rotate(std::upper_bound(rows.begin(), row, *row, is_before), row, row + 1);

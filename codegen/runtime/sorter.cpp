@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "codegen/host.hpp"
+#include "codegen/runtime/long_sort.hpp"
 #include "codegen/runtime/quicksort.hpp"
 
 namespace firn::codegen {
@@ -65,20 +66,21 @@ void Sorter::add(const Frame& frame, const Value* row) {
   std::copy_n(row, site_.input_width, entry.row);
   part.entries.push_back(entry);
   if (part.entries.size() > kept_rows && part.entries.size() / 2 > top_) {
-    std::stable_sort(part.entries.begin(), part.entries.end());
+    sort_or_stop(frame, part.entries);
     part.entries.resize(top_);
     part.pruned = true;
   }
 }
 
-void Sorter::merge_parts() {
+void Sorter::merge_parts(const Frame& frame) {
+  uint16_t comparisons = 0;
   for (size_t step = 1; step < parts_.size(); step *= 2) {
     for (size_t i = 0; i + step < parts_.size(); i += 2 * step) {
       scratch::List<Entry>& left = parts_[i].entries;
       const scratch::List<Entry>& right = parts_[i + step].entries;
       if (right.empty()) continue;
       scratch::List<Entry> merged(left.size() + right.size());
-      std::merge(left.begin(), left.end(), right.begin(), right.end(), merged.begin());
+      std::merge(left.begin(), left.end(), right.begin(), right.end(), merged.begin(), polling(frame, comparisons));
       left.swap(merged);
     }
   }
@@ -88,14 +90,14 @@ std::span<Value* const> Sorter::sort(Frame& frame) {
   const auto sort_part = [&](uint32_t, uint32_t index) {
     scratch::List<Entry>& entries = parts_[index].entries;
     if (entries.size() <= quicksort_rows) return Quicksort<Entry>::sort(entries);
-    if (!std::is_sorted(entries.begin(), entries.end())) std::stable_sort(entries.begin(), entries.end());
+    sort_or_stop(frame, entries);
   };
   if (parts_.size() > 1 && parts_.back().entries.size() > parallel_sort_rows) {
     frame.host->run_parallel(static_cast<uint32_t>(parts_.size()), sort_part);
   } else {
     for (uint32_t index = 0; index < parts_.size(); ++index) sort_part(0, index);
   }
-  merge_parts();
+  merge_parts(frame);
 
   const auto distinct = std::span(site_.keys).first(site_.distinct_keys);
   for (const Entry& entry : parts_.front().entries) {

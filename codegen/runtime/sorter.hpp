@@ -40,7 +40,7 @@ class Sorter final : public SiteState {
     Arena arena{Arena::Source::Scratch};
   };
 
-  void merge_parts();
+  void merge_parts(const Frame& frame);
 
   const SortSite& site_;
   uint64_t top_ = 0;

@@ -31,8 +31,9 @@ storage::TableSchema schema_of(const sql::TableDef& table) {
 }  // namespace
 
 CatalogChange::CatalogChange(storage::Store& store, storage::Transaction& transaction, const Database& database,
-                             const sql::Catalog& before, const sql::Catalog& after)
-    : store_(store), transaction_(transaction), database_(database) {
+                             const sql::Catalog& before, const sql::Catalog& after,
+                             std::function<void()> check_interrupts)
+    : store_(store), transaction_(transaction), database_(database), check_interrupts_(std::move(check_interrupts)) {
   for (const auto& [id, object] : before.objects()) {
     const sql::CatalogObject* replacement = after.find(id);
     if (replacement == nullptr || *replacement != object) changes_.push_back({id, &object, replacement});
@@ -61,7 +62,7 @@ void CatalogChange::create_storage(const sql::TableDef* before, const sql::Table
     if (!is_new && has_index(before, index)) continue;
     if (transaction_.create_index(*table, index.storage,
                                   {index.columns, index.unique, index.nulls_not_distinct, index.condition},
-                                  index.deferrable)) {
+                                  index.deferrable, check_interrupts_)) {
       throw SqlError(SqlState::UniqueViolation, "could not create unique index \"{}\"", index.name)
           .detail("A key is duplicated.");
     }

@@ -12,7 +12,7 @@ class CatalogChange {
  public:
   // Locks the tables that change, and creates the new tables and indexes.
   CatalogChange(storage::Store& store, storage::Transaction& transaction, const Database& database,
-                const sql::Catalog& before, const sql::Catalog& after);
+                const sql::Catalog& before, const sql::Catalog& after, std::function<void()> check_interrupts = {});
   // Drops what is gone, once the caller has copied what it needs from there, and stores the definitions.
   void finish();
 
@@ -29,6 +29,7 @@ class CatalogChange {
   storage::Store& store_;
   storage::Transaction& transaction_;
   const Database& database_;
+  std::function<void()> check_interrupts_;
   std::vector<Change> changes_;
 };
 

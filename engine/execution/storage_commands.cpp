@@ -35,7 +35,8 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Dd
   if (draft.find_schema(session_.temporary_schema) != nullptr) session_.has_temporary_schema = true;
   block_.set_draft(std::make_shared<CatalogVersion>(std::move(draft)));
 
-  CatalogChange change(store, session_.transaction, *session_.database, before->catalog, session_.catalog->catalog);
+  CatalogChange change(store, session_.transaction, *session_.database, before->catalog, session_.catalog->catalog,
+                       [this] { session_.interrupts.check(); });
   // A rewrite or a new constraint has to see every row. CREATE TABLE AS is a query like any other.
   std::optional<storage::Transaction::IgnoreSnapshot> all_rows;
   if (outcome.tag_counts_rows) {

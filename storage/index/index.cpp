@@ -55,7 +55,7 @@ bool Index::append_rescaled(Key& key, int32_t scale, Datum operand) {
 }
 
 // One chunk at a time bounds the memory for sorting, and rows mostly arrive in key order anyway.
-void Index::build(Fragment& fragment) {
+void Index::build(Fragment& fragment, const std::function<void()>& between_chunks) {
   Key key;
   Arena key_bytes;
   std::vector<KeyTree::Entry> entries;
@@ -71,6 +71,7 @@ void Index::build(Fragment& fragment) {
     part(fragment).tree.load(entries);
     entries.clear();
     key_bytes.reset();
+    if (between_chunks) between_chunks();
   });
   if (takes_guesses_) part(fragment).guesses.fit(part(fragment).tree.size());
 }

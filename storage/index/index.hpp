@@ -3,6 +3,7 @@
 // read without a token.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -93,7 +94,7 @@ class Index {
     return into.tree.insert(key.bytes(), raw(place.id()));
   }
   // Enters every row of the fragment that is not vacant. Its changes have to be linked.
-  void build(Fragment& fragment);
+  void build(Fragment& fragment, const std::function<void()>& between_chunks = {});
   void erase(const RowPlace& place);
   // One of two rows, neither of them deleted, whose keys collide; None if there are none.
   RowId find_duplicate(const Table& table) const;

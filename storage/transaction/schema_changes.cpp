@@ -70,7 +70,8 @@ void Transaction::replay_drop_table(Table& table) {
   record({}, {.commit = commit});
 }
 
-Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schema, bool unique_for_now) {
+Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schema, bool unique_for_now,
+                                   const std::function<void()>& between_chunks) {
   lock_table(table, LockMode::ShareRowExclusive);
   link_versions();
   const Mark before = mark();
@@ -85,7 +86,7 @@ Conflict Transaction::create_index(Table& table, StorageId id, IndexSchema schem
   record(redo::create_index(table.id(), id, index.schema()), {[&table, &index] { discard(table, index); }, commit});
   for (const auto& fragment : table.fragments()) {
     fragment->attach(index);
-    index.build(*fragment);
+    index.build(*fragment, between_chunks);
   }
   const RowId duplicate = index.schema().unique || unique_for_now ? index.find_duplicate(table) : RowId::None;
   if (duplicate == RowId::None) return {};

@@ -176,7 +176,8 @@ class Transaction {
   // waiting (Retry) for those that have written it.
   std::shared_ptr<Table> create_table(StorageId id, TableSchema schema, bool replaces_another = false);
   void drop_table(Table& table);
-  Conflict create_index(Table& table, StorageId id, IndexSchema schema, bool unique_for_now = false);
+  Conflict create_index(Table& table, StorageId id, IndexSchema schema, bool unique_for_now = false,
+                        const std::function<void()>& between_chunks = {});
   void drop_index(Table& table, StorageId id);
 
   void drop_sequence(StorageId id);

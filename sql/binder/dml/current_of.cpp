@@ -5,6 +5,7 @@
 #include "sql/binder/query/from.hpp"
 #include "sql/binder/query/plans.hpp"
 #include "sql/binder/types/callee.hpp"
+#include "sql/binder/types/literals.hpp"
 #include "sql/plan/traverse.hpp"
 
 namespace firn::sql::binding {

@@ -193,7 +193,7 @@ void switch_all_triggers(TableEdit& edit, const Command& command) {
   const ObjectId id = edit.table().id;
   std::vector<TableRef> tables = draft.catalog().find_referencing_tables(id);
   if (!edit.table().foreign_keys.empty()) tables.push_back(edit.original());
-  if (!tables.empty() && !own_rights(draft).is_superuser()) {
+  if (!tables.empty() && !access::own_rights(draft).is_superuser()) {
     throw SqlError(SqlState::InsufficientPrivilege, "only a superuser may switch the foreign keys of table \"{}\"",
                    edit.table().name)
         .hint("Write USER in place of ALL to leave them as they are.");

@@ -1,6 +1,7 @@
 // Also splitting text at a delimiter, and joining it.
 #include "sql/functions/arrays/text_arrays.hpp"
 
+#include "common/find_bytes.hpp"
 #include "common/types/type_info.hpp"
 #include "common/types/utf8.hpp"
 #include "sql/functions/registry.hpp"
@@ -19,7 +20,7 @@ Strings split(string_view text, MaybeText delimiter, MaybeText null_text) {
     while (!text.empty()) add(utf8::take_character(text));
     return parts;
   }
-  for (size_t end; !delimiter->empty() && (end = text.find(*delimiter)) != string_view::npos;) {
+  for (size_t end; !delimiter->empty() && (end = find_bytes(text, *delimiter)) != string_view::npos;) {
     add(text.substr(0, end));
     text.remove_prefix(end + delimiter->size());
   }

@@ -1,6 +1,7 @@
 // The functions on binary strings. Those that work alike on text are registered with the text functions.
 #include <bit>
 
+#include "common/find_bytes.hpp"
 #include "sql/functions/registry.hpp"
 #include "sql/functions/strings/slicing.hpp"
 
@@ -24,7 +25,7 @@ OwnedBytea bytes_overlay_own_length(Bytea bytes, Bytea replacement, int32_t star
 }
 
 // In these, npos + 1 is 0.
-int32_t bytes_position(Bytea bytes, Bytea part) { return static_cast<int32_t>(bytes.find(part) + 1); }
+int32_t bytes_position(Bytea bytes, Bytea part) { return static_cast<int32_t>(find_bytes(bytes, part) + 1); }
 Bytea bytes_trim_right(Bytea bytes, Bytea unwanted) { return bytes.substr(0, bytes.find_last_not_of(unwanted) + 1); }
 
 Bytea bytes_trim_left(Bytea bytes, Bytea unwanted) {

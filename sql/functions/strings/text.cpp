@@ -1,5 +1,6 @@
 // Measuring, cutting and changing text. Positions and lengths count characters.
 #include "common/types/ascii.hpp"
+#include "common/find_bytes.hpp"
 #include "common/types/type_info.hpp"
 #include "common/types/utf8.hpp"
 #include "sql/functions/registry.hpp"
@@ -44,7 +45,7 @@ std::string overlay_own_length(string_view text, string_view replacement, int32_
 }
 
 int32_t position(string_view text, string_view part) {
-  const size_t found = text.find(part);
+  const size_t found = find_bytes(text, part);
   return found == npos ? 0 : length(text.substr(0, found)) + 1;
 }
 
@@ -101,7 +102,8 @@ std::string pad_with_spaces(string_view text, int32_t width) {
 
 std::string replace(string_view text, string_view from, string_view to) {
   std::string result;
-  for (size_t found; !from.empty() && (found = text.find(from)) != npos; text.remove_prefix(found + from.size())) {
+  for (size_t found; !from.empty() && (found = find_bytes(text, from)) != npos;
+       text.remove_prefix(found + from.size())) {
     check_text_size(result.append(text.substr(0, found)).append(to).size());
   }
   return result.append(text);
