@@ -95,6 +95,10 @@ void StatementHost::check_writable(std::string_view command, ObjectId schema) {
 void StatementHost::fire(const codegen::RowAction& trigger, const Value* rows, RowBuffer& result) {
   const TableAction& action = table_action(trigger);
   const Invocation invocation(*this, *action.function);
+  struct Nesting {
+    int32_t& depth;
+    ~Nesting() { --depth; }
+  } const nesting{++session_.trigger_depth};
   planner_.action(action).program->run(*this, rows, result);
 }
 

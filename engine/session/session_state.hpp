@@ -69,6 +69,7 @@ struct SessionState {
   const SessionInspector inspector{*this};
   Sequences sequences;
   Cursors cursors;
+  int32_t trigger_depth = 0;
   SessionLocks locks;
   std::vector<Diagnostic> notices;
   std::vector<std::string> reused;  // For EXPLAIN ANALYZE: the entries that its query has used.

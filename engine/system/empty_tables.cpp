@@ -108,12 +108,46 @@ void add_other_absent_tables(SystemViews& views) {
       correlation float4, most_common_elems _text, most_common_elem_freqs _float4, elem_count_histogram _float4)");
 }
 
+void add_absent_statistics(SystemViews& views) {
+  views.view("pg_replication_origin_status", R"(
+      local_id oid, external_id text, remote_lsn text, local_lsn text)");
+  views.view("pg_stat_progress_analyze", R"(
+      pid int4, datid oid, datname name, relid oid, phase text, sample_blks_total int8, sample_blks_scanned int8,
+      ext_stats_total int8, ext_stats_computed int8, child_tables_total int8, child_tables_done int8,
+      current_child_table_relid oid)");
+  views.view("pg_stat_progress_cluster", R"(
+      pid int4, datid oid, datname name, relid oid, command text, phase text, cluster_index_relid oid,
+      heap_tuples_scanned int8, heap_tuples_written int8, heap_blks_total int8, heap_blks_scanned int8,
+      index_rebuild_count int8)");
+  views.view("pg_stat_progress_copy", R"(
+      pid int4, datid oid, datname name, relid oid, command text, type text, bytes_processed int8,
+      bytes_total int8, tuples_processed int8, tuples_excluded int8)");
+  views.view("pg_stat_progress_create_index", R"(
+      pid int4, datid oid, datname name, relid oid, index_relid oid, command text, phase text, lockers_total int8,
+      lockers_done int8, current_locker_pid int8, blocks_total int8, blocks_done int8, tuples_total int8,
+      tuples_done int8, partitions_total int8, partitions_done int8)");
+  views.view("pg_stat_progress_vacuum", R"(
+      pid int4, datid oid, datname name, relid oid, phase text, heap_blks_total int8, heap_blks_scanned int8,
+      heap_blks_vacuumed int8, index_vacuum_count int8, max_dead_tuples int8, num_dead_tuples int8)");
+  views.view("pg_stat_slru", R"(
+      name text, blks_zeroed int8, blks_hit int8, blks_read int8, blks_written int8, blks_exists int8,
+      flushes int8, truncates int8, stats_reset timestamptz)");
+  views.view("pg_stat_subscription", R"(
+      subid oid, subname name, pid int4, relid oid, received_lsn text, last_msg_send_time timestamptz,
+      last_msg_receipt_time timestamptz, latest_end_lsn text, latest_end_time timestamptz)");
+  views.view("pg_stat_subscription_stats", R"(
+      subid oid, subname name, apply_error_count int8, sync_error_count int8, stats_reset timestamptz)");
+  views.view("pg_stat_xact_user_functions", R"(
+      funcid oid, schemaname name, funcname name, calls int8, total_time float8, self_time float8)");
+}
+
 }  // namespace
 
 void add_empty_tables(SystemViews& views) {
   add_extensibility_tables(views);
   add_remote_data_tables(views);
   add_other_absent_tables(views);
+  add_absent_statistics(views);
 }
 
 }  // namespace firn::engine

@@ -54,6 +54,8 @@ const Endpoint& SessionInspector::client() const { return session_.client; }
 
 const Endpoint& SessionInspector::server() const { return session_.server; }
 
+int32_t SessionInspector::trigger_depth() const { return session_.trigger_depth; }
+
 Value SessionInspector::current_key(std::string_view cursor, sql::RowKeyPart part) const {
   return session_.cursors.current_key(cursor, part);
 }

@@ -28,6 +28,7 @@ class SessionInspector final : public sql::Inspector {
   std::optional<uint64_t> database_size_bytes(std::string_view name) const override;
   const Endpoint& client() const override;
   const Endpoint& server() const override;
+  int32_t trigger_depth() const override;
   Value current_key(std::string_view cursor, sql::RowKeyPart part) const override;
 
   // For a look at how tables are stored.

@@ -14,6 +14,11 @@ bool is_ordered(AnyElement left, AnyElement right) {
   return order < 0 ? if_less : order == 0 ? if_equal : if_greater;
 }
 
+template <bool larger>
+AnyElement either_value(AnyElement left, AnyElement right) {
+  return (compare(left.type, left.datum, right.datum) > 0) == larger ? left : right;
+}
+
 // PostgreSQL puts an underscore after the names of its younger types.
 std::string function_prefix(TypeId type) {
   using enum TypeId;
@@ -51,6 +56,8 @@ void add_arithmetic_names(Registry& registry, TypeId type) {
   const bool is_numeric = type == TypeId::Numeric;
   add_synonym(registry, prefix + (is_numeric ? "add" : "pl"), "+", {type, type});
   add_synonym(registry, prefix + (is_numeric ? "sub" : "mi"), "-", {type, type});
+  registry.add<either_value<true>>(registry.keep_name(prefix + "larger")).taking({type, type}).returning(type);
+  registry.add<either_value<false>>(registry.keep_name(prefix + "smaller")).taking({type, type}).returning(type);
   add_synonym(registry, prefix + "mul", "*", {type, type});
   add_synonym(registry, prefix + "div", "/", {type, type});
   add_synonym(registry, prefix + "mod", "%", {type, type});

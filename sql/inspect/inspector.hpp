@@ -41,6 +41,8 @@ class Inspector : public ObjectNames {
   // Of the session's connection.
   virtual const Endpoint& client() const = 0;
   virtual const Endpoint& server() const = 0;
+  // How many triggers are running, each set off by the one before.
+  virtual int32_t trigger_depth() const = 0;
   // A part of the key of the row that a cursor is on. Throws 34000 or 24000 if there is none.
   virtual Value current_key(std::string_view cursor, RowKeyPart part) const = 0;
 

@@ -1,4 +1,4 @@
-// What a session knows of its connection and its cursors, and of the changes to a table.
+// What a session knows of its connection, triggers and cursors, and of the changes to a table.
 #include "common/types/type_info.hpp"
 #include "sql/functions/registry.hpp"
 #include "sql/inspect/inspector.hpp"
@@ -27,6 +27,8 @@ int64_t changed_rows(const Environment& environment, Oid id) {
   return table ? environment.inspector().change_counts(*table).*count : 0;
 }
 
+int32_t running_triggers(const Environment& environment) { return environment.inspector().trigger_depth(); }
+
 // For WHERE CURRENT OF. The last argument only gives the result its type.
 Value current_cursor_key(Arena& arena, const Environment& environment, std::optional<std::string_view> cursor,
                          int64_t storage, int32_t column, Argument witness) {
@@ -47,6 +49,7 @@ void add_session_inspection(Registry& registry) {
   registry.add<changed_rows<&ChangeCounts::inserted>>("pg_stat_get_tuples_inserted");
   registry.add<changed_rows<&ChangeCounts::updated>>("pg_stat_get_tuples_updated");
   registry.add<changed_rows<&ChangeCounts::deleted>>("pg_stat_get_tuples_deleted");
+  registry.add<running_triggers>("pg_trigger_depth");
   registry.add<current_cursor_key>("current_cursor_key");
 }
 

@@ -45,6 +45,13 @@ int64_t live_rows(const Environment& environment, Oid id) {
   return table ? static_cast<int64_t>(environment.inspector().row_count(*table)) : 0;
 }
 
+// Before any compression.
+int32_t value_size(Any value) {
+  const Physical physical = physical_of({value.type});
+  return static_cast<int32_t>(physical == Physical::Varlen ? sizeof(uint32_t) + Text::view_of(value.datum).size()
+                                                           : width_bytes(physical));
+}
+
 // In the first unit that keeps the rounded number below 10,240.
 std::string pretty_size(int64_t bytes) {
   constexpr int64_t limit = 10 * 1024;
@@ -87,6 +94,7 @@ void add_size_functions(Registry& registry) {
   registry.add<fork_size>("pg_relation_size").taking({TypeId::RegClass, TypeId::Text});
   registry.add<named_database_size>("pg_database_size").taking({TypeId::Name});
   registry.add<live_rows>("pg_stat_get_live_tuples");
+  registry.add<value_size>("pg_column_size");
   registry.add<pretty_size>("pg_size_pretty");
   registry.add<pretty_numeric_size>("pg_size_pretty").taking({TypeId::Numeric});
   registry.add<size_in_bytes>("pg_size_bytes");

@@ -66,6 +66,13 @@ std::vector<TableRef> all_tables(const Catalog& catalog) {
   return tables;
 }
 
+ViewRef view_named(const PgQuery__RangeVar& name, const Binder& binder) {
+  const BindContext& context = binder.context();
+  const auto* view =
+      std::get_if<ViewRef>(context.catalog.find_relation(binder.qualified_name(name), context.search_path));
+  return view != nullptr ? *view : nullptr;
+}
+
 statement::Vacuum bind_vacuum(const PgQuery__VacuumStmt& vacuum, Binder& binder) {
   statement::Vacuum result{.vacuum = vacuum.is_vacuumcmd != 0, .analyze = !vacuum.is_vacuumcmd};
   for (const Option& option : options_of(FIRN_NODES(vacuum, options))) {
@@ -82,6 +89,7 @@ statement::Vacuum bind_vacuum(const PgQuery__VacuumStmt& vacuum, Binder& binder)
   }
   for (const Node* node : FIRN_NODES(vacuum, rels)) {
     const PgQuery__VacuumRelation& target = *node->vacuum_relation;
+    if (view_named(*target.relation, binder)) continue;
     result.tables.push_back(binder.find_table(*target.relation));
     for (std::string_view name : names_of(FIRN_NODES(target, va_cols))) column_position(*result.tables.back(), name);
   }
@@ -122,7 +130,10 @@ statement::CreateDatabase bind_create_database(const PgQuery__CreatedbStmt& crea
 
 statement::LockTables bind_lock(const PgQuery__LockStmt& lock, Binder& binder) {
   statement::LockTables result{.mode = static_cast<uint8_t>(lock.mode), .no_wait = lock.nowait != 0};
-  for (const Node* name : FIRN_NODES(lock, relations)) result.tables.push_back(binder.find_table(*name->range_var));
+  for (const Node* name : FIRN_NODES(lock, relations)) {
+    if (view_named(*name->range_var, binder)) throw not_supported("LOCK of a view");
+    result.tables.push_back(binder.find_table(*name->range_var));
+  }
   return result;
 }
 

@@ -163,7 +163,12 @@ void ChangeTarget::present(State& state, Range& range, const PgQuery__Alias* ali
                            Hidden hidden) const {
   for (const Layer& layer : std::views::reverse(layers_)) {
     const auto [columns, condition] = project(state, layer, range.fields);
-    if (hidden == Hidden::Skip) add_filter(plan, condition);
+    if (hidden == Hidden::Skip) {
+      add_filter(plan, condition);
+      // As in bind_view().
+      if (layer.is_outermost && view_option(*layer.view, "security_barrier") == "true")
+        plan = make_operator(Limit{}, std::move(plan));
+    }
     if (hidden == Hidden::ApplyCheckOption && layer.is_checked) {
       require(state, plan, condition, SqlState::WithCheckOptionViolation,
               fmt::format("new row violates check option for view \"{}\"", layer.view->name));
