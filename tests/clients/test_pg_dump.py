@@ -24,6 +24,18 @@ class DumpTest(ClientTest):
     def test_what_was_defined_by_hand(self) -> None:
         self.assert_alike(dump)
 
+    def test_data_only_restore_with_triggers_disabled(self) -> None:
+        schema = """
+            CREATE UNLOGGED TABLE hen (id serial PRIMARY KEY, egg int);
+            CREATE UNLOGGED TABLE egg (id int PRIMARY KEY, hen int REFERENCES hen);
+            ALTER TABLE hen ADD FOREIGN KEY (egg) REFERENCES egg;
+        """
+        source = self.create_database(self.postgres.server, "circle")
+        source.psql(schema + "WITH laid AS (INSERT INTO egg VALUES (7, 1)) INSERT INTO hen (egg) VALUES (7);")
+        target = self.create_database(self.firn.server, "circle")
+        target.psql(schema + dump(source, "--data-only", "--disable-triggers"))
+        self.assertEqual(dump(source), dump(target))
+
     def test_options(self) -> None:
         self.assert_alike(lambda database: dump(database, "--clean", "--if-exists", "--column-inserts"))
         self.assert_alike(lambda database: dump(database, "--create", "--schema-only", "--table", "line"))

@@ -50,6 +50,15 @@ class InterruptionTest(ServerTest):
         self.client.run("SET statement_timeout = 50")
         self.assert_fails(self.client.ask(query(ENDLESS)), "57014")
 
+    def test_few_rows_of_much_work_notice_a_timeout(self) -> None:
+        self.client.run("SET statement_timeout = 50")
+        work = "md5(repeat(repeat('x', 1000), 3000 + n))"
+        for sql in [
+            f"SELECT max({work}) FROM generate_series(1, 200) n",
+            f"DO $$ DECLARE t text; BEGIN FOR n IN 1..200 LOOP t := {work}; END LOOP; END $$",
+        ]:
+            self.assert_fails(self.client.ask(query(sql)), "57014")
+
     def test_idle_timeouts(self) -> None:
         for state, sql in [
             ("25P03", "BEGIN; SET idle_in_transaction_session_timeout = 20"),

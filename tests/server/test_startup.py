@@ -81,3 +81,12 @@ class StartupTest(ServerTest):
         answer = client.ask(wire.query(b"SELECT upper('a') || '\xe9', octet_length('\xe9')"))
         self.assertEqual(answer.of_kind("D")[0].row(), [b"A\xe9", b"2"])
         self.assert_fails(client.ask(wire.query("SELECT chr(8364)")), "22P05", "TEZ")
+
+
+class AddressTest(ServerTest):
+    def test_both_ends_of_the_connection_are_known(self) -> None:
+        client = [str(part) for part in self.client.socket.getsockname()]
+        own_row = "SELECT host(client_addr), client_port FROM pg_stat_activity WHERE pid = pg_backend_pid()"
+        self.assertEqual(self.client.run(own_row).rows, [client])
+        ends = "SELECT host(inet_client_addr()), inet_client_port(), host(inet_server_addr()), inet_server_port()"
+        self.assertEqual(self.client.run(ends).rows, [[*client, "127.0.0.1", str(self.port)]])
