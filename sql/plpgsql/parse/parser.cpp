@@ -205,7 +205,7 @@ class Parser {
     ForCursor loop{std::move(record), in_.name(), parse_cursor_arguments(in_)};
     const size_t start = in_.position();
     loop.body = loop_body();
-    loop.body_names_cursor = in_.has_passed_name(loop.cursor, start);
+    loop.body_names_cursor = in_.has_passed_name({"of", "fetch", "move", "from", "in"}, loop.cursor, start);
     return loop;
   }
 

@@ -49,9 +49,12 @@ std::string TokenCursor::name() {
   return tokens_[next_++].name();
 }
 
-bool TokenCursor::has_passed_name(std::string_view name, size_t since) const {
-  return std::ranges::any_of(std::span(tokens_).subspan(since, next_ - since),
-                             [&](const Lexeme& token) { return token.is_name() && token.name() == name; });
+bool TokenCursor::has_passed_name(Spellings after, std::string_view name, size_t since) const {
+  for (size_t i = since; i + 1 < next_; ++i) {
+    const auto leads = [&](std::string_view word) { return tokens_[i].is(word); };
+    if (tokens_[i + 1].is_name() && std::ranges::any_of(after, leads) && tokens_[i + 1].name() == name) return true;
+  }
+  return false;
 }
 
 Path TokenCursor::path() {

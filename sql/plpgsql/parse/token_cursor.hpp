@@ -40,8 +40,8 @@ class TokenCursor {
   std::string_view take(size_t count);
 
   size_t position() const { return next_; }
-  // Whether it is among the tokens from that position up to here.
-  bool has_passed_name(std::string_view name, size_t since) const;
+  // Whether the name follows one of the words anywhere from that position up to here.
+  bool has_passed_name(Spellings after, std::string_view name, size_t since) const;
 
  private:
   std::string_view body_;
