@@ -33,7 +33,8 @@ class DumpTest(ClientTest):
         source = self.create_database(self.postgres.server, "circle")
         source.psql(schema + "WITH laid AS (INSERT INTO egg VALUES (7, 1)) INSERT INTO hen (egg) VALUES (7);")
         target = self.create_database(self.firn.server, "circle")
-        target.psql(schema + dump(source, "--data-only", "--disable-triggers"))
+        warned_and_dumped = dump(source, "--data-only", "--disable-triggers")
+        target.psql(schema + warned_and_dumped[warned_and_dumped.index("--\n") :])
         self.assertEqual(dump(source), dump(target))
 
     def test_options(self) -> None:
