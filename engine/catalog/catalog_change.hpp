@@ -2,6 +2,7 @@
 // Retry.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "engine/catalog/database.hpp"

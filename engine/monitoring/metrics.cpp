@@ -58,7 +58,7 @@ void add_work_metrics(Exposition& out, Services& services) {
   uint64_t statements = 0;
   for (size_t bucket = 0; bucket < ServerCounters::bucket_count; ++bucket) {
     const bool is_last = bucket + 1 == ServerCounters::bucket_count;
-    const std::string bound = is_last ? "+Inf" : fmt::to_string(as_seconds(ServerCounters::bucket_bound_us(bucket)));
+    const std::string bound = is_last ? "+Inf" : fmt::format("{}", as_seconds(ServerCounters::bucket_bound_us(bucket)));
     out.sample(statements += totals.statements[bucket], fmt::format("_bucket{{le=\"{}\"}}", bound));
   }
   out.sample(as_seconds(totals.statement_time_us), "_sum").sample(statements, "_count");

@@ -134,7 +134,9 @@ std::string printable_name(std::string name) {
 
 void serve_client(engine::Replication& replication, const Alarm& alarm, Transport transport,
                   const engine::Session::Login& login, InputBuffer input) {
-  StandbyStatus status{.connected_at = engine::now_as_timestamp()};
+  StandbyStatus status{.client_address = login.client.address,
+                       .client_port = login.client.port,
+                       .connected_at = engine::now_as_timestamp()};
   status.replied_at = status.connected_at;
   for (const auto& [name, value] : login.settings) {
     if (name == "application_name") status.application_name = printable_name(value);

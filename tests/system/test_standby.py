@@ -133,8 +133,8 @@ class FollowingTest(StandbyTest):
         primary, standby = self.start_pair()
         self.assert_follows(standby)
         caught_up = "replay_lsn = pg_current_wal_lsn() AND replay_lag = '0'"
-        view = f"SELECT application_name, state, sync_state, {caught_up} FROM pg_stat_replication"
-        wait_until(lambda: primary.sql(view) == "standby|streaming|async|t")
+        view = f"SELECT application_name, state, sync_state, client_addr, {caught_up} FROM pg_stat_replication"
+        wait_until(lambda: primary.sql(view) == "standby|streaming|async|127.0.0.1|t")
         self.assertEqual(standby.sql("SELECT sender_port FROM pg_stat_wal_receiver"), str(primary.port))
         self.assertEqual(standby.sql("SELECT now() - pg_last_xact_replay_timestamp() BETWEEN '0' AND '2 min'"), "t")
         for wanted, first, chosen in (

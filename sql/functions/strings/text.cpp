@@ -1,6 +1,6 @@
 // Measuring, cutting and changing text. Positions and lengths count characters.
-#include "common/types/ascii.hpp"
 #include "common/find_bytes.hpp"
+#include "common/types/ascii.hpp"
 #include "common/types/type_info.hpp"
 #include "common/types/utf8.hpp"
 #include "sql/functions/registry.hpp"
