@@ -64,6 +64,7 @@ void add_work_metrics(Exposition& out, Services& services) {
   out.sample(as_seconds(totals.statement_time_us), "_sum").sample(statements, "_count");
   out.counter("plan_cache_misses_total", "Statements for which a plan had to be made.")
       .sample(totals.planned_statements);
+  out.counter("reuse_hits_total", "Uses of a kept aggregate or result.").sample(services.reuse.hits());
 
   const std::vector<Activity::Report> sessions = services.sessions.list();
   const auto is_idle = [](const Activity::Report& session, bool in_transaction) {
@@ -82,6 +83,7 @@ void add_memory_metrics(Exposition& out, Services& services) {
       .sample(storage::data_memory::used_bytes(), R"({use="data"})")
       .sample(scratch::used_bytes(), R"({use="queries"})")
       .sample(services.maintenance.snapshot_bytes(), R"({use="snapshots"})")
+      .sample(services.reuse.used_bytes(), R"({use="reuse"})")
       .sample(resident_bytes("RssFile:"), R"({use="mapped"})");
   out.gauge("memory_limit_bytes", "The value in force of firn.memory_limit.").sample(services.memory_limit_bytes);
   out.gauge("resident_memory_bytes", "All memory of the main process.").sample(resident_bytes("VmRSS:"));

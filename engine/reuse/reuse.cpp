@@ -1,7 +1,10 @@
 #include "engine/reuse/reuse.hpp"
 
+#include <atomic>
+
 #include "engine/execution/query_runner.hpp"
 #include "engine/reuse/analysis_cache.hpp"
+#include "engine/reuse/store/shared_region.hpp"
 #include "engine/reuse/supplier.hpp"
 #include "engine/session/session_state.hpp"
 #include "sql/access/rights.hpp"
@@ -64,9 +67,12 @@ class Standing {
 }  // namespace
 
 struct Reuse::State {
+  std::atomic<uint64_t>& hits() const { return *shared_hits.as<std::atomic<uint64_t>>(); }
+
   reuse::Store store;
   reuse::Ledger ledger;
   reuse::AnalysisCache analyses;
+  reuse::SharedRegion shared_hits{sizeof(std::atomic<uint64_t>)};
 };
 
 Reuse::Reuse(const SettingValues& settings, uint64_t memory_limit_bytes)
@@ -115,6 +121,7 @@ uint64_t Reuse::run(SessionState& session, StatementHost& host, const Statement&
   }
   const uint64_t count = supplier->run(rows, run_plainly);
   standing.note_run(*supplier);
+  state_->hits() += supplier->hits().size();
   if (explains) session.reused = supplier->hits();
   return count;
 }
@@ -138,6 +145,7 @@ std::vector<Reuse::EntryInfo> Reuse::list(const SessionState& session) {
 }
 
 uint64_t Reuse::budget_bytes() const { return state_->store.budget_bytes(); }
+uint64_t Reuse::hits() const { return state_->hits(); }
 uint64_t Reuse::used_bytes() const { return state_->store.used_bytes(); }
 
 }  // namespace firn::engine

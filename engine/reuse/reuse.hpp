@@ -42,6 +42,8 @@ class Reuse {
   std::vector<EntryInfo> list(const SessionState& session);
   uint64_t budget_bytes() const;
   uint64_t used_bytes() const;
+  // Of all entries since the start, in snapshots too.
+  uint64_t hits() const;
 
  private:
   struct State;

@@ -122,6 +122,17 @@ class EndpointTest(unittest.TestCase):
         for name in "log_durable_bytes_total", 'memory_bytes{use="data"}', "statement_duration_seconds_sum":
             self.assertGreater(growth[name], 0, name)
 
+    def test_hits_of_the_reuse_layer_are_counted_in_snapshots_too(self) -> None:
+        client = self.enterContext(wire.Client(self.server.port).log_in())
+        client.run("CREATE TABLE t AS SELECT i FROM generate_series(1, 1000) i")
+        client.run("SET firn.reuse_admission = keepall; SET firn.analytic_cost = 0; SET firn.snapshot = fork")
+        hits = []
+        for _ in range(2):
+            client.run("SELECT sum(i) FROM t")
+            hits.append(self.metrics()["reuse_hits_total"])
+        self.assertEqual(hits, [0, 1])
+        self.assertGreater(self.metrics()['memory_bytes{use="reuse"}'], 0)
+
     def test_other_requests(self) -> None:
         silent = self.enterContext(socket.create_connection(("127.0.0.1", self.port), TIMEOUT_S))
         self.assertEqual(self.request("GET", "/")[0], 404)
