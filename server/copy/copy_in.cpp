@@ -51,8 +51,9 @@ CopyIn::Status CopyIn::status() const {
   if (has_read_all_ && !batch().empty()) return Status::HasWork;
   if (failure_) std::rethrow_exception(failure_);
   if (has_read_all_) return Status::Finished;
-  return file_ || has_all_data_ || data_.size() - read_bytes_ >= batch_input_bytes ? Status::HasWork
-                                                                                   : Status::NeedsData;
+  // A row that is too long has to be noticed, however small the limit.
+  const size_t enough_bytes = std::min<size_t>(batch_input_bytes, settings_.max_message_bytes);
+  return file_ || has_all_data_ || data_.size() - read_bytes_ >= enough_bytes ? Status::HasWork : Status::NeedsData;
 }
 
 void CopyIn::read_ahead() noexcept {
