@@ -72,14 +72,14 @@ std::shared_ptr<const void> Store::pin_row_ids() {
   return std::make_shared<Pin>(state_->timeline);
 }
 
-void Store::collect_garbage() {
+void Store::collect_garbage(const std::function<void()>& between_steps) {
   for (Domain* domain : state_->domains->with_garbage()) {
     for (bool more = true; more && domain->token.try_acquire(Token::Mode::Exclusive);) {
       const TokenHold hold(domain->token, Token::Mode::Exclusive);
       more = domain->collect(state_->timeline.horizon(), collected_versions);
     }
   }
-  state_->blocks->remove_unneeded();
+  state_->blocks->remove_unneeded(between_steps);
 }
 
 size_t Store::freeze(Table& table, bool partial_chunks_too, const std::function<void()>& between_chunks) {
@@ -98,7 +98,7 @@ size_t Store::freeze(Table& table, bool partial_chunks_too, const std::function<
       if (freeze_groups(*fragment, number, groups, *state_)) ++frozen;
     }
   }
-  state_->blocks->remove_unneeded();
+  state_->blocks->remove_unneeded(between_chunks);
   return frozen;
 }
 

@@ -88,7 +88,7 @@ class Store {
   // While the result lasts, rows are not relocated, and the id of one that is deleted is not used again.
   std::shared_ptr<const void> pin_row_ids();
   // To be called every 100 ms or so, for what commits did not collect themselves. Skips busy tokens.
-  void collect_garbage();
+  void collect_garbage(const std::function<void()>& between_steps = {});
 
   // Freezes hot chunks and refreezes thawed ones, and returns how many. It leaves out those whose rows have versions or
   // change meanwhile. Call it without tokens; it holds them only briefly. `between_chunks` runs with nothing held, so

@@ -144,7 +144,7 @@ void Maintenance::evict() {
 
 void Maintenance::tend_storage() {
   drop_temporary_schemas();
-  services_.store.collect_garbage();
+  services_.store.collect_garbage([this] { services_.gate.yield(); });
   weigh_snapshots();
   if (Clock::now() > next_trim_) {
     scratch::trim();

@@ -66,16 +66,17 @@ void BlockFiles::release(uint64_t number) {
   (number < checkpointed_below_ ? obsolete_ : unneeded_).push_back(number);
 }
 
-void BlockFiles::remove_unneeded() {
-  std::unique_lock lock(mutex_);
-  const std::vector<uint64_t> numbers = std::exchange(unneeded_, {});
-  lock.unlock();
-  for (const uint64_t number : numbers) {
+void BlockFiles::remove_unneeded(const std::function<void()>& between_files) {
+  for (std::unique_lock lock(mutex_); !unneeded_.empty(); lock.lock()) {
+    const uint64_t number = unneeded_.back();
+    unneeded_.pop_back();
+    lock.unlock();
     try {
       files_.remove(path_of(number));
     } catch (const SqlError& error) {
       spdlog::warn("{}; the next start will try again", error.what());
     }
+    if (between_files) between_files();
   }
 }
 

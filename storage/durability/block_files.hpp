@@ -3,6 +3,7 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -48,7 +49,7 @@ class BlockFiles : public std::enable_shared_from_this<BlockFiles> {
 
   std::shared_ptr<StoredBlock> store(const DataBlock& block);
   // Removing waits for the disk, so it is not done where blocks die, which may be under a token.
-  void remove_unneeded();
+  void remove_unneeded(const std::function<void()>& between_files = {});
 
   // Evicts the blocks that have gone unused for longest, until the rest fit. One thread calls it, every so often.
   void keep_within(uint64_t budget_bytes);
