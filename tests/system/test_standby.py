@@ -254,8 +254,8 @@ class BreakTest(StandbyTest):
         standby = self.start(source=primary.conninfo)
         self.assert_follows(standby)
         standby.stop()
-        first_segment = min(Path(primary.data, "log").glob("*.log"))
-        while first_segment.exists():
+        last_segment = max(Path(primary.data, "log").glob("*.log"))
+        while last_segment.exists():
             primary.sql("UPDATE t SET v = repeat(md5(random()::text), 128)")
             primary.sql("CHECKPOINT")
         standby.start()
