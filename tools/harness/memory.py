@@ -20,7 +20,10 @@ def memory_bytes(server: Server) -> int:
     total = 0
     mapped_files = set()
     for pid in _process_tree(server.process.pid):
-        smaps = Path(f"/proc/{pid}/smaps").read_text()
+        try:
+            smaps = Path(f"/proc/{pid}/smaps").read_text()
+        except (FileNotFoundError, ProcessLookupError):  # a child has just ended
+            continue
         for name, kilobytes in re.findall(r"^\w+-\w+(?: \S+){4} *(.*)\n(?:.*\n)*?Pss: +(\d+)", smaps, re.MULTILINE):
             if Path(name).is_relative_to(server.data) and Path(name).exists():
                 mapped_files.add(Path(name))
