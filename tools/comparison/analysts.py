@@ -53,7 +53,7 @@ class OverTheWire:
         return (time.perf_counter() - start) * 1000
 
     def rows(self) -> Rows:
-        return self.cursor.fetchall()
+        return list(self.cursor.fetchall())
 
 
 class Hyper(OverTheWire):
@@ -83,7 +83,7 @@ class DuckDB:
         return (time.perf_counter() - start) * 1000
 
     def rows(self) -> Rows:
-        return self.result.fetchall()
+        return list(self.result.fetchall())
 
 
 @contextmanager

@@ -9,6 +9,10 @@ from tools.harness.servers import Server
 
 # Streams for each warehouse, and their depth. The mixed run and that on more data use the first.
 CLIENT_SHAPES = [(1, 64), (2, 8), (2, 1)]
+# pgbench's clients for each warehouse in its TPC-C. The better of the runs counts.
+PROCEDURE_CLIENTS = [1, 4]
+# Long enough for the columns that TPC-C writes to thaw, and for its procedures to be compiled.
+WARMUP_S = 5
 # The mixed run is this many times as long as the others, so that it gets through the queries.
 MIXED_LENGTH = 3
 PGBENCH_SCALE = 10
@@ -18,9 +22,8 @@ PROCEDURES = "TPC-C"
 def _run(server: Server, options: Options, shape: tuple[int, int], query_streams: int = 0) -> chbench.Report:
     duration = options.duration * (MIXED_LENGTH if query_streams else 1)
     clients = [f"--transaction-streams={shape[0] * options.warehouses}", f"--depth={shape[1]}"]
-    return chbench.run(
-        server, *clients, f"--query-streams={query_streams}", f"--duration={duration}", "--warmup=2", "--no-check"
-    )
+    times = [f"--duration={duration}", f"--warmup={WARMUP_S}"]
+    return chbench.run(server, *clients, f"--query-streams={query_streams}", *times, "--no-check")
 
 
 def _procedure_calls(options: Options) -> list[str]:
@@ -44,9 +47,13 @@ def tpcc(system: str, server: Server, options: Options, results: Results) -> Non
         progress(system, "transactions")
         results.transactions = [_run(server, options, shape) for shape in CLIENT_SHAPES]
         calls = _procedure_calls(options)
-        script = f"\\set w :client_id + 1\n\\startpipeline\n{''.join(calls)}\\endpipeline\n"
-        clients = [f"--client={options.warehouses}", f"--time={options.duration}", "--protocol=prepared"]
-        results.pgbench[PROCEDURES] = len(calls) * pgbench.run(server, *clients, script=script)
+        warehouse = f"\\set w :client_id % {options.warehouses} + 1\n"
+        script = f"{warehouse}\\startpipeline\n{''.join(calls)}\\endpipeline\n"
+        common = [f"--time={options.duration}", "--protocol=prepared"]
+        results.pgbench[PROCEDURES] = len(calls) * max(
+            pgbench.run(server, f"--client={clients * options.warehouses}", *common, script=script)
+            for clients in PROCEDURE_CLIENTS
+        )
         chbench.call(server, "check")
 
 
