@@ -71,7 +71,19 @@ bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows) {
   return false;
 }
 
-bool is_well_formed(const ColumnHeader& column, const BlockHeader& block) {
+// Opening a block reads the bytes of its minima and maxima.
+bool has_bounds_within_strings(const ColumnHeader& column, std::string_view bytes) {
+  if (physical_of(column.type()) != Physical::Varlen) return true;
+  for (size_t offset = 0; offset < column.bounds.size_bytes; offset += sizeof(Datum)) {
+    const auto bound = load_unaligned<Datum>(bytes.data() + column.bounds.offset + offset);
+    if (Text::of(bound).is_inline()) continue;
+    const auto start = static_cast<uint64_t>(bound.high);
+    if (start > column.strings.size_bytes || Text::of(bound).size() > column.strings.size_bytes - start) return false;
+  }
+  return true;
+}
+
+bool is_well_formed(const ColumnHeader& column, const BlockHeader& block, std::string_view bytes) {
   const uint64_t end = block.size_bytes - block_padding_bytes;
   for (const Section& section : column.sections()) {
     if (section.offset % section_alignment_bytes != 0 || section.offset > end ||
@@ -82,7 +94,7 @@ bool is_well_formed(const ColumnHeader& column, const BlockHeader& block) {
   if (!is_user_type(column.type_id) && find_type(column.type_id) == nullptr) return false;
   return column.nulls.size_bytes == (column.null_count > 0 ? null_bitmap_bytes(block.rows) : 0) &&
          (column.bounds.size_bytes == 0 || column.bounds.size_bytes == 2 * width_bytes(physical_of(column.type()))) &&
-         has_sizes_of_encoding(column, block.rows);
+         has_sizes_of_encoding(column, block.rows) && has_bounds_within_strings(column, bytes);
 }
 
 void verify(std::string_view bytes, const std::string& path) {
@@ -103,7 +115,7 @@ void verify(std::string_view bytes, const std::string& path) {
     fail(offsetof(BlockHeader, rows), "its counts are impossible");
   }
   for (size_t i = 0; i < header.columns; ++i) {
-    if (!is_well_formed(load_unaligned<ColumnHeader>(bytes.data() + column_header_offset(i)), header)) {
+    if (!is_well_formed(load_unaligned<ColumnHeader>(bytes.data() + column_header_offset(i)), header, bytes)) {
       fail(column_header_offset(i), "a column is malformed");
     }
   }

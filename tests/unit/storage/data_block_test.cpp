@@ -6,6 +6,7 @@
 
 #include <catch2/catch.hpp>
 #include <hwy/targets.h>
+#include <xxhash.h>
 
 #include "common/error.hpp"
 #include "common/types/type_info.hpp"
@@ -272,6 +273,20 @@ TEST_CASE("a stored block reads the same, and damage to any byte is refused") {
     replace_file(files, "/damaged", offset % 7 == 0 ? damaged.substr(0, offset) : damaged);
     REQUIRE_THROWS_WITH(DataBlock::open(files, "/damaged"), Catch::Contains("/damaged"));
   }
+}
+
+TEST_CASE("a block whose minimum lies outside it is refused, even with the right checksum") {
+  const Column words({TypeId::Text}, {{Text("too long to be inline").datum()}, {Text("and so is this one").datum()}});
+  std::string bytes(DataBlock::build(std::array{words.hot}, 2)->bytes());
+  const auto column = load_unaligned<ColumnHeader>(bytes.data() + sizeof(BlockHeader));
+  const uint64_t start = GENERATE(uint64_t{30}, uint64_t{1} << 40, UINT64_MAX);
+  std::memcpy(bytes.data() + column.bounds.offset + offsetof(Datum, high), &start, sizeof start);
+  constexpr size_t covered_from = offsetof(BlockHeader, version);
+  const uint64_t checksum = XXH3_64bits(bytes.data() + covered_from, bytes.size() - covered_from);
+  std::memcpy(bytes.data() + offsetof(BlockHeader, checksum), &checksum, sizeof checksum);
+  MemoryFiles files;
+  replace_file(files, "/block", bytes);
+  CHECK_THROWS_WITH(DataBlock::open(files, "/block"), Catch::Contains("a column is malformed"));
 }
 
 }  // namespace
