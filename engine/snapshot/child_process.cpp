@@ -22,8 +22,8 @@ namespace {
 // Every transaction stands still for this long if some statement does not leave the gate.
 constexpr std::chrono::milliseconds gate_patience(50);
 constexpr int gate_tries = 4;
-// Transactions get about three quarters of a core that they share with the child.
-constexpr int child_niceness = 5;
+// Transactions get about nine tenths of a core that they share with the child, which also has it while they wait.
+constexpr int child_niceness = 10;
 constexpr int child_socket = 3;
 
 struct KilledChildren {
