@@ -13,17 +13,6 @@ bool is_strict(const Expr& expr) {
   return expr.as<Cast>() || expr.as<Not>();
 }
 
-// The columns of which any one that is NULL makes the expression NULL.
-ColumnSet strict_columns(const Expr& expr) {
-  if (const auto* column = expr.as<ColumnRef>()) return {column->id};
-  if (expr.as<InList>()) return strict_columns(*expr.arguments[0]);
-  ColumnSet columns;
-  if (is_strict(expr)) {
-    for (const ExprPtr& argument : expr.arguments) columns |= strict_columns(*argument);
-  }
-  return columns;
-}
-
 ColumnSet matched_columns(const Join& join) {
   ColumnSet columns = join.condition ? null_rejected_columns(*join.condition) : ColumnSet();
   for (const Join::Key& key : join.keys) {
@@ -124,6 +113,16 @@ bool is_never_null(const Expr& expr, const ColumnSet& never_null) {
   if (expr.as<Coalesce>() || expr.as<Extremum>()) return std::ranges::any_of(expr.arguments, has_value);
   if (expr.as<Parameter>() || expr.as<RoutineCall>() || expr.as<CompareArray>()) return false;
   return all_have_values();
+}
+
+ColumnSet strict_columns(const Expr& expr) {
+  if (const auto* column = expr.as<ColumnRef>()) return {column->id};
+  if (expr.as<InList>()) return strict_columns(*expr.arguments[0]);
+  ColumnSet columns;
+  if (is_strict(expr)) {
+    for (const ExprPtr& argument : expr.arguments) columns |= strict_columns(*argument);
+  }
+  return columns;
 }
 
 ColumnSet null_rejected_columns(const Expr& condition) {

@@ -19,6 +19,8 @@ ColumnSet free_columns(const Operator& op);
 // Those output columns that are known never to be NULL.
 ColumnSet never_null_columns(const Operator& op);
 bool is_never_null(const Expr& expr, const ColumnSet& never_null);
+// The columns of which any one that is NULL makes the expression NULL.
+ColumnSet strict_columns(const Expr& expr);
 // The columns of which none is NULL when the condition is TRUE.
 ColumnSet null_rejected_columns(const Expr& condition);
 

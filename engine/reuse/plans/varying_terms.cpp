@@ -13,25 +13,11 @@ namespace {
 using TermsByColumn = std::map<sql::ColumnId, sql::Terms>;
 
 // A deferred term sees other rows than it would have, so it must be one that cannot fail.
-bool is_plain_test(const sql::Expr& term) {
-  bool is_plain = true;
-  sql::for_each_node(term, [&](const sql::Expr& node) {
-    const auto* cast = node.as<sql::Cast>();
-    is_plain &= node.arguments.empty()
-                    ? node.as<sql::Constant>() != nullptr || node.as<sql::ColumnRef>() != nullptr
-                    : node.as<sql::Compare>() != nullptr || node.as<sql::InList>() != nullptr ||
-                          node.as<sql::And>() != nullptr || node.as<sql::Or>() != nullptr ||
-                          node.as<sql::Not>() != nullptr || sql::intrinsic_of(node) == sql::Intrinsic::Unpad ||
-                          (cast != nullptr && cast->method == sql::Cast::Method::Relabel && !node.type.has_modifier());
-  });
-  return is_plain;
-}
-
 void add_plain_tests(const sql::Operator& tree, TermsByColumn& found) {
   if (const auto* filter = tree.as<sql::Filter>()) {
     for (const sql::ExprPtr& term : sql::terms_of(filter->condition)) {
       const sql::ColumnSet used = sql::used_columns(*term);
-      if (used.size() == 1 && is_plain_test(*term)) found[*used.begin()].push_back(term);
+      if (used.size() == 1 && sql::cannot_fail(*term)) found[*used.begin()].push_back(term);
     }
   }
   for (size_t input = 0; input < tree.inputs.size(); ++input) {

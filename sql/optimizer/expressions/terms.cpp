@@ -93,6 +93,29 @@ bool is_equality(const Expr& expr) {
 
 bool is_movable(const Expr& expr) { return !has_subquery(expr) && !is_volatile(expr); }
 
+bool cannot_fail(const Expr& expr) {
+  if (!std::ranges::all_of(expr.arguments, [](const ExprPtr& argument) { return cannot_fail(*argument); }))
+    return false;
+  switch (intrinsic_of(expr)) {
+    case Intrinsic::Unpad:
+      return true;
+    case Intrinsic::Add:
+    case Intrinsic::Subtract:
+    case Intrinsic::Multiply:
+    case Intrinsic::Negate:
+      return expr.type.id == TypeId::Numeric;
+    default:
+      break;
+  }
+  if (const auto* cast = expr.as<Cast>()) {
+    const bool widens = expr.type.id == TypeId::Numeric && is_integer(expr.arguments[0]->type.id);
+    return (cast->method == Cast::Method::Relabel || widens) && !expr.type.has_modifier();
+  }
+  return expr.as<Constant>() || expr.as<Parameter>() || expr.as<ColumnRef>() || expr.as<Compare>() ||
+         expr.as<InList>() || expr.as<IsNull>() || expr.as<And>() || expr.as<Or>() || expr.as<Not>() ||
+         expr.as<Case>() || expr.as<Coalesce>();
+}
+
 bool is_integer(TypeId type) { return type == TypeId::Int2 || type == TypeId::Int4 || type == TypeId::Int8; }
 
 bool equality_is_identity(Type type) {

@@ -41,6 +41,8 @@ Intrinsic intrinsic_of(const Expr& expr);
 bool is_equality(const Expr& expr);
 // Whether it may be evaluated elsewhere, more often or less often: it is not volatile and has no subquery.
 bool is_movable(const Expr& expr);
+// Whether it may also be evaluated for rows that the query as written never shows it.
+bool cannot_fail(const Expr& expr);
 
 bool is_integer(TypeId type);
 // Whether values that compare equal cannot be told apart, as 1.0 and 1.00 can.

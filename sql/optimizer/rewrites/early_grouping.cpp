@@ -1,6 +1,7 @@
 #include "sql/optimizer/rewrites/early_grouping.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "sql/catalog/indexes.hpp"
 #include "sql/optimizer/rewrites/dependencies.hpp"
@@ -21,27 +22,29 @@ constexpr double min_surviving_fraction = 0.5;
 struct Target {
   OperatorPtr* slot;
   ColumnSet keys;
+  bool is_padded;  // Whether an outer join on the way adds rows that have NULLs for it.
 };
 
 std::optional<Target> find_target(OperatorPtr& input, const ColumnSet& arguments, ColumnSet used) {
   OperatorPtr* slot = &input;
   bool below_join = false;
+  bool is_padded = false;
   while (true) {
     Operator& op = **slot;
     const auto* join = op.as<Join>();
     if (!join && (below_join || !op.as<Map>())) break;
-    if (join &&
-        (join->kind != Join::Kind::Inner || free_columns(*op.inputs[1]).intersects(output_columns(*op.inputs[0]))))
-      break;
+    if (join && join->kind != Join::Kind::Inner && join->kind != Join::Kind::Left) break;
+    if (join && free_columns(*op.inputs[1]).intersects(output_columns(*op.inputs[0]))) break;
     const auto side =
         std::ranges::find_if(op.inputs, [&](auto& next) { return output_columns(*next).contains(arguments); });
     if (side == op.inputs.end()) break;
     used |= used_columns(op);
     below_join |= join != nullptr;
+    is_padded |= join && join->kind == Join::Kind::Left && side != op.inputs.begin();
     slot = &*side;
   }
   if (!below_join) return std::nullopt;
-  return Target{slot, used & output_columns(**slot)};
+  return Target{slot, used & output_columns(**slot), is_padded};
 }
 
 // The unique keys of the tables in `input` that consist of integers and reach its top.
@@ -86,6 +89,24 @@ const Function* combiner_of(const AggregateTerm& term, TypeId partial) {
   }
 }
 
+// Below a join, a term also sees the rows that find no partner.
+bool can_go_below_join(const AggregateTerm& term) {
+  return (!term.filter || cannot_fail(*term.filter)) &&
+         std::ranges::all_of(term.arguments, [](const ExprPtr& argument) { return cannot_fail(*argument); }) &&
+         std::ranges::all_of(term.order, [](const AggregateTerm::Order& order) { return cannot_fail(*order.expr); });
+}
+
+// For a term that can be combined: whether a row of NULLs leaves it as it is.
+bool ignores_padding(const AggregateTerm& term) {
+  return term.arguments.size() == 1 && !strict_columns(*term.arguments[0]).empty();
+}
+
+// Where only padding has been counted, there is no partial count.
+ExprPtr zero_if_null(ExprPtr count) {
+  const Type type = count->type;
+  return make_expr(Coalesce{}, type, {std::move(count), make_integer(type.id, 0)});
+}
+
 class EarlyGrouping {
  public:
   EarlyGrouping(OperatorPtr& op, Planner& planner)
@@ -95,14 +116,18 @@ class EarlyGrouping {
     ColumnSet grouped(late_.keys);
     grouped.add(late_.carried);
     const ColumnSet arguments = used_columns(Operator{Aggregate{.terms = late_.terms}});
-    if (late_.keys.empty() || arguments.empty()) return false;
+    if (late_.keys.empty() || arguments.empty() || !std::ranges::all_of(late_.terms, can_go_below_join)) return false;
     const std::optional<Target> target = find_target(op_->inputs[0], arguments, grouped);
-    if (!target || is_volatile(*op_) || !pays(*target)) return false;
+    if (!target || is_volatile(*op_)) return false;
+    if (target->is_padded && !(can_combine() && std::ranges::all_of(late_.terms, ignores_padding))) return false;
+    if (!pays(*target)) return false;
 
     OperatorPtr& slot = *target->slot;
     slot = make_operator(Aggregate{.keys = target->keys.to_vector(), .terms = late_.terms}, std::move(slot));
     if (Dependencies(*op_->inputs[0], columns_).is_key(ColumnSet(late_.keys))) {
-      op_ = std::move(op_->inputs[0]);
+      std::vector<Definition> counts;
+      if (target->is_padded) counts = counts_or_zero(slot->as<Aggregate>()->terms);
+      op_ = with_map(std::move(op_->inputs[0]), std::move(counts));
       return true;
     }
     if (!can_combine()) {
@@ -150,13 +175,26 @@ class EarlyGrouping {
            planner_.estimate_rows(*op_->inputs[0]) >= estimate.rows * min_surviving_fraction;
   }
 
+  // Gives the counts new columns, and defines their old ones from those.
+  std::vector<Definition> counts_or_zero(std::vector<AggregateTerm>& terms) {
+    std::vector<Definition> counts;
+    for (AggregateTerm& term : terms) {
+      if (term.function->intrinsic != Intrinsic::Count) continue;
+      const ColumnId partial = columns_.add(columns_.type(term.column), columns_.name(term.column));
+      counts.push_back({std::exchange(term.column, partial), zero_if_null(columns_.ref(partial))});
+    }
+    return counts;
+  }
+
   void combine(Aggregate& early) {
     std::vector<Definition> results;
     for (size_t i = 0; i < late_.terms.size(); ++i) {
       AggregateTerm& term = late_.terms[i];
       const Type type = columns_.type(term.column);
       early.terms[i].column = columns_.add(type, columns_.name(term.column));
-      term = {term.column, combiner_of(term, type.id), {columns_.ref(early.terms[i].column)}};
+      ExprPtr partial = columns_.ref(early.terms[i].column);
+      if (term.function->intrinsic == Intrinsic::Count) partial = zero_if_null(std::move(partial));
+      term = {term.column, combiner_of(term, type.id), {std::move(partial)}};
       if (term.function->intrinsic != Intrinsic::Sum || term.function->result == type.id) continue;
       // The sum of bigints is a numeric.
       const ColumnId total = columns_.add({term.function->result}, columns_.name(term.column));
