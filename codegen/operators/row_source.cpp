@@ -59,7 +59,7 @@ Word function_rows(Emitter& e, const sql::FunctionScan& node) {
             added.site.statement = statement;
             return e.call<&runtime::rows_of_statement>(added.id, arguments.address(), node.arguments.size());
           },
-          [](sql::FunctionScan::CachedRows) -> Word { FIRN_UNREACHABLE(); },
+          [](const sql::FunctionScan::CachedRows&) -> Word { FIRN_UNREACHABLE(); },
           [&](sql::FunctionScan::SuppliedRows rows) {
             using enum sql::FunctionScan::SuppliedRows;
             if (rows == Batch) return e.call<&runtime::rows_supplied>(added.id);
@@ -69,7 +69,8 @@ Word function_rows(Emitter& e, const sql::FunctionScan& node) {
       node.source);
 }
 
-void produce_cached(Emitter& e, const sql::FunctionScan& node, sql::FunctionScan::CachedRows cached, const Sink& sink) {
+void produce_cached(Emitter& e, const sql::FunctionScan& node, const sql::FunctionScan::CachedRows& cached,
+                    const Sink& sink) {
   const auto added = e.add_site<CachedRowsSite>();
   added.site.shared = false;
   added.site.source = cached.number;

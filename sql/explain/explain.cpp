@@ -39,7 +39,7 @@ class Describer {
   std::string operator()(const FunctionScan& scan) {
     detail("Arguments", printer_.print(scan.arguments));
     return std::visit(Overloaded{[](FunctionScan::SuppliedRows) { return std::string("Supplied Rows"); },
-                                 [](FunctionScan::CachedRows) { return std::string("Cached Rows"); },
+                                 [](const FunctionScan::CachedRows&) { return std::string("Cached Rows"); },
                                  [](const LateStatementRef&) { return std::string("Statement"); },
                                  [](const auto& source) { return fmt::format("Function Scan on {}", source->name); }},
                       scan.source);

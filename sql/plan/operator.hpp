@@ -90,8 +90,9 @@ struct FunctionScan {
 
   // Put in place of a part of a plan whose rows are known already, or of a table of which only the changes count.
   struct CachedRows {
-    uint32_t number;  // Among those that the run is given.
-    double rows;      // An estimate.
+    uint32_t number;            // Among those that the run is given.
+    double rows;                // An estimate.
+    std::vector<Scan> origins;  // Of the part that was replaced. Their statistics still describe its columns.
   };
 
   std::variant<const Function*, RoutineRef, const SystemViewDef*, SuppliedRows, LateStatementRef, CachedRows> source;

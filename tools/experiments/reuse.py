@@ -4,11 +4,12 @@ import statistics
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import product
 from random import Random
 
 from tests.runner.wire import Client
 from tools.experiments import templates
-from tools.experiments.common import Options, Table, loaded
+from tools.experiments.common import Options, Table, loaded, run_transactions
 from tools.harness import chbench
 from tools.harness.servers import Firn
 
@@ -108,27 +109,29 @@ def _beside_transactions(options: Options) -> Table:
                 report = chbench.run(server, *shape, "--rate=2000", f"--isolation={isolation}")
             totals.append(sum(times["median_ms"] for times in report["queries"].values()))
         yield [f"The 22 queries beside 2,000 transactions a second, {isolation}", *_figures(*totals)]
-    times = []
-    for reuse in ("off", "on"):
+
+
+def _transactions(options: Options) -> Table:
+    """The best of three runs each, taken in turns: two runs of one kind differ by more than the two kinds do."""
+    rates: dict[str, list[float]] = {"off": [], "on": []}
+    for reuse in [*rates] * 3:
         with loaded(options.warehouses, f"firn.reuse={reuse}") as server:
             chbench.query(server, repeat=3)
-            report = chbench.run(server, *shape[1:], "--query-streams=0", "--depth=64")
-        times.append(1e6 / report["transactions"]["all"]["per_second"])
+            rates[reuse].append(run_transactions(server, options.duration_s or 8)["per_second"])
+    times = (1e6 / max(each) for each in rates.values())
     yield ["1,000 transactions, with the 22 queries' entries in place", *_figures(*times)]
 
 
 def _batches(options: Options) -> Table:
     batches = {"Templates with varying parameters": templates.varying, "Queries that never repeat": templates.unique}
-    for admission in ("credit", "keepall"):
+    for admission, (name, batch) in product(("credit", "keepall"), batches.items()):
         with loaded(options.warehouses, f"firn.reuse_admission={admission}") as server, Client(server.port) as client:
             client.log_in()
-            for name, batch in batches.items():
-                statements = list(batch(Random(1)))
-                # So that neither side pays for the machine code that both use.
-                for sql in batch(Random(2)):
-                    _time_ms(client, sql, "off")
-                times = [_off_and_on_ms(client, sql) for sql in statements]
-                yield [f"{name}: {len(times)} queries, {admission}", *_figures(*map(sum, zip(*times, strict=True)))]
+            # So that neither side pays for the machine code that both use.
+            for sql in batch(Random(2)):
+                _time_ms(client, sql, "off")
+            times = [_off_and_on_ms(client, sql) for sql in batch(Random(1))]
+        yield [f"{name}: {len(times)} queries, {admission}", *_figures(*map(sum, zip(*times, strict=True)))]
 
 
 def reuse(options: Options) -> Table:
@@ -137,4 +140,5 @@ def reuse(options: Options) -> Table:
     yield from _aggregates(options.rows // 10, with_curve=False)
     yield from _aggregates(options.rows, with_curve=True)
     yield from _beside_transactions(options)
+    yield from _transactions(options)
     yield from _batches(options)

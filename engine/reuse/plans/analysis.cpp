@@ -22,14 +22,16 @@ sql::OperatorPtr copy_replacing(const sql::Operator& tree, Replacements& replace
 // A plan serves for up to eight times as many rows as another.
 uint64_t size_class(uint64_t rows) { return std::bit_width(rows) / 3; }
 
-sql::OperatorPtr cached_rows(size_t number, uint64_t rows, std::vector<sql::ColumnId> columns) {
-  const sql::FunctionScan::CachedRows source{static_cast<uint32_t>(number), static_cast<double>(rows)};
-  return sql::make_operator(sql::FunctionScan{.source = source, .columns = std::move(columns)});
+sql::OperatorPtr cached_rows(size_t number, uint64_t rows, std::vector<sql::ColumnId> columns,
+                             std::span<const sql::Operator* const> origins) {
+  sql::FunctionScan::CachedRows source{static_cast<uint32_t>(number), static_cast<double>(rows)};
+  for (const sql::Operator* origin : origins) source.origins.push_back(*origin->as<sql::Scan>());
+  return sql::make_operator(sql::FunctionScan{.source = std::move(source), .columns = std::move(columns)});
 }
 
 sql::OperatorPtr stand_in(const Analysis::Supplied& supplied, size_t number) {
   const Candidate& candidate = *supplied.candidate;
-  sql::OperatorPtr rows = cached_rows(number, supplied.rows, candidate.columns);
+  sql::OperatorPtr rows = cached_rows(number, supplied.rows, candidate.columns, candidate.scans);
   if (!candidate.partial) return rows;
   const sql::Operator* leaf = candidate.partial->finish.get();
   while (!leaf->inputs.empty()) leaf = leaf->inputs[0].get();
@@ -103,7 +105,7 @@ std::shared_ptr<const Plan> Analysis::plan_changes(Planner& planner, const Candi
       for (const ColumnPosition position : candidate.inputs[input].columns)
         read.push_back(scan->as<sql::Scan>()->columns[position]);
       read.push_back(flags.emplace_back(columns.add({TypeId::Bool}, "gone")));
-      replacements[scan] = cached_rows(flags.size() - 1, rows, std::move(read));
+      replacements[scan] = cached_rows(flags.size() - 1, rows, std::move(read), {&scan, 1});
     }
     sql::Query query{.root = copy_replacing(*candidate.partial->plan, replacements), .columns = candidate.columns};
     group_by_extremes(query, candidate.partial->shape, columns);

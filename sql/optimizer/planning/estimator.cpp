@@ -59,6 +59,21 @@ Estimate Estimator::scan(const Scan& scan) {
   return estimate;
 }
 
+Estimate Estimator::cached(const FunctionScan::CachedRows& cached, std::span<const ColumnId> columns) {
+  Estimate estimate = Estimate::of_rows(std::max(1.0, cached.rows));
+  for (ColumnId id : columns) define(id, {estimate.rows, estimate.rows});
+  const ColumnSet own(columns);
+  for (const Scan& origin : cached.origins) {
+    Estimate table = scan(origin);
+    sources_.back().filtered_rows = std::min(table.rows, estimate.rows);
+    if (cached.origins.size() > 1) continue;
+    // Rows of one table are like what a filter leaves of it.
+    std::erase_if(table.keys, [&](const Estimate::Key& key) { return !own.contains(key.columns); });
+    estimate = {estimate.rows, std::max(table.rows, estimate.rows), std::move(table.keys)};
+  }
+  return estimate;
+}
+
 void Estimator::filter(Estimate& estimate, const Terms& terms, const ColumnSet& own) {
   const ColumnSet equated = equated_columns(terms, own);
   for (ColumnId id : equated) writable(id).domain = 1;

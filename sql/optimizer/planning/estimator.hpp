@@ -43,6 +43,7 @@ class Estimator {
 
   double table_rows(const TableDef& table);
   Estimate scan(const Scan& scan);
+  Estimate cached(const FunctionScan::CachedRows& cached, std::span<const ColumnId> columns);
   // Narrows the estimate of a relation whose columns are `own`. Other columns count as unknown constants.
   void filter(Estimate& estimate, const Terms& terms, const ColumnSet& own);
   double selectivity(const Terms& terms, const ColumnSet& own);

@@ -129,8 +129,7 @@ Plan Planner::plan_leaf(OperatorPtr op) {
     for (ColumnId column : values->columns) estimator_.define(column, {estimate.rows, estimate.rows});
     cost = own_cost_per_row(*op);
   } else if (const auto* cached = cached_rows_of(*op)) {
-    estimate = Estimate::of_rows(std::max(1.0, cached->rows));
-    for (ColumnId column : op->as<FunctionScan>()->columns) estimator_.define(column, {estimate.rows, estimate.rows});
+    estimate = estimator_.cached(*cached, op->as<FunctionScan>()->columns);
   } else if (const auto* scan = op->as<FunctionScan>()) {
     const auto* routine = std::get_if<RoutineRef>(&scan->source);
     if (routine && !(*routine)->returns_set) estimate = Estimate::of_rows(1);
