@@ -54,6 +54,8 @@ Supplier::Lookup Supplier::admit(const Candidate& candidate, bool is_repeated) {
 bool Supplier::is_worth_keeping(const Candidate& candidate, const sql::Query& computation) const {
   // Several times what it costs to read a kept row and to do something with it.
   constexpr double least_ns_per_row = 40;
+  // What it costs to count, pack and store a row that the ordinary plan would only have passed on.
+  constexpr double ns_per_match = 400;
   const double rows = computation.root->estimated_rows;
   const double size_bytes = rows * static_cast<double>(candidate.columns.size() * sizeof(Datum));
   if (size_bytes > static_cast<double>(request_.budget_bytes) / 2) return false;
@@ -64,7 +66,7 @@ bool Supplier::is_worth_keeping(const Candidate& candidate, const sql::Query& co
   if (own_cost < whole_cost / 10) return false;
   // A part that costs much more than the whole is one of which the ordinary plan computes just a little.
   if (candidate.kind != Kind::Matches) return own_cost <= 4 * whole_cost;
-  return own_cost <= 1.5 * whole_cost && rows * least_ns_per_row <= own_cost;
+  return own_cost <= 1.5 * whole_cost && rows * ns_per_match <= own_cost;
 }
 
 void Supplier::supply(std::span<const Opening> openings, Supplies& supplies) {
