@@ -121,8 +121,14 @@ void Executor::keep_work() {
 }
 
 // Another attempt would meet the same.
-void Executor::check_not_own_change(const storage::Retry& retry) const {
-  if (retry.reason == Reason::StaleSchema && statements_before_ && block_.draft() != restart_mark_.draft &&
+void Executor::check_worth_retrying(const storage::Retry& retry) const {
+  if (retry.reason != Reason::StaleSchema) return;
+  // A query session keeps the catalog that it forked with, but plans its queries against the server's tables.
+  if (session_.snapshot) {
+    throw SqlError(SqlState::SerializationFailure, "a table has been dropped or copied since the transaction began")
+        .hint("Run the transaction again.");
+  }
+  if (statements_before_ && block_.draft() != restart_mark_.draft &&
       restart_catalog_ == session_.database->catalog_id()) {
     throw SqlError(SqlState::ObjectInUse, "a routine has changed a table that a running statement is using");
   }
@@ -150,7 +156,7 @@ Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
       undo();
       return {};
     } catch (const storage::Retry& retry) {
-      check_not_own_change(retry);
+      check_worth_retrying(retry);
       if (has_committed_) throw concurrent_update();
       undo();
       if (retry.reason == Reason::Blocked) return {.blocked = retry};
@@ -193,7 +199,7 @@ bool Executor::reveals_data() const {
 }
 
 void Executor::undo_and_wait(const storage::Retry& retry) {
-  check_not_own_change(retry);
+  check_worth_retrying(retry);
   undo();
   const auto woken = std::make_shared<std::promise<void>>();
   if (retry.reason == Reason::Blocked && park(retry, [woken] { woken->set_value(); })) {

@@ -41,7 +41,7 @@ class Executor final : ProcedureControl {
   void keep_work();
   void undo();
   bool reveals_data() const;
-  void check_not_own_change(const storage::Retry& retry) const;
+  void check_worth_retrying(const storage::Retry& retry) const;
   void undo_and_wait(const storage::Retry& retry);
 
   // In procedure_control.cpp.

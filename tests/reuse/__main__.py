@@ -102,7 +102,7 @@ def run_round(seed: int, steps: int, seen: Counter[str]) -> None:
             try:
                 state.act()
                 state.compare()
-            except (AssertionError, ConnectionError) as error:
+            except (AssertionError, OSError) as error:
                 error.add_note(f"step {step} of --seed {seed}, with {' '.join(settings)}")
                 raise
         state.check_store()
