@@ -1,5 +1,6 @@
 """Huge results, slow readers and many connections."""
 
+import os
 import re
 import resource
 import unittest
@@ -12,6 +13,8 @@ from tools.harness.servers import Firn
 ROWS = 40_000
 LARGE = "SELECT n, repeat('x', 5000) FROM numbers"  # 200 MB.
 PLACES = ["SET firn.analytic_cost = 1000000000000", "SET firn.snapshot = live", "SET firn.snapshot = fork"]
+
+measures_memory = unittest.skipIf(os.environ.get("FIRN_SANITIZERS"), "a sanitizer's own memory would be counted")
 
 
 @only_on_firn
@@ -32,6 +35,7 @@ class CapacityTest(unittest.TestCase):
         status = Path(f"/proc/{self.server.process.pid}/status").read_text()
         return int(re.findall(rf"{measure}:\s*(\d+) kB", status)[0]) / 1024
 
+    @measures_memory
     def test_slow_reader_takes_no_memory_and_holds_nobody_up(self) -> None:
         other = self.start_with_numbers()
         before_mb = self.memory_mb("VmHWM")
@@ -57,6 +61,7 @@ class CapacityTest(unittest.TestCase):
             copied = client.run(f"COPY ({ordered}) TO STDOUT").of_kind("d")
             self.assertEqual([line.body.split()[0].decode() for line in copied], expected)
 
+    @measures_memory
     def test_result_past_the_limit(self) -> None:
         client = self.start_with_numbers("temp_file_limit=10MB")
         for place in PLACES:
@@ -64,6 +69,7 @@ class CapacityTest(unittest.TestCase):
             self.assertEqual(client.ask(wire.query(LARGE)).error["C"], "53400")
             self.assertEqual(client.run("SELECT count(*) FROM numbers").rows, [[str(ROWS)]])
 
+    @measures_memory
     def test_idle_connections_are_cheap(self) -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
         self.start().run("CREATE TABLE t (a int PRIMARY KEY)")
