@@ -1,5 +1,6 @@
 #include "codegen/backend/vm.hpp"
 
+#include <atomic>
 #include <bit>
 #include <cstring>
 #include <memory>
@@ -24,6 +25,9 @@ void store(int64_t address, int64_t value) {
   const auto narrow = static_cast<T>(value);
   std::memcpy(std::bit_cast<void*>(address), &narrow, sizeof narrow);
 }
+
+// Several workers may mark the same tuple of a hash table as matched, which is a byte.
+std::atomic_ref<int8_t> byte_at(int64_t address) { return std::atomic_ref(*std::bit_cast<int8_t*>(address)); }
 
 double real(int64_t bits) { return std::bit_cast<double>(bits); }
 int64_t bits(double value) { return std::bit_cast<int64_t>(value); }
@@ -80,13 +84,13 @@ int64_t run(const ir::Function& function, int64_t* r, char* stack, uint64_t& bra
   FloatEqual:        YIELD(real(A) == real(B));
   FloatLess:         YIELD(real(A) < real(B));
   IntToFloat:        YIELD(bits(static_cast<double>(A)));
-  Load8:             YIELD(load<int8_t>(A + i->b));
+  Load8:             YIELD(byte_at(A + i->b).load(std::memory_order_relaxed));
   Load16:            YIELD(load<int16_t>(A + i->b));
   Load32:            YIELD(load<int32_t>(A + i->b));
   Load64:
   LoadFixed:         YIELD(load<int64_t>(A + i->b));
   LoadFloat32:       YIELD(bits(load<float>(A + i->b)));
-  Store8:            store<int8_t>(A + i->b, C); GO(i + 1);
+  Store8:            byte_at(A + i->b).store(static_cast<int8_t>(C), std::memory_order_relaxed); GO(i + 1);
   Store16:           store<int16_t>(A + i->b, C); GO(i + 1);
   Store32:           store<int32_t>(A + i->b, C); GO(i + 1);
   Store64:           store<int64_t>(A + i->b, C); GO(i + 1);
