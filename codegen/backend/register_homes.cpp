@@ -9,22 +9,6 @@ namespace {
 
 using x86::Register;
 
-#define FIRN_OPERANDS(name, operands) operands,
-constexpr std::string_view operands_of[] = {FIRN_OPCODES(FIRN_OPERANDS)};
-#undef FIRN_OPERANDS
-
-// Calls visit(role, field) for each operand, with its letter from the list of opcodes. The one written comes last.
-template <class Visit>
-void for_each_operand(const ir::Function& function, const ir::Instruction& instruction, Visit visit) {
-  const std::string_view roles = operands_of[raw(instruction.opcode)];
-  const uint32_t fields[] = {instruction.d, instruction.a, instruction.b, instruction.c};
-  if (instruction.opcode == ir::Opcode::Call) {
-    const ir::NativeCall& call = function.calls[instruction.a];
-    for (size_t i = 0; i < call.argument_count; ++i) visit('a', call.arguments[i]);
-  }
-  for (size_t i = roles.size(); i-- > 0;) visit(roles[i], fields[i]);
-}
-
 // Whether the code can get to each position other than from the one before.
 std::vector<bool> find_entries(const ir::Function& function) {
   std::vector<bool> is_entry(function.code.size());
@@ -75,7 +59,7 @@ void lend_registers(const ir::Function& function, std::vector<Lifetime>& lifetim
   Loan loans[] = {{Register::Rsi}, {Register::Rdi}, {Register::R8}, {Register::R9}, {Register::R10}, {Register::R11}};
   for (uint32_t position = 0; position < function.code.size(); ++position) {
     const ir::Instruction& instruction = function.code[position];
-    if (operands_of[raw(instruction.opcode)].front() != 'd' || !lifetimes[instruction.d].is_local) continue;
+    if (ir::operands_of(instruction.opcode).front() != 'd' || !lifetimes[instruction.d].is_local) continue;
     Loan* loan = std::ranges::find_if(loans, [&](const Loan& each) { return each.until_position <= position; });
     if (loan == std::end(loans)) continue;
     loan->until_position = lifetimes[instruction.d].last_position;

@@ -23,7 +23,9 @@ SqlValue SqlValue::null(Type type) { return of_type(type, 0, 0, 1); }
 
 SqlValue SqlValue::of_type(Type type, Word low, Word high, Word is_null) {
   if (uses_low_word(type)) return {type, low, high, is_null};
-  return {type, small_numeric::header(type.scale()), high, is_null, type.scale(), type.precision()};
+  const Word header =
+      select(high == small_numeric::nan.high, small_numeric::nan.low, small_numeric::header(type.scale()));
+  return {type, header, high, is_null, type.scale(), type.precision()};
 }
 
 void SqlVar::set(const SqlValue& value) {
@@ -51,7 +53,6 @@ SqlValue SqlVar::merged() const {
   if (!value.scale && common_ && common_->scale) {
     value.scale = common_->scale;
     value.digits = common_->digits;
-    if (value.digits) value.low = small_numeric::header(*value.scale);
   }
   return value;
 }

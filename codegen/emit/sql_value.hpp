@@ -14,9 +14,9 @@ struct SqlValue {
   Word low;
   Word high;
   Word is_null;
-  // Numerics only. The display scale, if it is known; the value is certainly small if `low` is a constant too.
+  // Numerics only. The display scale, if it is known for all small values.
   std::optional<int32_t> scale;
-  // Numerics only: a bound on the coefficient's digits, if there is one. It implies that `low` is a constant.
+  // Numerics only: a bound on the coefficient's digits, if there is one. The value is then small, or NaN.
   std::optional<int32_t> digits;
 
   static SqlValue null(Type type);

@@ -36,11 +36,11 @@ Operation operation_of(Intrinsic intrinsic) {
   return {Opcode::Multiply, Opcode::MultiplyOverflows, Opcode::FloatMultiply};
 }
 
-Attempt integer_arithmetic(Builder& b, Intrinsic intrinsic, Word left, Word right, TypeId type) {
+Attempt integer_arithmetic(Intrinsic intrinsic, Word left, Word right, TypeId type) {
   if (intrinsic == Intrinsic::Divide || intrinsic == Intrinsic::Modulo) {
     const Word special = below(right + 1, 2);
     const Opcode opcode = intrinsic == Intrinsic::Divide ? Opcode::Divide : Opcode::Remainder;
-    return {SqlValue::integer(type, apply(opcode, left, b.select(special, 1, right))), special};
+    return {SqlValue::integer(type, apply(opcode, left, select(special, 1, right))), special};
   }
   const Operation operation = operation_of(intrinsic);
   const Word value = apply(operation.integer, left, right);
@@ -64,6 +64,13 @@ SqlValue numeric(Word coefficient, int32_t scale, std::optional<int32_t> digits)
 
 Word lacks_scale(const SqlValue& value, int32_t scale) { return value.low != small_numeric::header(scale); }
 
+// With bounded digits only a NaN makes an attempt fail, and the result is then NaN too.
+Attempt or_nan(SqlValue value, Word failed) {
+  value.low = select(failed, small_numeric::nan.low, small_numeric::header(*value.scale));
+  value.high = select(failed, small_numeric::nan.high, value.high);
+  return {value, 0};
+}
+
 // From its known scale to a larger one.
 Attempt rescale(const SqlValue& value, int32_t from, int32_t to) {
   if (to - from > max_decimal_digits) return {numeric(0, to, std::nullopt), 1};
@@ -80,7 +87,8 @@ Attempt add_numerics(Intrinsic intrinsic, const SqlValue& left_value, const SqlV
   result.type = {TypeId::Numeric};
   result.high = apply(operation.integer, left.high, right.high);
   result.digits = left.digits && right.digits ? bounded(std::max(*left.digits, *right.digits) + 1) : std::nullopt;
-  return {result, result.digits ? failed : failed | apply(operation.overflows, left.high, right.high)};
+  if (result.digits) return or_nan(result, failed);
+  return {result, failed | apply(operation.overflows, left.high, right.high)};
 }
 
 Attempt multiply_numerics(const SqlValue& left, const SqlValue& right) {
@@ -88,8 +96,9 @@ Attempt multiply_numerics(const SqlValue& left, const SqlValue& right) {
   const auto digits = left.digits && right.digits ? bounded(*left.digits + *right.digits) : std::nullopt;
   const Word overflows = digits ? 0 : apply(Opcode::MultiplyOverflows, left.high, right.high);
   if (left.scale && right.scale && *left.scale + *right.scale <= most_inline_scale) {
-    return {numeric(product, *left.scale + *right.scale, digits),
-            lacks_scale(left, *left.scale) | lacks_scale(right, *right.scale) | overflows};
+    const SqlValue result = numeric(product, *left.scale + *right.scale, digits);
+    const Word failed = lacks_scale(left, *left.scale) | lacks_scale(right, *right.scale) | overflows;
+    return digits ? or_nan(result, failed) : Attempt{result, failed};
   }
   const Word header = left.low + right.low - small_numeric::header(0);
   const Word both_small = is_small_numeric(left) & is_small_numeric(right);
@@ -110,29 +119,31 @@ std::optional<Attempt> convert(Builder& b, const SqlValue& value, TypeId to) {
   return Attempt{numeric(value.low, 0, bounded(from == TypeId::Int2 ? 5 : from == TypeId::Int4 ? 10 : 19)), 0};
 }
 
-std::optional<Attempt> binary(Builder& b, Intrinsic intrinsic, const SqlValue& left, const SqlValue& right,
-                              TypeId result) {
-  if (is_integer(result)) return integer_arithmetic(b, intrinsic, left.low, right.low, result);
+std::optional<Attempt> binary(Intrinsic intrinsic, const SqlValue& left, const SqlValue& right, TypeId result) {
+  if (is_integer(result)) return integer_arithmetic(intrinsic, left.low, right.low, result);
   if (result == TypeId::Float8) return float_arithmetic(intrinsic, left.low, right.low);
   if (result != TypeId::Numeric || intrinsic == Intrinsic::Divide || intrinsic == Intrinsic::Modulo)
     return std::nullopt;
   return intrinsic == Intrinsic::Multiply ? multiply_numerics(left, right) : add_numerics(intrinsic, left, right);
 }
 
-std::optional<Attempt> negate(Builder& b, const SqlValue& value, TypeId result) {
-  if (is_integer(result)) return integer_arithmetic(b, Intrinsic::Subtract, 0, value.low, result);
+std::optional<Attempt> negate(const SqlValue& value, TypeId result) {
+  if (is_integer(result)) return integer_arithmetic(Intrinsic::Subtract, 0, value.low, result);
   if (result != TypeId::Numeric) return std::nullopt;
   SqlValue negated = value;
   negated.type = {result};
   negated.high = 0 - value.high;
-  return Attempt{negated, value.digits ? 0 : (!is_small_numeric(value)) | (value.high == INT64_MIN)};
+  if (value.digits) return or_nan(negated, lacks_scale(value, *value.scale));
+  return Attempt{negated, (!is_small_numeric(value)) | (value.high == INT64_MIN)};
 }
 
 }  // namespace
 
 bool is_integer(TypeId type) { return type == TypeId::Int2 || type == TypeId::Int4 || type == TypeId::Int8; }
 
-Word is_small_numeric(const SqlValue& value) { return (value.low & UINT32_MAX) == small_numeric::header(0); }
+Word is_small_numeric(const SqlValue& value) {
+  return (value.low & small_numeric::form_bits) == small_numeric::header(0);
+}
 
 AlignedNumerics align_numerics(const SqlValue& left, const SqlValue& right) {
   if (left.scale && right.scale) {
@@ -146,21 +157,29 @@ AlignedNumerics align_numerics(const SqlValue& left, const SqlValue& right) {
           (left.low != right.low) | (!is_small_numeric(left))};
 }
 
-Attempt attempt_decimal(Builder& b, const SqlValue& value, Type type) {
+bool compare_as_coefficients(const SqlValue& left, const SqlValue& right, const AlignedNumerics& aligned) {
+  const auto keeps_order = [](const SqlValue& before, const SqlValue& after) {
+    return after.digits && (before.scale == after.scale || before.low.constant());
+  };
+  return keeps_order(left, aligned.left) && keeps_order(right, aligned.right);
+}
+
+Attempt attempt_decimal(const SqlValue& value, Type type) {
   const int32_t from = value.scale.value_or(type.scale());
   Attempt attempt{numeric(0, 0, std::nullopt), 1};
   if (from <= type.scale()) {
     attempt = rescale(value, from, type.scale());
   } else if (from - type.scale() <= max_decimal_digits) {
     const int64_t divisor = power_of_ten(from - type.scale());
-    const Word half = b.select(value.high < 0, -divisor / 2, divisor / 2);
+    const Word half = select(value.high < 0, -divisor / 2, divisor / 2);
     attempt.value.high = apply(Opcode::Divide, value.high + half, divisor);
     attempt.failed = lacks_scale(value, from) | apply(Opcode::AddOverflows, value.high, half);
   }
   const int64_t largest = power_of_ten(type.precision()) - 1;
   const bool fits = attempt.value.digits && *attempt.value.digits <= type.precision();
+  if (fits) attempt = or_nan(attempt.value, attempt.failed);
   return {SqlValue::of_type(type, 0, attempt.value.high, value.is_null),
-          fits ? attempt.failed : attempt.failed | outside(attempt.value.high, -largest, largest)};
+          fits ? 0 : attempt.failed | outside(attempt.value.high, -largest, largest)};
 }
 
 std::optional<Attempt> attempt_arithmetic(Builder& b, Intrinsic intrinsic, std::span<const SqlValue> arguments,
@@ -171,9 +190,9 @@ std::optional<Attempt> attempt_arithmetic(Builder& b, Intrinsic intrinsic, std::
     case Intrinsic::Multiply:
     case Intrinsic::Divide:
     case Intrinsic::Modulo:
-      return binary(b, intrinsic, arguments[0], arguments[1], result);
+      return binary(intrinsic, arguments[0], arguments[1], result);
     case Intrinsic::Negate:
-      return negate(b, arguments[0], result);
+      return negate(arguments[0], result);
     case Intrinsic::Convert:
       return convert(b, arguments[0], result);
     default:

@@ -1,4 +1,4 @@
-// Inline arithmetic. Numerics are computed as 64-bit coefficients, without any check where their digits are bounded.
+// Inline arithmetic. Numerics are computed as 64-bit coefficients, with no slow path where their digits are bounded.
 #pragma once
 
 #include "codegen/expr/calls.hpp"
@@ -16,9 +16,11 @@ struct AlignedNumerics {
   Word failed;
 };
 AlignedNumerics align_numerics(const SqlValue& left, const SqlValue& right);
+// Whether they are in the values' order even where the alignment has failed: a NaN is, unless it was rescaled.
+bool compare_as_coefficients(const SqlValue& left, const SqlValue& right, const AlignedNumerics& aligned);
 
 // Rounds a numeric to a type of Physical::Decimal.
-Attempt attempt_decimal(Builder& b, const SqlValue& value, Type type);
+Attempt attempt_decimal(const SqlValue& value, Type type);
 
 Word is_small_numeric(const SqlValue& value);
 bool is_integer(TypeId type);

@@ -33,7 +33,7 @@ SqlValue fit(Emitter& e, SqlValue value, Type type, bool is_explicit) {
     return replace(e, value, type,
                    [&](Word slot) { e.call<&runtime::fit>(type.id, type.modifier, is_explicit, slot); });
   };
-  if (physical_of(type) == Physical::Decimal) return with_fallback(e, attempt_decimal(e.b(), value, type), general);
+  if (physical_of(type) == Physical::Decimal) return with_fallback(e, attempt_decimal(value, type), general);
   if (type.id != TypeId::Varchar) return general();
   // No string has more characters than bytes.
   return with_fallback(e, {{type, value.low, value.high, value.is_null}, (value.low & UINT32_MAX) > type.length()},

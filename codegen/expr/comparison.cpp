@@ -69,7 +69,7 @@ Word compare_words(Emitter& e, Comparison comparison, const SqlValue& left, cons
   if (left.type.id == TypeId::Numeric) {
     const AlignedNumerics aligned = align_numerics(left, right);
     quick = compare_integers(comparison, aligned.left.high, aligned.right.high);
-    needs_call = aligned.failed;
+    needs_call = compare_as_coefficients(left, right, aligned) ? 0 : aligned.failed;
   }
   if (needs_call.is(0)) return quick;
   const Var result(e.b(), quick);
@@ -83,8 +83,8 @@ Word compare_words(Emitter& e, Comparison comparison, const SqlValue& left, cons
 int64_t multiplier(size_t index) { return static_cast<int64_t>(hash_multiplier(index)); }
 
 Word key_word(Emitter& e, const SqlValue& key, HashMethod method) {
-  if (method == HashMethod::Integer) return e.b().select(key.is_null, -1, key.low);
-  if (method == HashMethod::Coefficient) return e.b().select(key.is_null, -1, key.high);
+  if (method == HashMethod::Integer) return select(key.is_null, -1, key.low);
+  if (method == HashMethod::Coefficient) return select(key.is_null, -1, key.high);
 
   const Var word(e.b(), -1);
   const auto mix_words = [&] {

@@ -32,7 +32,7 @@ Attempt unpad(Builder& b, const SqlValue& text, Type type) {
   b.when(!text.is_null, [&] {
     const auto inline_byte = [&] {
       const Word position = size + (head_size - 1);  // Counted over both words.
-      last.set((b.select(position < 8, text.low, text.high) >> ((position & 7) << 3)) & 0xff);
+      last.set((select(position < 8, text.low, text.high) >> ((position & 7) << 3)) & 0xff);
     };
     b.when(size <= Text::inline_bytes, inline_byte, [&] { last.set(b.load(text.high + size - 1, 0, 1)); });
   });

@@ -113,10 +113,11 @@ Word Builder::emit(Opcode opcode, uint32_t a, size_t b, uint32_t c) {
   return {*this, result};
 }
 
-Word Builder::select(Word condition, Word if_true, Word if_false) {
+Word select(Word condition, Word if_true, Word if_false) {
   if (const auto known = condition.constant()) return *known != 0 ? if_true : if_false;
   if (if_true.constant() && if_true.constant() == if_false.constant()) return if_true;
-  return emit(Opcode::Select, use(condition), use(if_true), use(if_false));
+  Builder& b = *condition.builder_;
+  return b.emit(Opcode::Select, b.use(condition), b.use(if_true), b.use(if_false));
 }
 
 Word Builder::load(Word address, size_t offset, uint32_t width_bytes) {
@@ -258,11 +259,37 @@ Label Builder::destination(Label label) const {
   return label;
 }
 
+// Values are mostly read after they are made, so one pass from the end finds whole chains of them.
+void Builder::drop_unused_values() {
+  std::pmr::vector<uint32_t> reads(function_.register_count, &memory_);
+  const auto count_reads = [&](const ir::Instruction& instruction, int change) {
+    ir::for_each_operand(function_, instruction, [&](char role, uint32_t index) {
+      if (role >= 'a' && role <= 'c') reads[index] += change;
+    });
+  };
+  for (const auto& block : blocks_) {
+    for (const ir::Instruction& instruction : block) count_reads(instruction, 1);
+  }
+  for (size_t label = blocks_.size(); label-- > 0;) {
+    auto& block = blocks_[label];
+    auto kept = block.end();
+    for (auto instruction = block.rbegin(); instruction != block.rend(); ++instruction) {
+      if (ir::only_makes_value(instruction->opcode) && reads[instruction->d] == 0) {
+        count_reads(*instruction, -1);
+      } else {
+        *--kept = *instruction;
+      }
+    }
+    block.erase(block.begin(), kept);
+  }
+}
+
 // Lays out the blocks that can be reached, and turns labels into positions.
 ir::Function Builder::finish() {
   leave(0);
   start(prologue_end_);
   jump(body_);
+  drop_unused_values();
 
   constexpr uint32_t unplaced = UINT32_MAX;
   std::vector<uint32_t> positions(blocks_.size(), unplaced);

@@ -1,6 +1,7 @@
 // Builds one IR function through values that overload the usual operators. A plain `if` decides while compiling;
 // Builder::when() decides at run time. Operations on constants are folded, and code that cannot be reached is dropped,
-// so emitters need no special cases for what is known early, such as a value that is never NULL.
+// as are values that nothing reads. So emitters need no special cases for what is known early, such as a value that is
+// never NULL.
 #pragma once
 
 #include <initializer_list>
@@ -28,6 +29,7 @@ class Word {
   friend class Builder;
   friend class Var;
   friend Word apply(ir::Opcode opcode, Word left, Word right);
+  friend Word select(Word condition, Word if_true, Word if_false);
   Word(Builder& builder, uint32_t index) : builder_(&builder), value_(index) {}
 
   Builder* builder_ = nullptr;
@@ -36,6 +38,7 @@ class Word {
 
 // For any opcode with two operands.
 Word apply(ir::Opcode opcode, Word left, Word right);
+Word select(Word condition, Word if_true, Word if_false);
 
 inline Word operator+(Word a, Word b) { return apply(ir::Opcode::Add, a, b); }
 inline Word operator-(Word a, Word b) { return apply(ir::Opcode::Subtract, a, b); }
@@ -79,7 +82,6 @@ class Builder {
   Builder();
 
   Word argument(uint32_t index) { return {*this, index}; }
-  Word select(Word condition, Word if_true, Word if_false);
   Word int_to_float(Word value) { return emit(ir::Opcode::IntToFloat, use(value)); }
   // Of 1, 2, 4 or 8 bytes.
   Word load(Word address, size_t offset = 0, uint32_t width_bytes = 8);
@@ -132,6 +134,7 @@ class Builder {
  private:
   friend class Var;
   friend Word apply(ir::Opcode opcode, Word left, Word right);
+  friend Word select(Word condition, Word if_true, Word if_false);
 
   uint32_t use(Word word);
   Word emit(ir::Opcode opcode, uint32_t a, size_t b = 0, uint32_t c = 0);
@@ -140,6 +143,7 @@ class Builder {
   void branch_off(ir::Opcode opcode, Word condition, Label target);
   void start(Label label) { current_ = label; }
   Label destination(Label label) const;
+  void drop_unused_values();
 
   ir::Function function_;
   std::pmr::monotonic_buffer_resource memory_{size_t{8} << 10};

@@ -63,6 +63,16 @@ enum class Opcode : uint32_t {
 #undef FIRN_OPCODE_NAME
 };
 
+inline std::string_view operands_of(Opcode opcode) {
+#define FIRN_OPERANDS(name, operands) operands,
+  static constexpr std::string_view all[] = {FIRN_OPCODES(FIRN_OPERANDS)};
+#undef FIRN_OPERANDS
+  return all[static_cast<uint32_t>(opcode)];
+}
+
+// Whether it has no effect but on `d`.
+constexpr bool only_makes_value(Opcode opcode) { return opcode <= Opcode::LoadFloat32; }
+
 struct Instruction {
   Opcode opcode;
   uint32_t d = 0;
@@ -97,6 +107,18 @@ struct Function {
   std::vector<NativeCall> calls;
   std::vector<Instruction> code;
 };
+
+// Calls visit(role, field) for each operand, with its letter from the list of opcodes. The one written comes last.
+template <class Visit>
+void for_each_operand(const Function& function, const Instruction& instruction, Visit visit) {
+  const std::string_view roles = operands_of(instruction.opcode);
+  const uint32_t fields[] = {instruction.d, instruction.a, instruction.b, instruction.c};
+  if (instruction.opcode == Opcode::Call) {
+    const NativeCall& call = function.calls[instruction.a];
+    for (size_t i = 0; i < call.argument_count; ++i) visit('a', call.arguments[i]);
+  }
+  for (size_t i = roles.size(); i-- > 0;) visit(roles[i], fields[i]);
+}
 
 struct Module {
   std::vector<Function> functions;

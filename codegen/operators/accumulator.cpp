@@ -12,7 +12,7 @@ namespace {
 
 using sql::Intrinsic;
 
-// Billions of values with so few digits cannot overflow 64 bits.
+// Billions of values with so few digits cannot add up to 62 bits.
 constexpr int32_t unchecked_sum_digits = 9;
 
 void add_to(Builder& b, Word group, uint32_t offset, Word amount) {
@@ -111,7 +111,8 @@ class Sum : public TermAccumulator {
   std::optional<GroupLayout::Slot> count_;
 };
 
-// Of small integers, or of the coefficients of numerics with one scale and few digits.
+// Of small integers, or of the coefficients of numerics with one scale and few digits. A NaN takes the place of the
+// total, which later values cannot bring back into the range of finite sums.
 class WordSum final : public Sum {
  public:
   WordSum(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout)
@@ -120,12 +121,22 @@ class WordSum final : public Sum {
  private:
   void clear(Word group) const override { e_.b().store(group, total_, 0); }
   void add(Word group, const SqlValue& value) const override {
-    add_to(e_.b(), group, total_, is_integer(argument_type().id) ? value.low : value.high);
+    Builder& b = e_.b();
+    if (is_integer(argument_type().id)) return add_to(b, group, total_, value.low);
+    b.rarely(value.high == small_numeric::nan.high, [&] { b.store(group, total_, 0); });
+    add_to(b, group, total_, value.high);
   }
   SqlValue total(Word group) const override {
     const Word word = e_.b().load(group, total_);
     if (is_integer(argument_type().id)) return SqlValue::integer(TypeId::Int8, word);
-    return {{TypeId::Numeric}, small_numeric::header(argument_type().scale()), word, 0, argument_type().scale()};
+    constexpr int64_t beyond_finite = int64_t{1} << 62;
+    const Word is_nan = (word + beyond_finite) < 0;
+    const int32_t scale = argument_type().scale();
+    return {{TypeId::Numeric},
+            select(is_nan, small_numeric::nan.low, small_numeric::header(scale)),
+            select(is_nan, small_numeric::nan.high, word),
+            0,
+            scale};
   }
 };
 

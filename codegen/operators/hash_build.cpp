@@ -58,8 +58,8 @@ void HashBuild::widen_bounds(Word bounds, std::span<const SqlValue> keys) const 
     const Word key = keys[i].low;
     const Word minimum = b.load(bounds, offset + offsetof(KeyBounds, minimum));
     const Word maximum = b.load(bounds, offset + offsetof(KeyBounds, maximum));
-    b.store(bounds, offset + offsetof(KeyBounds, minimum), b.select(key < minimum, key, minimum));
-    b.store(bounds, offset + offsetof(KeyBounds, maximum), b.select(key > maximum, key, maximum));
+    b.store(bounds, offset + offsetof(KeyBounds, minimum), select(key < minimum, key, minimum));
+    b.store(bounds, offset + offsetof(KeyBounds, maximum), select(key > maximum, key, maximum));
     offset += sizeof(KeyBounds);
   }
 }

@@ -37,9 +37,9 @@ void bind_row(Emitter& e, const sql::Values& node, const std::vector<sql::ExprPt
   for (size_t i = 0; i < row.size(); ++i) e.bind(node.columns[i], evaluate(e, *row[i]));
 }
 
-Word function_rows(Emitter& e, const sql::FunctionScan& node) {
+Word function_rows(Emitter& e, const sql::FunctionScan& node, std::span<const SqlValue> values) {
   const auto added = add_rows_site(e, node.columns);
-  const ValueArray arguments(e.b(), evaluate_all(e, node.arguments));
+  const ValueArray arguments(e.b(), values);
   return std::visit(
       Overloaded{
           [&](const sql::Function* function) {
@@ -67,6 +67,35 @@ Word function_rows(Emitter& e, const sql::FunctionScan& node) {
           },
       },
       node.source);
+}
+
+bool is_series(const sql::FunctionScan& node) {
+  const auto* function = std::get_if<const sql::Function*>(&node.source);
+  return function != nullptr && (*function)->intrinsic == sql::Intrinsic::Series;
+}
+
+// Counts instead of listing, so that a long series needs no memory and can be left early.
+void produce_series(Emitter& e, const sql::FunctionScan& node, std::span<const SqlValue> arguments,
+                    FunctionRef<void()> consume) {
+  Builder& b = e.b();
+  Word any_null = 0;
+  for (const SqlValue& argument : arguments) any_null = any_null | argument.is_null;
+  const Var value(b, arguments[0].low);
+  const Word stop = Var(b, arguments[1].low).peek();
+  const Word step = arguments.size() > 2 ? Var(b, arguments[2].low).peek() : 1;
+  b.when(!any_null, [&] {
+    b.rarely(step == 0, [&] { function_rows(e, node, arguments); });  // The body raises the error.
+    b.loop([&](Label done) {
+      b.jump_if(select(step<0, value.peek() < stop, value.peek()> stop), done);
+      e.poll();
+      e.nested([&] {
+        e.bind(node.columns.front(), SqlValue::integer(arguments[0].type.id, value.get()));
+        consume();
+      });
+      b.jump_rarely_if(apply(ir::Opcode::AddOverflows, value.peek(), step), done);
+      value.set(value.peek() + step);
+    });
+  });
 }
 
 void produce_cached(Emitter& e, const sql::FunctionScan& node, const sql::FunctionScan::CachedRows& cached,
@@ -131,7 +160,9 @@ void produce(Emitter& e, const sql::Operator& op, const sql::FunctionScan& node,
     }
     sink.consume();
   };
-  produce_rows(e, function_rows(e, node), node.columns, {sink.required, false, consume});
+  const std::vector<SqlValue> arguments = evaluate_all(e, node.arguments);
+  if (is_series(node)) return produce_series(e, node, arguments, consume);
+  produce_rows(e, function_rows(e, node, arguments), node.columns, {sink.required, false, consume});
 }
 
 }  // namespace firn::codegen

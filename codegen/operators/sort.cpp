@@ -63,7 +63,7 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Sort& node, const S
   for (const sql::SortKey& key : node.keys) site.keys.push_back(row.key(key));
   site.distinct_keys = node.distinct_keys;
   const SqlValue top = node.top ? evaluate(e, *node.top) : SqlValue::null({TypeId::Int8});
-  row.fill(id, site, e.b().select(top.is_null, -1, top.low), 0);
+  row.fill(id, site, select(top.is_null, -1, top.low), 0);
   row.read(e.call<&runtime::sort_finish>(id), sink);
 }
 

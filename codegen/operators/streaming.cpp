@@ -10,7 +10,7 @@ namespace {
 Word row_amount(Emitter& e, const sql::ExprPtr& expr, int64_t none, const SqlError& if_negative) {
   if (!expr) return none;
   const SqlValue value = evaluate(e, *expr);
-  const Word amount = e.b().select(value.is_null, none, value.low);
+  const Word amount = select(value.is_null, none, value.low);
   e.fail_if(amount < 0, if_negative);
   return amount;
 }

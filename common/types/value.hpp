@@ -85,12 +85,17 @@ class Text {
 
 // A numeric is a Varlen value. Nearly all are "small": 12 inline bytes that hold the display scale and a 64-bit
 // coefficient, so `low` is a constant when the scale is known and `high` is the coefficient. Every finite numeric whose
-// coefficient fits has this form, and no other numeric has size 12.
+// coefficient fits has this form. The only other numeric of size 12 is NaN, which sets the header's sign bit.
 namespace small_numeric {
 constexpr int64_t header(int32_t scale) { return int64_t{scale} << 32 | Text::inline_bytes; }
 constexpr Datum make(int64_t coefficient, int32_t scale) { return {header(scale), coefficient}; }
-constexpr bool holds(Datum datum) { return static_cast<uint32_t>(datum.low) == Text::inline_bytes; }
-constexpr int32_t scale(Datum datum) { return static_cast<int32_t>(datum.low >> 32); }
+constexpr int64_t form_bits = INT64_MIN | UINT32_MAX;  // All of the header but the scale.
+constexpr bool holds(Datum datum) { return (datum.low & form_bits) == header(0); }
+constexpr int32_t scale(Datum datum) { return static_cast<int32_t>(datum.low >> 32) & INT32_MAX; }
+
+// A Physical::Decimal keeps only `high`. No finite one reaches NaN's, so as integers they all compare as SQL wants.
+constexpr Datum nan{INT64_MIN | header(0), INT64_MAX};
+constexpr Datum of_decimal(int64_t high, int32_t scale) { return {high == nan.high ? nan.low : header(scale), high}; }
 }  // namespace small_numeric
 
 }  // namespace firn

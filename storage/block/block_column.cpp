@@ -144,7 +144,7 @@ Value BlockColumn::read(uint32_t row) const {
       return {entry(entries_, 0)};
     case Encoding::Truncated: {
       const int64_t integer = base_ + static_cast<int64_t>(code(row));
-      return {physical_ == Physical::Decimal ? small_numeric::make(integer, scale_) : Datum{integer}};
+      return {physical_ == Physical::Decimal ? small_numeric::of_decimal(integer, scale_) : Datum{integer}};
     }
     case Encoding::Dictionary:
       return {entry(entries_, code(row))};

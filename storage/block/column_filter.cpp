@@ -64,16 +64,16 @@ ColumnFilter::ColumnFilter(const Restriction& restriction, Type type)
 __int128_t ColumnFilter::first_key_from(const Datum& operand, bool strictly) const {
   if (physical_ != Physical::Decimal) return __int128_t{order_key(physical_, operand)} + strictly;
   const int32_t scale = type_.scale();
-  if (small_numeric::holds(operand) && small_numeric::scale(operand) >= 0 && small_numeric::scale(operand) <= scale) {
+  if (small_numeric::holds(operand) && small_numeric::scale(operand) <= scale) {
     __int128_t key = operand.high;
     for (int32_t digits = small_numeric::scale(operand); digits < scale; ++digits) key *= 10;
-    return key + strictly;
+    return std::min<__int128_t>(key + strictly, small_numeric::nan.high);
   }
   // More digits than the column has, or not finite: leave the arithmetic to the type.
   __int128_t low = INT64_MIN;
   for (__int128_t end = __int128_t{INT64_MAX} + 1; low < end;) {
     const __int128_t middle = (low + end) >> 1;
-    const int order = compare(TypeId::Numeric, small_numeric::make(static_cast<int64_t>(middle), scale), operand);
+    const int order = compare(TypeId::Numeric, small_numeric::of_decimal(static_cast<int64_t>(middle), scale), operand);
     if (order > 0 || (order == 0 && !strictly)) {
       end = middle;
     } else {

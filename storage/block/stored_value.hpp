@@ -55,7 +55,7 @@ inline Datum load_datum(Physical physical, int32_t scale, const char* bytes) {
     case Physical::Float64:
       return {load_unaligned<int64_t>(bytes)};
     case Physical::Decimal:
-      return small_numeric::make(load_unaligned<int64_t>(bytes), scale);
+      return small_numeric::of_decimal(load_unaligned<int64_t>(bytes), scale);
     case Physical::Float32:
       return Datum::of_double(load_unaligned<float>(bytes));
     default:

@@ -25,7 +25,7 @@ bool Index::encode_stored(Key& key, const Chunk& chunk, uint32_t slot) const {
 }
 
 bool Index::append_rescaled(Key& key, int32_t scale, Datum operand) {
-  constexpr int64_t limit = 1'000'000'000'000'000'000;  // No coefficient of a Decimal reaches it.
+  constexpr int64_t limit = 1'000'000'000'000'000'000;  // No finite Decimal reaches it.
   if (small_numeric::holds(operand) && small_numeric::scale(operand) < scale) {
     int64_t coefficient = operand.high;
     int32_t missing_digits = scale - small_numeric::scale(operand);
@@ -37,7 +37,11 @@ bool Index::append_rescaled(Key& key, int32_t scale, Datum operand) {
       return true;
     }
   }
-  // Bisection serves every other operand, also a huge one or NaN.
+  if (operand.low == small_numeric::nan.low) {
+    key.append_integer(operand.high);
+    return true;
+  }
+  // Bisection serves every other operand, also a huge one.
   const auto order = [&](int64_t coefficient) {
     return compare(TypeId::Numeric, small_numeric::make(coefficient, scale), operand);
   };

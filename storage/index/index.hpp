@@ -72,7 +72,8 @@ class Index {
   // next lower one and returns false.
   bool append_operand(Key& key, size_t place, Datum operand) const {
     const KeyColumn& column = columns_[place];
-    if (column.physical == Physical::Decimal && operand.low != small_numeric::header(column.scale)) {
+    if (column.physical == Physical::Decimal &&
+        (operand.low != small_numeric::header(column.scale) || operand.high == small_numeric::nan.high)) {
       return append_rescaled(key, column.scale, operand);
     }
     append_fitting(key, column, operand);

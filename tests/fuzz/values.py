@@ -26,6 +26,7 @@ VALUES: dict[Kind, dict[str, list[str]]] = {
     },
     Kind.NUMERIC: {
         "numeric(6, 2)": DECIMALS,
+        "numeric(7, 1)": [*DECIMALS, "NaN"],
         "numeric(24, 3)": [*DECIMALS, "100000000000000000000.001"],
         "numeric": [*DECIMALS, "9223372036854775807", "1e-20", "NaN", "Infinity"],
     },

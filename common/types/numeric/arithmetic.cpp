@@ -153,11 +153,7 @@ Numeric trim_scale(Arena& arena, Numeric value) {
 }
 
 Numeric fit(Arena& arena, Numeric value, Type type) {
-  if (!value.is_small() && value.is_nan()) {
-    if (physical_of(type) != Physical::Decimal) return value;
-    throw not_supported(fmt::format("NaN in numeric({},{})", type.precision(), type.scale()))
-        .hint("Use numeric without a precision, or with one above {}.", max_decimal_digits);
-  }
+  if (!value.is_small() && value.is_nan()) return Numeric::nan();
   const int32_t integer_digits = type.precision() - type.scale();
   if (value.is_finite()) {
     const Numeric rounded = rescale(arena, value, type.scale());

@@ -30,6 +30,7 @@ Numeric Numeric::of_words(Arena& arena, bool negative, std::span<const uint64_t>
 
 Numeric::Kind Numeric::kind() const {
   if (is_small()) return datum_.high > 0 ? Kind::Positive : datum_.high < 0 ? Kind::Negative : Kind::Zero;
+  if (datum_.low == small_numeric::nan.low) return Kind::NaN;
   Kind kind;
   std::memcpy(&kind, Text::view_of(datum_).data() + sizeof(int32_t), sizeof kind);
   return kind;

@@ -15,7 +15,7 @@ class BigEndianReader;
 using Int128 = __int128;
 
 // Beside the small form there is the large one: four bytes of scale, four of Kind, then the magnitude in 64-bit
-// little-endian words. NaN and the infinities have no words.
+// little-endian words. The infinities have no words.
 class Numeric {
  public:
   // In sort order.
@@ -33,7 +33,7 @@ class Numeric {
   static Numeric of_wide(Arena& arena, Int128 coefficient, int32_t scale);
   // The magnitude has no leading zero word and is too large for the small form.
   static Numeric of_words(Arena& arena, bool negative, std::span<const uint64_t> magnitude, int32_t scale);
-  static Numeric nan() { return special(Kind::NaN); }
+  static Numeric nan() { return Numeric(small_numeric::nan); }
   static Numeric infinity(int sign) { return special(sign < 0 ? Kind::NegativeInfinity : Kind::Infinity); }
 
   Datum datum() const { return datum_; }

@@ -79,8 +79,8 @@ void add_functions(Registry& registry) {
   registry.add<I::gcd>("gcd");
   registry.add<I::lcm>("lcm");
   registry.add<I::to_hex>("to_hex");
-  registry.add<I::series>("generate_series");
-  registry.add<I::series_by>("generate_series");
+  registry.add<I::series>("generate_series").intrinsic(Intrinsic::Series);
+  registry.add<I::series_by>("generate_series").intrinsic(Intrinsic::Series);
 }
 
 }  // namespace
