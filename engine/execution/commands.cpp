@@ -58,8 +58,15 @@ uint64_t Commands::run_query(const Attempt& attempt, const Plan& plan, RowBuffer
   return queries_.run({plan, &attempt.statement, attempt.parameters, counters}, rows);
 }
 
+uint64_t Commands::run_for_client(const Attempt& attempt, const Plan& plan) {
+  std::optional<ResultStream::Open> stream;
+  if (attempt.in_background && attempt.result.may_be_partial && !attempt.nested && queries_.runs_once(plan))
+    stream.emplace(session_.stream, attempt.result);
+  return run_query(attempt, plan, attempt.result.rows);
+}
+
 void Commands::run(const Attempt& attempt, const Plan& plan, const sql::Query& body) {
-  set_tag(attempt.result.tag, body.command, run_query(attempt, plan, attempt.result.rows));
+  set_tag(attempt.result.tag, body.command, run_for_client(attempt, plan));
 }
 
 void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Explain& body) {
@@ -90,9 +97,9 @@ void Commands::run(const Attempt& attempt, const Plan& plan, const statement::Ex
 }
 
 void Commands::run(const Attempt& attempt, const Plan& plan, const statement::CopyTo& body) {
-  attempt.result.tag = fmt::format("COPY {}", run_query(attempt, plan, attempt.result.rows));
   attempt.result.columns = std::make_shared<const std::vector<sql::OutputColumn>>(body.query.outputs);
   attempt.result.copy = std::shared_ptr<const sql::CopyOptions>(attempt.statement.plan, &body.options);
+  attempt.result.tag = fmt::format("COPY {}", run_for_client(attempt, plan));
 }
 
 void Commands::run(const Attempt& attempt, const Plan&, const statement::CopyFrom& body) {

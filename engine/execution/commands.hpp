@@ -31,6 +31,8 @@ class Commands {
  private:
   uint64_t run_query(const Attempt& attempt, const Plan& plan, RowBuffer& rows,
                      std::vector<uint64_t>* counters = nullptr);
+  // Streams the rows if it can.
+  uint64_t run_for_client(const Attempt& attempt, const Plan& plan);
 
 #define FIRN_COMMAND(Body) void run(const Attempt& attempt, const Plan& plan, const sql::Body& body)
   FIRN_COMMAND(Query);

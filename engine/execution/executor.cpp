@@ -50,6 +50,8 @@ Progress Executor::start(Step step) {
 }
 
 Progress Executor::resume() {
+  if (session_.stream.take_turn()) return Progress::HasRows;
+  if (session_.stream.give_turn()) return Progress::Suspended;
   std::optional<Outcome> outcome = std::exchange(from_background_, std::nullopt);
   return settle(outcome ? std::move(*outcome) : attempt_until_stuck(false));
 }

@@ -12,6 +12,7 @@ class Executor final : ProcedureControl {
   Executor(SessionState& session, StatementHost& host, TransactionBlock& block, std::function<void()> wake)
       : session_(session), host_(host), block_(block), commands_(session, host, block), wake_(std::move(wake)) {
     host.procedure_control = this;
+    session.stream.wake = wake_;
   }
 
   // As in Session. The thread is inside the fork gate.

@@ -81,7 +81,9 @@ void StatementHost::run_parallel(uint32_t morsel_count, FunctionRef<void(uint32_
   }
   session_.services.workers->run(morsel_count, [&](uint32_t worker, uint32_t morsel) {
     session_.interrupts.check();
+    session_.stream.pause_if_due();
     work(worker, morsel);
+    return session_.stream.wants_help();
   });
 }
 
@@ -212,7 +214,9 @@ std::vector<std::string> StatementHost::existing_search_path() const {
 
 void StatementHost::check_interrupts() const {
   session_.interrupts.check();
-  if (!session_.transaction.holds_tokens()) session_.services.gate.yield();
+  if (session_.transaction.holds_tokens()) return;
+  session_.services.gate.yield();
+  session_.stream.pause_if_due();
 }
 
 void StatementHost::set_setting(std::string_view name, std::string_view value, bool local) {

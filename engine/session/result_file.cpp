@@ -61,7 +61,7 @@ void ResultFile::take(const RowBuffer& rows) {
   std::memcpy(piece.data(), &size, sizeof size);
 
   const std::lock_guard lock(mutex_);
-  if (place_.limit_bytes >= 0 && size_bytes_ + size > place_.limit_bytes) {
+  if (place_.limit_bytes >= 0 && unread_bytes() + size > place_.limit_bytes) {
     throw SqlError(SqlState::ConfigurationLimitExceeded, "result exceeds temp_file_limit ({} kB)",
                    place_.limit_bytes >> 10);
   }
@@ -73,22 +73,26 @@ void ResultFile::take(const RowBuffer& rows) {
     rest.remove_prefix(written);
     size_bytes_ += written;
   }
+  row_count_ += rows.size();
 }
 
 void ResultFile::discard() {
   if (descriptor_ < 0) return;
   ::close(std::exchange(descriptor_, -1));
   size_bytes_ = read_bytes_ = 0;
+  row_count_ = 0;
 }
 
 void ResultFile::read_piece(RowBuffer& rows) {
   PieceSize size = 0;
   const int64_t start = read_bytes_;
-  read_result_bytes(descriptor_, reinterpret_cast<char*>(&size), sizeof size, read_bytes_);
+  int64_t end = start;
+  read_result_bytes(descriptor_, reinterpret_cast<char*>(&size), sizeof size, end);
   const auto bytes = std::make_unique_for_overwrite<char[]>(size);
-  read_result_bytes(descriptor_, bytes.get(), size, read_bytes_);
+  read_result_bytes(descriptor_, bytes.get(), size, end);
+  read_bytes_ = end;
   // What has been read needs no room any more, and dropping it bit by bit spares the final close a long pause.
-  ::fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, start, read_bytes_ - start);
+  ::fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, start, end - start);
   ByteReader in({bytes.get(), static_cast<size_t>(size)});
   rows.read(in);
 }

@@ -3,6 +3,7 @@
 // better use for the memory.
 #pragma once
 
+#include <atomic>
 #include <mutex>
 #include <string>
 
@@ -14,7 +15,7 @@ class ResultFile final : public RowOverflow {
  public:
   struct Place {
     std::string directory;
-    int64_t limit_bytes;  // For one result; negative for none.
+    int64_t limit_bytes;  // For what is unread of one result; negative for none.
   };
 
   // Makes no file until there are rows for it.
@@ -26,6 +27,9 @@ class ResultFile final : public RowOverflow {
   void take(const RowBuffer& rows) override;
   void discard() override;
 
+  // These may be called while pieces are still being added.
+  size_t row_count() const { return row_count_; }
+  int64_t unread_bytes() const { return size_bytes_ - read_bytes_; }
   // Replaces the rows with the next piece, which has to exist.
   void read_piece(RowBuffer& rows);
 
@@ -35,8 +39,9 @@ class ResultFile final : public RowOverflow {
   const Place& place_;
   std::mutex mutex_;
   int descriptor_ = -1;
-  int64_t size_bytes_ = 0;
-  int64_t read_bytes_ = 0;
+  std::atomic<size_t> row_count_ = 0;
+  std::atomic<int64_t> size_bytes_ = 0;
+  std::atomic<int64_t> read_bytes_ = 0;
 };
 
 }  // namespace firn::engine

@@ -133,7 +133,10 @@ Progress Session::copy_done() {
 }
 
 void Session::run_side_by_side(FunctionRef<void()> first, FunctionRef<void()> second) {
-  parts_->state.services.workers->run(2, [&](uint32_t, uint32_t morsel) { (morsel == 0 ? first : second)(); });
+  parts_->state.services.workers->run(2, [&](uint32_t, uint32_t morsel) {
+    (morsel == 0 ? first : second)();
+    return true;
+  });
 }
 
 void Session::end_batch() {

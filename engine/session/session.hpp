@@ -37,6 +37,7 @@ enum class Progress : uint8_t {
   Done,
   Suspended,  // Call nothing but interrupt() until `wake` has been called, and then resume().
   WantsRows,  // It is COPY FROM: feed it.
+  HasRows,    // It has paused: take the result's rows, and then resume(). Change nothing in the session meanwhile.
 };
 
 enum class TransactionStatus : char { Idle = 'I', InBlock = 'T', Failed = 'E' };
@@ -54,7 +55,7 @@ class Session {
 
   // `wake` may be called on any thread, even before the call that returns Suspended has returned.
   Session(Engine& engine, const Login& login, std::function<void()> wake);
-  // Rolls back. Not while Suspended: interrupt() it, and resume it until it throws or is Done.
+  // Rolls back. Not while Suspended or HasRows: interrupt() it, and resume it until it throws or is Done.
   ~Session();
 
   int32_t backend_pid() const;

@@ -16,6 +16,7 @@ SessionState::SessionState(Services& services, const Session::Login& login)
       database(services.databases.connect(login.database)),
       catalog(database->catalog()),
       transaction(services.store),
+      stream(services.gate, interrupts),
       sequences(services.store),
       locks(services.advisory_locks),
       mailbox(services.channels, database->id()),

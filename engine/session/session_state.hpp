@@ -9,6 +9,7 @@
 #include "engine/session/identity.hpp"
 #include "engine/session/interrupts.hpp"
 #include "engine/session/notifications.hpp"
+#include "engine/session/result_stream.hpp"
 #include "engine/session/session.hpp"
 #include "engine/session/session_types.hpp"
 #include "engine/settings/settings.hpp"
@@ -65,6 +66,7 @@ struct SessionState {
   int64_t statement_end = 0;    // Zero until it has succeeded, and again once the session is idle.
   bool has_planned = false;     // For that statement.
   Interrupts interrupts;
+  ResultStream stream;
   Activity activity;
   const SessionInspector inspector{*this};
   Sequences sequences;

@@ -76,6 +76,7 @@ uint64_t Snapshot::run(SessionState& session, const Statement& statement, std::s
         if (!decode_piece(message, piece)) return false;
         if (!std::exchange(has_pieces, true)) rows.reset(piece.types());
         rows.pass_on(piece);
+        if (!is_shared_) session.stream.pause_if_due();  // Others may be waiting for a shared one.
         return true;
       });
   session.interrupts.check();

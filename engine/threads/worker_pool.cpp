@@ -75,7 +75,7 @@ void WorkerPool::work_on(Job& job, uint32_t worker) {
     for (const uint32_t owner : stealing_orders_[worker]) {
       Job::Stretch& stretch = job.stretches[owner];
       for (uint32_t morsel = stretch.next++; morsel < stretch.end && !job.failed; morsel = stretch.next++) {
-        job.work(worker, morsel);
+        if (!job.work(worker, morsel) && worker != 0) return withdraw(job);
         gate_.yield();
       }
     }

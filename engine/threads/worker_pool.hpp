@@ -15,7 +15,8 @@ namespace firn::engine {
 
 class WorkerPool {
  public:
-  using Work = FunctionRef<void(uint32_t worker, uint32_t morsel)>;
+  // Returns false if worker 0 is to do the remaining morsels alone.
+  using Work = FunctionRef<bool(uint32_t worker, uint32_t morsel)>;
 
   WorkerPool(ForkGate& gate, uint32_t worker_count);
   ~WorkerPool();

@@ -17,7 +17,10 @@ class CopyOut {
  public:
   CopyOut(engine::Result& result, WireValues& values);
 
-  bool at_end() const { return !header_pending_ && result_.rows_left() == 0 && !trailer_pending_; }
+  // Of a partial result: for now.
+  bool at_end() const {
+    return !header_pending_ && result_.rows_left() == 0 && (result_.is_partial || !trailer_pending_);
+  }
   // The header, a row, or the binary format's trailer.
   void append_line(std::string& out);
   void write_piece_to_file();

@@ -97,6 +97,7 @@ std::optional<Conversation::Need> Conversation::step_execution() {
 }
 
 std::optional<Conversation::Need> Conversation::step_towards_end() {
+  execution_.cancel_if_paused();
   if (execution_.state() == State::Suspended) {
     session_.interrupt();
     return step_execution();

@@ -26,13 +26,40 @@ void Execution::start(Portal& portal, const Options& options) {
   portal_ = &portal;
   options_ = options;
   rows_sent_ = 0;
+  has_begun_output_ = false;
   if (std::exchange(portal.has_run, true)) return continue_portal();
   portal.result.allow_file(session_.result_files());
+  // Other statements may run while a portal is at its row limit, so that one has to finish first.
+  portal.result.may_be_partial = options.row_limit == SIZE_MAX;
   if (options.ends_batch) session_.expect_end_of_batch();
   advance(session_.execute(portal.statement, portal.parameters, portal.result));
 }
 
+// A paused statement has to end before its session can hear of an error.
 void Execution::step() {
+  try {
+    take_step();
+  } catch (...) {
+    if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+    if (!is_paused_) throw;
+    failure_ = std::current_exception();
+    cancel_if_paused();
+  }
+}
+
+void Execution::cancel_if_paused() {
+  if (!is_paused_) return;
+  session_.interrupt();
+  continue_statement();
+}
+
+void Execution::continue_statement() {
+  replies_.flush();
+  is_paused_ = false;
+  advance(session_.resume());
+}
+
+void Execution::take_step() {
   switch (state_) {
     case State::Suspended:
       if (copy_in_) return advance_copy([&] { return session_.resume(); });
@@ -84,13 +111,16 @@ void Execution::advance(Progress progress) {
     return;
   }
   state_ = State::Idle;
+  is_paused_ = progress == Progress::HasRows;
   if (progress == Progress::WantsRows && !copy_in_) begin_copy_in();
   if (progress == Progress::WantsRows) {
     copy_in_->next_batch();
     state_ = State::ReadingCopy;
   }
   replies_.notices();
-  if (progress == Progress::Done) begin_output();
+  if (progress == Progress::WantsRows) return;
+  if (!std::exchange(has_begun_output_, true)) return begin_output();
+  state_ = copy_out_ ? State::SendingCopy : State::SendingRows;
 }
 
 void Execution::begin_output() {
@@ -116,6 +146,7 @@ void Execution::send_rows() {
     if (replies_.is_full()) return;
     replies_.data_row(*result.columns, portal_->result_formats, result.next_row());
   }
+  if (is_paused_) return continue_statement();
   // Like PostgreSQL, it does not look ahead: a limit that is met suspends the portal even if no row is left.
   state_ = rows_sent_ == options_.row_limit ? State::AtRowLimit : State::Complete;
   if (state_ == State::Complete && rows_sent_ < result.rows.total_size()) set_row_count(result.tag, rows_sent_);
@@ -123,6 +154,7 @@ void Execution::send_rows() {
 
 void Execution::send_copy() {
   if (portal_->result.copy->file) {
+    if (copy_out_->at_end() && is_paused_) return continue_statement();
     if (copy_out_->at_end()) state_ = State::Complete;
     return copy_out_->write_piece_to_file();
   }
@@ -132,6 +164,7 @@ void Execution::send_copy() {
     copy_out_->append_line(replies_.bytes());
     message.finish();
   }
+  if (is_paused_) return continue_statement();
   replies_.send(Reply::CopyDone);
   state_ = State::Complete;
 }

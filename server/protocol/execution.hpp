@@ -2,6 +2,7 @@
 // them: for the engine, for COPY data, for a slow reader, or for its neighbours. After a step has thrown, call reset().
 #pragma once
 
+#include <exception>
 #include <memory>
 #include <string_view>
 
@@ -37,6 +38,8 @@ class Execution {
   State state() const { return state_; }
   void start(Portal& portal, const Options& options);
   void step();
+  // If the statement waits for its rows to be sent, it becomes Suspended, and then fails.
+  void cancel_if_paused();
   // `data` stays in place until the state is AwaitingCopy again.
   void add_copy_data(std::string_view data);
   void end_copy_data();
@@ -44,7 +47,9 @@ class Execution {
   void reset();
 
  private:
+  void take_step();
   void continue_portal();
+  void continue_statement();
   void advance(engine::Progress progress);
   void begin_output();
   void send_rows();
@@ -61,6 +66,9 @@ class Execution {
   Portal* portal_ = nullptr;
   Options options_;
   size_t rows_sent_ = 0;  // By this Execute.
+  bool has_begun_output_ = false;
+  bool is_paused_ = false;      // The statement has more rows, once these are sent.
+  std::exception_ptr failure_;  // Why it was cancelled from here.
   std::unique_ptr<CopyIn> copy_in_;
   std::unique_ptr<CopyOut> copy_out_;
 };

@@ -66,7 +66,8 @@ class CapacityTest(unittest.TestCase):
         client = self.start_with_numbers("temp_file_limit=10MB")
         for place in PLACES:
             client.run(f"RESET ALL; {place}")
-            self.assertEqual(client.ask(wire.query(LARGE)).error["C"], "53400")
+            first_page = client.ask(wire.parse(LARGE), wire.bind(), wire.execute(limit=10), wire.SYNC)
+            self.assertEqual(first_page.error["C"], "53400")
             self.assertEqual(client.run("SELECT count(*) FROM numbers").rows, [[str(ROWS)]])
 
     @measures_memory

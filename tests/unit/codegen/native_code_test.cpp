@@ -81,7 +81,7 @@ class RandomProgram {
       case 0:
         return b_.load(buffer(), offset(), width());
       case 1:
-        return b_.select(operand() & 1, left, right);
+        return select(operand() & 1, left, right);
       case 2:
         return b_.call(std::bit_cast<uint64_t>(&mix), {left, right, operand(), operand(), operand(), operand()});
       case 3:
