@@ -93,7 +93,8 @@ BlockColumn::BlockColumn(const DataBlock& block, const ColumnHeader& header, Are
     minimum_ = bound(0);
     maximum_ = bound(1);
   }
-  if (encoding_ == Encoding::Truncated) base_ = order_key(physical_, minimum_.datum);
+  if (encoding_ == Encoding::Truncated || encoding_ == Encoding::Stepped) base_ = order_key(physical_, minimum_.datum);
+  if (encoding_ == Encoding::Stepped) step_ = load_unaligned<uint64_t>(entries_);
   if (encoding_ == Encoding::Strings && code_bytes_ == 0) string_bytes_ = header.strings.size_bytes / rows_;
   if (encoding_ == Encoding::Strings && code_bytes_ == sizeof(uint32_t)) place_milestones(summaries);
 }
@@ -125,6 +126,11 @@ uint64_t BlockColumn::code(uint32_t row) const {
   return load_unaligned<uint64_t>(codes_at(row)) & ~uint64_t{0} >> (64 - 8 * code_bytes_);
 }
 
+Datum BlockColumn::above_base(uint64_t distance) const {
+  const auto integer = static_cast<int64_t>(base_ + distance);
+  return physical_ == Physical::Decimal ? small_numeric::of_decimal(integer, scale_) : Datum{integer};
+}
+
 Datum BlockColumn::entry(const char* entries, size_t index) const {
   const Datum datum = load_datum(physical_, scale_, entries + index * width_bytes(physical_));
   return physical_ == Physical::Varlen ? relocate(datum, strings_) : datum;
@@ -142,10 +148,10 @@ Value BlockColumn::read(uint32_t row) const {
   switch (encoding_) {
     case Encoding::Single:
       return {entry(entries_, 0)};
-    case Encoding::Truncated: {
-      const int64_t integer = base_ + static_cast<int64_t>(code(row));
-      return {physical_ == Physical::Decimal ? small_numeric::of_decimal(integer, scale_) : Datum{integer}};
-    }
+    case Encoding::Truncated:
+      return {above_base(code(row))};
+    case Encoding::Stepped:
+      return {above_base(code(row) * step_)};
     case Encoding::Dictionary:
       return {entry(entries_, code(row))};
     case Encoding::Plain:
@@ -177,6 +183,9 @@ void BlockColumn::unpack_values(const Selection& selection, void* values) const 
       return unpack_single(selection.size(), values);
     case Encoding::Truncated:
       return kernels::widen({codes_at(selection.first()), code_bytes_}, selection, base_, values, width);
+    case Encoding::Stepped:
+      return kernels::widen_steps({codes_at(selection.first()), code_bytes_}, selection, base_, step_,
+                                  static_cast<uint64_t*>(values));
     case Encoding::Dictionary:
       return unpack_dictionary(selection, values);
     case Encoding::Plain:

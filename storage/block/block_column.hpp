@@ -56,6 +56,7 @@ class alignas(64) BlockColumn {
   const char* codes_at(size_t row) const { return codes_ + row * code_bytes_; }
   ColumnData plain_values() const { return {type(), entries_, width_bytes(physical_)}; }
   uint64_t code(uint32_t row) const;
+  Datum above_base(uint64_t distance) const;
   Datum entry(const char* entries, size_t index) const;
   Datum string(uint32_t row) const;
   std::span<const uint32_t> run_ends() const {
@@ -74,13 +75,14 @@ class alignas(64) BlockColumn {
   uint8_t code_bytes_;
   uint8_t scale_ = 0;
   uint32_t string_bytes_ = 0;  // Of each, if they are equally long.
-  int64_t base_ = 0;           // What code 0 means when truncated.
+  int64_t base_ = 0;           // What code 0 means when truncated or stepped.
   const uint64_t* nulls_ = nullptr;
   const char* codes_;
   const char* entries_;
   const char* strings_;
   const uint32_t* milestones_ = nullptr;  // Some of the strings' offsets: few enough to stay in the cache.
 
+  uint64_t step_ = 1;
   const DataBlock* block_;
   const ColumnHeader* header_;
   std::span<const LookupEntry> lookup_;

@@ -52,7 +52,8 @@ BlockFilter::Method BlockFilter::choose_method() {
     return Method::AcceptAll;
   }
   if (column_->encoding() == Encoding::Runs) return Method::Runs;
-  if (column_->encoding() == Encoding::Truncated) return translate_truncated();
+  if (column_->encoding() == Encoding::Truncated || column_->encoding() == Encoding::Stepped)
+    return translate_truncated();
   return column_->encoding() == Encoding::Dictionary ? translate_dictionary() : Method::Decode;
 }
 
@@ -74,8 +75,11 @@ BlockFilter::Method BlockFilter::translate_truncated() {
   const int64_t high = std::min(maximum, excludes ? filter.keys_[0] : filter.high_);
   if (low > high) return excludes ? Method::AcceptAll : Method::RejectAll;
 
+  const uint64_t step = column_->step_;
+  const auto code_up_to = [&](int64_t key) { return (static_cast<uint64_t>(key) - minimum) / step; };
+  const auto has_code = [&](int64_t key) { return (static_cast<uint64_t>(key) - minimum) % step == 0; };
   if (filter.kind_ == ColumnFilter::Kind::InBitmap) {
-    if (filter.bitmap_.size > kernels::max_bitmap_bits) return Method::Decode;
+    if (filter.bitmap_.size > kernels::max_bitmap_bits || step > 1) return Method::Decode;
     low_code_ = low - minimum;
     high_code_ = high - minimum;
     words_ = filter.bitmap_.words;
@@ -86,11 +90,11 @@ BlockFilter::Method BlockFilter::translate_truncated() {
     listed_codes_.clear();
     const auto end = std::ranges::upper_bound(filter.keys_, high);
     for (auto key = std::ranges::lower_bound(filter.keys_, low); key != end; ++key) {
-      listed_codes_.push_back(*key - minimum);
+      if (has_code(*key)) listed_codes_.push_back(code_up_to(*key));
     }
     return mark_listed_codes();
   }
-  return codes_between(low - minimum, high - minimum + 1, maximum - minimum + 1);
+  return codes_between(code_up_to(low) + (has_code(low) ? 0 : 1), code_up_to(high) + 1, code_up_to(maximum) + 1);
 }
 
 BlockFilter::Method BlockFilter::translate_dictionary() {

@@ -1,6 +1,7 @@
 #include "storage/block/column_encoder.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "common/types/type_info.hpp"
@@ -16,7 +17,8 @@ constexpr uint32_t rows_per_run = 64;
 // A scan of fewer rows is too short for a lookup table to save anything.
 constexpr uint32_t min_lookup_rows = 512;
 
-uint8_t code_bytes_for(uint32_t highest_code) {
+uint8_t code_bytes_for(uint64_t highest_code) {
+  if (highest_code > UINT32_MAX) return 8;
   if (highest_code <= UINT8_MAX) return 1;
   return highest_code <= UINT16_MAX ? 2 : 4;
 }
@@ -116,6 +118,20 @@ void ColumnEncoder::sort_distinct() {
   for (uint32_t& code : codes_) code = new_codes[code];
 }
 
+// What all distances are multiples of, such as a second or a whole unit of money. 1 unless that makes the codes
+// shorter.
+uint64_t ColumnEncoder::find_step(int64_t minimum, uint64_t extent) const {
+  if (width_bytes(physical_) != sizeof(int64_t) || extent <= UINT8_MAX) return 1;
+  uint64_t step = extent;
+  for (uint32_t row = 0; row < rows_; ++row) {
+    const uint64_t distance = column_.is_null(row) ? 0 : load_unaligned<uint64_t>(column_.at(row)) - minimum;
+    if (distance % step == 0) continue;
+    step = std::gcd(step, distance);
+    if (code_bytes_for(extent / step) == code_bytes_for(extent)) return 1;
+  }
+  return step;
+}
+
 void ColumnEncoder::encode_integers() {
   const Bounds bounds = find_bounds();
   const int64_t minimum = order_key(physical_, datum(bounds.minimum_row));
@@ -123,10 +139,14 @@ void ColumnEncoder::encode_integers() {
   if (extent == 0) return encode_single(first_value_row_);
   if (encode_runs()) return write_bounds(bounds);
   // Truncated codes unpack faster than a dictionary's, so a dictionary has to save three bytes a row to be chosen.
-  const uint32_t limit = std::min(rows_ / rows_per_dictionary_entry, extent <= UINT32_MAX ? 256U : UINT32_MAX);
-  if (extent > UINT16_MAX && find_distinct(limit)) return encode_dictionary();
+  const uint64_t step = find_step(minimum, extent);
+  const uint64_t steps = extent / step;
+  const uint32_t limit = std::min(rows_ / rows_per_dictionary_entry, steps <= UINT32_MAX ? 256U : UINT32_MAX);
+  if (steps > UINT16_MAX && find_distinct(limit)) return encode_dictionary();
   header_.sketch.add(column_, {0, rows_});
-  if (extent <= UINT32_MAX) {
+  if (step > 1) {
+    encode_stepped(minimum, step, steps);
+  } else if (extent <= UINT32_MAX) {
     encode_truncated(minimum, extent);
   } else {
     encode_plain();
@@ -183,6 +203,14 @@ void ColumnEncoder::encode_truncated(int64_t minimum, uint32_t highest_code) {
     }
   });
   write_codes(highest_code);
+}
+
+void ColumnEncoder::encode_stepped(int64_t minimum, uint64_t step, uint32_t highest_code) {
+  header_.encoding = Encoding::Stepped;
+  for (uint32_t row = 0; row < rows_; ++row)
+    codes_[row] = column_.is_null(row) ? 0 : (load_unaligned<uint64_t>(column_.at(row)) - minimum) / step;
+  write_codes(highest_code);
+  std::memcpy(add_section(header_.entries, sizeof step), &step, sizeof step);
 }
 
 void ColumnEncoder::encode_dictionary() {

@@ -34,6 +34,8 @@ class ColumnEncoder {
   // False, having done nothing, if the runs are too short.
   bool encode_runs();
   void encode_single(uint32_t row);
+  uint64_t find_step(int64_t minimum, uint64_t extent) const;
+  void encode_stepped(int64_t minimum, uint64_t step, uint32_t highest_code);
   void encode_truncated(int64_t minimum, uint32_t highest_code);
   void encode_dictionary();
   void encode_plain();

@@ -47,7 +47,7 @@ size_t likely_size_bytes(std::span<const ColumnData> columns, uint32_t rows) {
   return std::min(size_bytes, largest_guess_bytes);
 }
 
-bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows) {
+bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows, std::string_view bytes) {
   const Physical physical = physical_of(column.type());
   const uint64_t width = width_bytes(physical);
   const bool has_codes = std::has_single_bit(column.code_bytes) && column.code_bytes <= sizeof(uint32_t) &&
@@ -57,6 +57,9 @@ bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows) {
       return column.entries.size_bytes == width;
     case Encoding::Truncated:
       return has_codes && is_stored_as_integer(physical) && column.bounds.size_bytes > 0;
+    case Encoding::Stepped:
+      return has_codes && is_stored_as_integer(physical) && width == sizeof(uint64_t) && column.bounds.size_bytes > 0 &&
+             column.entries.size_bytes == width && load_unaligned<uint64_t>(bytes.data() + column.entries.offset) > 0;
     case Encoding::Dictionary:
       return has_codes && column.entries.size_bytes >= width;
     case Encoding::Plain:
@@ -94,7 +97,7 @@ bool is_well_formed(const ColumnHeader& column, const BlockHeader& block, std::s
   if (!is_user_type(column.type_id) && find_type(column.type_id) == nullptr) return false;
   return column.nulls.size_bytes == (column.null_count > 0 ? null_bitmap_bytes(block.rows) : 0) &&
          (column.bounds.size_bytes == 0 || column.bounds.size_bytes == 2 * width_bytes(physical_of(column.type()))) &&
-         has_sizes_of_encoding(column, block.rows) && has_bounds_within_strings(column, bytes);
+         has_sizes_of_encoding(column, block.rows, bytes) && has_bounds_within_strings(column, bytes);
 }
 
 void verify(std::string_view bytes, const std::string& path) {

@@ -137,15 +137,16 @@ HWY_INLINE uint16_t* list_bits_of_word(uint64_t word, uint16_t base, uint16_t* o
 
 // The compiler vectorises the dense loop for the instruction set at hand.
 template <class Code, class Out>
-void widen_to(const char* HWY_RESTRICT codes, const Selection& selection, Out base, Out* HWY_RESTRICT out) {
+HWY_INLINE void widen_to(const char* HWY_RESTRICT codes, const Selection& selection, Out base, Out* HWY_RESTRICT out,
+                         Out step = 1) {
   const size_t count = selection.size();
   if (selection.is_dense()) {
-    for (size_t i = 0; i < count; ++i) out[i] = base + load<Code>(codes, i);
+    for (size_t i = 0; i < count; ++i) out[i] = base + load<Code>(codes, i) * step;
     return;
   }
   const uint16_t* offsets = selection.offsets().data();
 #pragma clang loop vectorize(disable) unroll_count(4)
-  for (size_t i = 0; i < count; ++i) out[i] = base + load<Code>(codes, offsets[i]);
+  for (size_t i = 0; i < count; ++i) out[i] = base + load<Code>(codes, offsets[i]) * step;
 }
 
 template <class Code>
@@ -209,6 +210,17 @@ void widen_codes(Integers codes, const Selection& selection, int64_t base, void*
   }
 }
 
+void widen_stepped_codes(Integers codes, const Selection& selection, int64_t base, uint64_t step, uint64_t* out) {
+  switch (codes.width_bytes) {
+    case 1:
+      return widen_to<uint8_t, uint64_t>(codes.start, selection, base, out, step);
+    case 2:
+      return widen_to<uint16_t, uint64_t>(codes.start, selection, base, out, step);
+    default:
+      return widen_to<uint32_t, uint64_t>(codes.start, selection, base, out, step);
+  }
+}
+
 }  // namespace firn::storage::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -219,6 +231,7 @@ HWY_EXPORT(keep_by_interval);
 HWY_EXPORT(keep_by_bitmap);
 HWY_EXPORT(list_mask);
 HWY_EXPORT(widen_codes);
+HWY_EXPORT(widen_stepped_codes);
 
 void keep_inside(Integers values, Interval interval, Selection& selection) {
   HWY_DYNAMIC_DISPATCH(keep_by_interval)(values, interval, true, selection);
@@ -239,6 +252,10 @@ uint32_t list_bits(std::span<const uint64_t> mask, uint32_t rows, uint16_t* offs
 
 void widen(Integers codes, const Selection& selection, int64_t base, void* out, uint32_t out_bytes) {
   HWY_DYNAMIC_DISPATCH(widen_codes)(codes, selection, base, out, out_bytes);
+}
+
+void widen_steps(Integers codes, const Selection& selection, int64_t base, uint64_t step, uint64_t* out) {
+  HWY_DYNAMIC_DISPATCH(widen_stepped_codes)(codes, selection, base, step, out);
 }
 
 }  // namespace firn::storage::kernels

@@ -35,5 +35,7 @@ uint32_t list_bits(std::span<const uint64_t> mask, uint32_t rows, uint16_t* offs
 
 // Writes `base + code` for each selected row. Codes are unsigned, of up to four bytes, and no wider than the output.
 void widen(Integers codes, const Selection& selection, int64_t base, void* out, uint32_t out_bytes);
+// Likewise `base + code * step`.
+void widen_steps(Integers codes, const Selection& selection, int64_t base, uint64_t step, uint64_t* out);
 
 }  // namespace firn::storage::kernels

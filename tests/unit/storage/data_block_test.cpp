@@ -45,6 +45,12 @@ std::vector<ValueSource> sources() {
       {{TypeId::Int8}, [](uint64_t n) { return Datum{static_cast<int64_t>(n)}; }},
       {{TypeId::Int8}, [](uint64_t n) { return Datum{INT64_MAX - static_cast<int64_t>(n % 100'000)}; }},
       {{TypeId::Int8}, [](uint64_t n) { return Datum{INT64_MIN + static_cast<int64_t>(n % 200)}; }},
+      {{TypeId::Int8}, [](uint64_t n) { return Datum{static_cast<int64_t>(n % 3 - 1) * INT64_MAX}; }},
+      {{TypeId::Int8}, [](uint64_t n) { return Datum{static_cast<int64_t>(n % 300 * 2) + 7}; }},
+      {{TypeId::Int8}, [](uint64_t n) { return Datum{static_cast<int64_t>(n % 200 * 3)}; }},
+      {{TypeId::Timestamp}, [](uint64_t n) { return Datum{int64_t{static_cast<int32_t>(n)} * 1'000'000}; }},
+      {Type::numeric(9, 2),
+       [](uint64_t n) { return small_numeric::of_decimal(n % 7 == 0 ? INT64_MAX : n % 50 * 100, 2); }},
       {Type::numeric(6, 2), [](uint64_t n) { return small_numeric::make(static_cast<int16_t>(n), 2); }},
       {Type::numeric(18, 2), [](uint64_t n) { return small_numeric::make(static_cast<int64_t>(n) / 16, 2); }},
       {{TypeId::Numeric}, [](uint64_t n) { return small_numeric::make(n % 2 == 0 ? n % 997 : n % 997 * 10, n % 2); }},
@@ -227,7 +233,7 @@ TEST_CASE("blocks and hot vectors agree with plain comparisons under every instr
     }
   }
   hwy::SetSupportedTargetsForTest(0);
-  CHECK(encodings.size() == 6);
+  CHECK(encodings.size() == 7);
 }
 
 Column rising_integers(int64_t first, int64_t rows) {
