@@ -15,6 +15,7 @@
 
 namespace firn::codegen {
 
+struct IndexSite;
 struct ScanSite;
 struct SpoolSource;
 
@@ -74,8 +75,8 @@ class Emitter {
   // Nothing unless rows are counted. New ones get consecutive numbers.
   std::optional<uint32_t> counter(const sql::Operator& op, Counter::Kind kind);
 
-  // Whether a pipeline that starts here can run on several workers: not inside the loop of another.
   bool probes_early() const { return options_.probe_early; }
+  // Whether a pipeline that starts here can run on several workers: not inside the loop of another.
   bool may_parallelize() const { return options_.parallel && nesting_ == 0; }
   void nested(Builder::Emit body);
   // Emits `body` for the morsels from `first` below `end`. If `parallel`, it becomes a function of its own, in which no
@@ -93,6 +94,7 @@ class Emitter {
   std::unordered_map<ObjectId, SiteId> changed_rows;  // Of the tables that several parts of the statement change.
   std::unordered_map<sql::SpoolId, SpoolSource*> spools;
   std::unordered_multimap<const sql::Operator*, std::function<void(ScanSite&)>> scan_extensions;
+  std::unordered_map<const sql::Scan*, NewSite<IndexSite>> lookup_sites;
 
  private:
   struct OpenFunction {

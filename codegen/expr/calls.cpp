@@ -1,6 +1,7 @@
 #include "codegen/expr/calls.hpp"
 
 #include "codegen/expr/arithmetic.hpp"
+#include "codegen/expr/elements.hpp"
 #include "codegen/expr/strings.hpp"
 #include "codegen/runtime/values.hpp"
 
@@ -55,9 +56,14 @@ SqlValue emit_call(Emitter& e, const sql::Function& function, std::span<const Sq
     attempt->value.is_null = any_null;
     return with_fallback(e, *attempt, body);
   }
-  if (any_null.is(0)) return body();
+  if (function.intrinsic == sql::Intrinsic::Element) attempt = attempt_element(e.b(), arguments, result);
+  if (any_null.is(0) && !attempt) return body();
   SqlVar value(e.b(), result);
-  e.b().when(any_null, [&] { value.set(SqlValue::null(result)); }, [&] { value.set(body()); });
+  const auto call_unless_null = [&] {
+    e.b().when(any_null, [&] { value.set(SqlValue::null(result)); }, [&] { value.set(body()); });
+  };
+  if (attempt) value.set(attempt->value);
+  attempt ? e.b().rarely(attempt->failed, call_unless_null) : call_unless_null();
   return value.merged();
 }
 

@@ -6,6 +6,7 @@
 #include "codegen/operators/buffer.hpp"
 #include "codegen/routine/commit_points.hpp"
 #include "codegen/routine/dead_values.hpp"
+#include "codegen/routine/look_ahead.hpp"
 #include "codegen/runtime/routines.hpp"
 
 namespace firn::codegen {
@@ -92,8 +93,11 @@ class RoutineEmitter {
   }
 
   void operator()(const step::Loop& step) {
+    const LookAhead look_ahead(e_, step);
+    look_ahead.fetch_first_round();
     b_.loop([&](Label end) {
       e_.poll();
+      look_ahead.fetch_next_round();
       emit_round(step.label, end, step.body);
       emit(step.advance);
     });

@@ -12,6 +12,10 @@ namespace firn::sql {
 class Environment;
 }
 
+namespace firn::storage {
+class Table;
+}
+
 namespace firn::codegen {
 
 class Host;
@@ -63,7 +67,14 @@ struct Frame : FrameHeader {
   uint32_t part_count(const Site& site) const;
   void check_interrupts() const;
 
+  // The column that was last read on demand. The next round of a loop is likely to want it too.
+  struct LateRead {
+    const storage::Table* table = nullptr;
+    ColumnPosition column = 0;
+  };
+
   const Program& program;
+  LateRead late_read;
   const std::unique_ptr<Site>* sites;
   Host* host = nullptr;
   sql::Environment* environment = nullptr;

@@ -121,6 +121,19 @@ storage::RowId index_find(Frame& frame, SiteId site_id, const Value* key, Value*
   return storage::find_row(frame.host->reader, *site.table, site.index, key, site.columns, out);
 }
 
+void index_find_late(Frame& frame, SiteId site_id, const Value* key, ColumnPosition column, Value* out) {
+  const auto& site = frame.site<IndexSite>(site_id);
+  frame.late_read = {site.table.get(), column};
+  storage::find_row(frame.host->reader, *site.table, site.index, key, {&column, 1}, out);
+}
+
+void index_prefetch(Frame& frame, SiteId site_id, const Value* key) {
+  const auto& site = frame.site<IndexSite>(site_id);
+  const size_t late_columns = frame.late_read.table == site.table.get() ? 1 : 0;
+  storage::prefetch_row(frame.host->reader, *site.table, site.index, key,
+                        {site.columns, {&frame.late_read.column, late_columns}});
+}
+
 storage::RowId row_at(Frame& frame, SiteId site_id, const Value* id, Value* out) {
   const auto& site = frame.site<IndexSite>(site_id);
   const auto row = static_cast<storage::RowId>(id->datum.low);

@@ -64,6 +64,10 @@ uint32_t scan_next(Frame& frame, storage::ScanCursor* cursor);
 storage::IndexCursor* index_open(Frame& frame, SiteId site, const Value* operands);
 storage::RowId index_next(Frame& frame, SiteId site, storage::IndexCursor* cursor, Value* out);
 storage::RowId index_find(Frame& frame, SiteId site, const Value* key, Value* out);
+// One more column of the row that index_find() has found.
+void index_find_late(Frame& frame, SiteId site, const Value* key, ColumnPosition column, Value* out);
+// A hint that index_find() is coming, and perhaps Frame::late_read once more.
+void index_prefetch(Frame& frame, SiteId site, const Value* key);
 // Uses only the table and the columns of its IndexSite.
 storage::RowId row_at(Frame& frame, SiteId site, const Value* id, Value* out);
 

@@ -178,6 +178,7 @@ bool lock_key(Frame& frame, SiteId site, RowId row) {
 
 void read_row(Frame& frame, SiteId site_id, RowId row, Value* out) {
   const auto& site = frame.site<WriteSite>(site_id);
+  if (site.columns.size() == 1) frame.late_read = {site.table.get(), site.columns.front()};
   transaction(frame).read(*site.table, row, site.columns, out);
 }
 

@@ -26,6 +26,12 @@ class Array {
   static constexpr uint32_t max_dimensions = 6;
   static constexpr uint32_t max_elements = (1U << 27) - 1;
 
+  // For generated code: the bytes of an array of one dimension without NULLs, whose elements have a fixed width.
+  struct Flat {
+    static constexpr uint32_t form_offset = 8, length_offset = 12, lower_offset = 16, elements_offset = 20;
+    static constexpr int32_t form(uint32_t element_bytes) { return static_cast<int32_t>(element_bytes << 24 | 1); }
+  };
+
   explicit Array(const Datum& datum) noexcept;
   // `elements` are in row-major order, and as many as the dimensions hold.
   static Array make(Arena& arena, TypeId element, std::span<const Dimension> dimensions,
@@ -58,6 +64,7 @@ class Array {
   };
   // Only an empty array is inline, so every other has its bytes at a fixed address.
   static_assert(sizeof(Header) == Text::inline_bytes);
+  static_assert(offsetof(Header, rank) == Flat::form_offset && sizeof(Header) == Flat::length_offset);
   const char* body() const { return std::bit_cast<const char*>(datum_.high) + sizeof(Header); }
   const char* null_flags() const { return body() + rank() * sizeof(Dimension); }
   const char* data() const { return null_flags() + (has_nulls() ? size() : 0); }

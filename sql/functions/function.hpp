@@ -99,6 +99,7 @@ enum class Intrinsic : uint8_t {
   Substring,  // (text, start, count).
   CodePoint,  // Of a text's first character.
   Unpad,      // The cast from char(n) to text.
+  Element,    // (array, subscripts...).
   Series,     // Of integers: (start, stop) or (start, stop, step).
   // Aggregates. Sum and Average only over integers, floats and numerics.
   CountRows,

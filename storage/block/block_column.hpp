@@ -33,7 +33,9 @@ class alignas(64) BlockColumn {
   void prefetch(uint32_t row) const {
     if (milestones_ != nullptr) prefetch_string(row);
     if (code_bytes_ > 0) return __builtin_prefetch(codes_ + size_t{row} * code_bytes_);
-    if (encoding_ == Encoding::Strings) return __builtin_prefetch(strings_ + size_t{row} * string_bytes_);
+    if (encoding_ == Encoding::Strings) {
+      for (const size_t end : {row, row + 1}) __builtin_prefetch(strings_ + end * string_bytes_);
+    }
     if (encoding_ == Encoding::Plain) __builtin_prefetch(entries_ + size_t{row} * width_bytes(physical_));
   }
   // Writes the rows of a finished selection densely, at width_bytes() each; a NULL's value is zero. Returns whether it

@@ -256,4 +256,22 @@ RowId find_row(const Reader& reader, Table& table, StorageId index_id, const Val
   return RowId::None;
 }
 
+void prefetch_row(const Reader& reader, const Table& table, StorageId index_id, const Value* key,
+                  std::initializer_list<std::span<const ColumnPosition>> columns) {
+  const Index* index = reader.mode == Reader::Mode::Holding ? table.find_index(index_id) : nullptr;
+  if (index == nullptr) return;
+  const std::span operands(key, index->schema().columns.size());
+  if (std::ranges::any_of(operands, &Value::is_null)) return;
+  for (const auto& fragment : fragments_for(table, *index, operands)) {
+    const RowGuesses& guesses = index->part(*fragment).guesses;
+    if (!ReadAccess::tokens_of(reader).holds(fragment->domain()) || guesses.empty()) continue;
+    const std::optional<uint64_t> guess = guesses.stretch_of(operands).guess();
+    const RowId row{guess.value_or(0)};
+    const Chunk* chunk = guess ? fragment->chunk(chunk_of(row)) : nullptr;
+    if (chunk == nullptr || slot_of(row) >= chunk->size()) continue;
+    chunk->prefetch(slot_of(row), index->schema().columns);
+    for (const auto& some : columns) chunk->prefetch(slot_of(row), some);
+  }
+}
+
 }  // namespace firn::storage

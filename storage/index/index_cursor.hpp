@@ -44,5 +44,9 @@ class IndexCursor {
 // The point lookup: `key` has every column of a unique index.
 RowId find_row(const Reader& reader, Table& table, StorageId index, const Value* key,
                std::span<const ColumnPosition> columns, Value* out);
+// Starts to fetch what find_row() would read, if the row's place can be guessed. It takes no token, so it does nothing
+// unless the reader holds the right one.
+void prefetch_row(const Reader& reader, const Table& table, StorageId index, const Value* key,
+                  std::initializer_list<std::span<const ColumnPosition>> columns);
 
 }  // namespace firn::storage

@@ -119,7 +119,7 @@ void unnest(Rows<Value> rows, Array array) {
 }  // namespace
 
 void add_array_subscripts(Registry& registry) {
-  registry.add<subscript>("array_subscript");
+  registry.add<subscript>("array_subscript").intrinsic(Intrinsic::Element);
   registry.add<slice>("array_slice");
   registry.add<assign>("array_assign");
   registry.add<measure<&Dimension::length>>("array_length");
