@@ -6,6 +6,9 @@
 
 #include <pthread.h>
 #include <spdlog/spdlog.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include "common/assert.hpp"
 #include "common/error.hpp"
@@ -21,6 +24,23 @@ constexpr size_t max_gathered_bytes = 256 << 20;
 constexpr size_t max_kept_bytes = 32 << 20;
 // A record of this size is worth a write and a sync of its own, to save copying it.
 constexpr size_t large_record_bytes = 4 << 20;
+
+// The writer runs only for moments, and many commits wait for each. From Linux 6.12 on, a thread that asks for short
+// time slices takes a busy core as soon as it wakes. Older kernels ignore the request.
+void ask_for_short_slices() {
+  constexpr uint64_t shortest_slice_ns = 100'000;
+  struct {
+    uint32_t size = sizeof(*this);
+    uint32_t policy = SCHED_OTHER;
+    uint64_t flags = 0;
+    int32_t nice = getpriority(PRIO_PROCESS, 0);
+    uint32_t priority = 0;
+    uint64_t runtime_ns = shortest_slice_ns;
+    uint64_t deadline_ns = 0;
+    uint64_t period_ns = 0;
+  } attributes;
+  if (sched_getscheduler(0) == SCHED_OTHER) syscall(SYS_sched_setattr, 0, &attributes, 0);
+}
 
 }  // namespace
 
@@ -122,6 +142,7 @@ void RedoLog::drop_before(Lsn lsn) { segments_->drop_before(lsn); }
 
 void RedoLog::run_writer() {
   pthread_setname_np(pthread_self(), "firn-log");
+  ask_for_short_slices();
   std::unique_lock lock(mutex_);
   while (!stopping_ || waiting_bytes_ > 0) {
     work_.wait_for(lock, options_.flush_interval, [&] {
