@@ -250,8 +250,8 @@ RowId find_row(const Reader& reader, Table& table, StorageId index_id, const Val
       reads->add_point(table, fragments, columns, index, bytes);
   }
   for (const auto& fragment : fragments) {
-    const ReadAccess access(reader, table, *fragment);
-    if (const RowId row = lookup.search(*fragment); row != RowId::None) return row;
+    const RowId row = ReadAccess::search_row(reader, table, *fragment, [&] { return lookup.search(*fragment); });
+    if (row != RowId::None) return row;
   }
   return RowId::None;
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "common/ids.hpp"
+#include "storage/transaction/commit_marks.hpp"
 #include "storage/transaction/stamp.hpp"
 #include "storage/transaction/token.hpp"
 
@@ -36,7 +37,7 @@ class alignas(64) Domain {
   const uint64_t rank;                         // Tokens are waited for only in ascending order of this.
   const std::optional<PartitionId> partition;  // None for a shared table.
   Token token;
-  Lsn commit_lsn{};  // The end of the newest synchronous commit that wrote here.
+  CommitMarks commits;
 
  private:
   struct Retired {

@@ -18,7 +18,10 @@ void ReadAccess::fail_replaced_table() {
 
 void Transaction::lock_table(Table& table, LockMode mode) {
   if (is_strong(mode)) {
-    for (const auto& fragment : table.fragments()) tokens_.touch(fragment->domain(), Access::Write);
+    for (const auto& fragment : table.fragments()) {
+      tokens_.touch(fragment->domain(), Access::Write);
+      observe_all(*fragment);
+    }
   }
   const auto is_same = [&](const TableLock& held) { return held.table.get() == &table && held.mode == mode; };
   if (std::ranges::none_of(table_locks_, is_same)) acquire(table, mode);

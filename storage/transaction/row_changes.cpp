@@ -91,7 +91,8 @@ class PendingEntries {
 RowPlace Transaction::enter_row(Table& table, RowId row, LockMode mode) {
   FIRN_DEBUG_ASSERT(fragment_of(row) < table.fragments().size());
   Fragment& fragment = *table.fragments()[fragment_of(row)];
-  enter(table, fragment, mode);
+  enter_for_row(table, fragment, mode);
+  observe_row(fragment, row);
   return {&fragment, fragment.chunk(chunk_of(row)), slot_of(row)};
 }
 

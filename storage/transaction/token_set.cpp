@@ -17,7 +17,6 @@ Token::Mode mode_for(const Domain& domain, Access access) {
 void TokenSet::touch_first(Domain& domain, Access access) {
   if (!first_partition_) first_partition_ = domain.partition;
   take(domain, mode_for(domain, access)).used = access;
-  observe(domain.commit_lsn);
   if (access != Access::Write) return;
   const auto place = std::ranges::lower_bound(written_, domain.rank, {}, &Domain::rank);
   if (place == written_.end() || *place != &domain) written_.insert(place, &domain);

@@ -50,7 +50,7 @@ class TokenSet {
   std::span<const Entry> held() const { return held_; }
   std::span<Domain* const> written() const { return written_; }
   std::optional<PartitionId> first_partition() const { return first_partition_; }
-  // The newest synchronous commit in any domain that it has touched, or given to observe().
+  // The newest commit that it was told to observe().
   Lsn visible_lsn() const { return visible_lsn_; }
   void observe(Lsn lsn) { visible_lsn_ = visible_lsn_ < lsn ? lsn : visible_lsn_; }
 

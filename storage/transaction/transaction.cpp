@@ -136,8 +136,11 @@ void Transaction::publish_and_finish(const std::function<void()>& publish) {
 void Transaction::apply_commit(Lsn lsn, bool synchronous) noexcept {
   if (synchronous) {
     store_.timeline.note_synchronous_commit(lsn);
-    for (Domain* domain : tokens_.written()) domain->commit_lsn = lsn;
+    for (Domain* domain : tokens_.written()) domain->commits.note_synchronous_commit(lsn);
     tokens_.observe(lsn);
+  }
+  if (!schema_changes_.empty() || std::ranges::any_of(table_locks_, is_strong, &TableLock::mode)) {
+    for (Domain* domain : tokens_.written()) domain->commits.note_all_changed();
   }
   if (undo_.size() == 0 && schema_changes_.empty()) return;
   const Stamp stamp = store_.timeline.advance();

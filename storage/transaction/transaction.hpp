@@ -199,7 +199,11 @@ class Transaction {
     LockMode mode;
   };
 
-  inline void enter(const Table& table, Fragment& fragment, LockMode mode);  // In read_access.hpp.
+  // In read_access.hpp. After enter_for_row(), the caller has to observe what it has relied on.
+  inline void enter(const Table& table, Fragment& fragment, LockMode mode);
+  inline void enter_for_row(const Table& table, Fragment& fragment, LockMode mode);
+  inline void observe_all(const Fragment& fragment);
+  inline void observe_row(const Fragment& fragment, RowId row);
   void check_table_lock(const Table& table, LockMode mode);
   void acquire(Table& table, LockMode mode);
   void give_up_places();

@@ -79,6 +79,8 @@ void UndoBuffer::commit(Stamp stamp, bool keep_versions) {
   for (const Version* version : versions_) {
     if (version->is_lock()) continue;
     Domain& domain = version->fragment->domain();
+    const RowPlace first{version->fragment, version->chunk, version->slot};
+    domain.commits.note_changed(version->fragment->table().id(), first.id(), version->row_count);
     // Versions are forgotten in commit order, so these have to queue behind any that are still waiting.
     if (keep_versions || domain.oldest_version() != nullptr) {
       domain.keep_version(*version, stamp);

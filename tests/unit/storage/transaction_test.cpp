@@ -31,6 +31,29 @@ TEST_CASE_METHOD(BankFixture, "no dirty read, dirty write or lost update") {
   CHECK(repeatable.step([&] { set_balance(repeatable, 1, 8); }) == "40001");
 }
 
+TEST_CASE_METHOD(BankFixture, "a read depends on the commits that it could have seen") {
+  const auto seen_by = [&](const std::function<void(Client&)>& read) {
+    Client reader(*store);
+    reader.step([&] { read(reader); });
+    return reader.visible_lsn();
+  };
+  const auto seen_in_account = [&](int64_t id) { return seen_by([&](Client& reader) { balance(reader, id); }); };
+  Client writer(*store);
+  writer.step([&] {
+    for (int64_t id = 10; id < 20; ++id) add(writer, id, 0);
+  });
+  const Lsn inserted = writer.commit(true);
+  writer.step([&] {
+    for (int64_t id = 10; id < 19; ++id) set_balance(writer, id, 7);
+  });
+  const Lsn updated = writer.commit(true);
+
+  CHECK(seen_in_account(10) == updated);
+  CHECK(seen_in_account(19) == inserted);
+  CHECK(seen_in_account(20) == updated);
+  CHECK(seen_by([&](Client& reader) { total(reader.reader(), {}); }) == updated);
+}
+
 TEST_CASE_METHOD(BankFixture, "only serializable prevents write skew and phantoms") {
   const Isolation isolation = GENERATE(Isolation::RepeatableRead, Isolation::Serializable);
   Client first(*store, isolation);
