@@ -54,10 +54,15 @@ class SystemFile final : public File {
     return done;
   }
 
+  // Of a huge write, the disk takes the start while the rest is still being copied, and the kernel can use the same
+  // memory again. That is mere advice, which leaves any error for sync() to report.
   void write(uint64_t offset, std::string_view bytes) override {
+    constexpr size_t piece_bytes = 16 << 20;
     for (size_t done = 0; done < bytes.size();) {
-      const ssize_t count =
-          pwrite(descriptor_, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+      if (done >= piece_bytes)
+        posix_fadvise(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(done), POSIX_FADV_DONTNEED);
+      const ssize_t count = pwrite(descriptor_, bytes.data() + done, std::min(piece_bytes, bytes.size() - done),
+                                   static_cast<off_t>(offset + done));
       if (count < 0 && errno != EINTR) fail("write", path_);
       done += std::max<ssize_t>(count, 0);
     }

@@ -13,6 +13,7 @@ namespace {
 // Enough to spread the cost of a call into the engine and of waking a worker, and little enough to stay in the cache.
 constexpr size_t batch_input_bytes = 256 << 10;
 constexpr size_t batch_rows = 8000;
+constexpr size_t most_ready_batches = 24;
 
 RowBuffer empty_rows(std::span<const sql::OutputColumn> columns) {
   std::vector<Type> types;
@@ -33,7 +34,8 @@ CopyIn::CopyIn(const CopyTarget& target, const engine::SettingValues& settings, 
       settings_(settings),
       piece_bytes_(piece_bytes),
       reads_independently_(std::ranges::none_of(target.columns, consults_catalog)),
-      batches_{{{empty_rows(target.columns)}, {empty_rows(target.columns)}}} {
+      current_{empty_rows(target.columns)},
+      filling_{empty_rows(target.columns)} {
   if (target.options.format == sql::CopyOptions::Format::Binary) {
     reader_ = std::make_unique<BinaryReader>(target, values_);
   } else {
@@ -48,7 +50,7 @@ void CopyIn::add_data(std::string_view data) {
 }
 
 CopyIn::Status CopyIn::status() const {
-  if (has_read_all_ && !batch().empty()) return Status::HasWork;
+  if (!batch().empty() && (has_read_all_ || !ready_.empty())) return Status::HasWork;
   if (failure_) std::rethrow_exception(failure_);
   if (has_read_all_) return Status::Finished;
   // A row that is too long has to be noticed, however small the limit.
@@ -56,21 +58,26 @@ CopyIn::Status CopyIn::status() const {
   return file_ || has_all_data_ || data_.size() - read_bytes_ >= enough_bytes ? Status::HasWork : Status::NeedsData;
 }
 
-void CopyIn::read_ahead() noexcept {
-  if (has_read_all_) return;
-  Batch& next = batches_[1 - current_];
-  next.first_line = reader_->line();
+void CopyIn::read_ahead(FunctionRef<bool()> has_time) noexcept {
   try {
-    size_t taken_bytes = 0;
-    while (taken_bytes < batch_input_bytes && next.rows.size() < batch_rows && read_piece(next.rows)) {
-      taken_bytes += piece_bytes_;
+    while (!has_read_all_ && (ready_.empty() || (ready_.size() < most_ready_batches && has_time()))) {
+      if (!read_piece(filling_.rows)) return close_batch();
+      filling_.input_bytes += piece_bytes_;
+      if (filling_.input_bytes < batch_input_bytes && filling_.rows.size() < batch_rows) continue;
+      close_batch();
+      if (ready_.empty()) return;  // Within one long row.
     }
   } catch (...) {
     failure_ = std::current_exception();
     has_read_all_ = true;
-    next.rows.clear();
   }
-  next.end_line = reader_->line();
+}
+
+void CopyIn::close_batch() {
+  filling_.input_bytes = 0;
+  if (filling_.rows.empty()) return;
+  filling_.end_line = reader_->line();
+  ready_.push_back(std::exchange(filling_, {empty_rows(target_.columns), reader_->line()}));
 }
 
 bool CopyIn::read_piece(RowBuffer& rows) {
@@ -92,15 +99,15 @@ bool CopyIn::read_piece(RowBuffer& rows) {
 }
 
 std::string CopyIn::batch_context() const {
-  const Batch& batch = batches_[current_];
-  const uint64_t last_line = batch.end_line - 1;
-  if (last_line <= batch.first_line) return target_.line_context(last_line);
-  return fmt::format("COPY {}, lines {} to {}", target_.table, batch.first_line, last_line);
+  const uint64_t last_line = current_.end_line - 1;
+  if (last_line <= current_.first_line) return target_.line_context(last_line);
+  return fmt::format("COPY {}, lines {} to {}", target_.table, current_.first_line, last_line);
 }
 
 void CopyIn::next_batch() {
-  batches_[current_].rows.clear();
-  current_ = 1 - current_;
+  if (ready_.empty()) return current_.rows.clear();
+  current_ = std::move(ready_.front());
+  ready_.pop_front();
 }
 
 }  // namespace firn::server

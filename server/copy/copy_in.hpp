@@ -1,12 +1,13 @@
-// One COPY FROM: turns the client's data, or a file on the server, into batches of rows. It reads one batch ahead, so
+// One COPY FROM: turns the client's data, or a file on the server, into batches of rows. It reads ahead, so
 // that reading and storing can each have a core. The settings are those at its start.
 #pragma once
 
-#include <array>
+#include <deque>
 #include <exception>
 #include <memory>
 #include <optional>
 
+#include "common/function_ref.hpp"
 #include "server/copy/copy_file.hpp"
 #include "server/copy/copy_target.hpp"
 #include "server/encoding/wire_values.hpp"
@@ -28,10 +29,11 @@ class CopyIn {
   // Throws what read_ahead() met, once the batches before that are stored.
   Status status() const;
 
-  void read_ahead() noexcept;
+  // Reads the next batch, and a few more while `has_time`: storing stalls now and then, for new memory.
+  void read_ahead(FunctionRef<bool()> has_time) noexcept;
   // Whether read_ahead() may run while the session stores batch(). Some types' input consults the session's catalog.
   bool reads_independently() const { return reads_independently_; }
-  const RowBuffer& batch() const { return batches_[current_].rows; }
+  const RowBuffer& batch() const { return current_.rows; }
   // The lines that the batch came from, as the context of an error.
   std::string batch_context() const;
   void next_batch();
@@ -42,9 +44,11 @@ class CopyIn {
     RowBuffer rows;
     uint64_t first_line = 1;
     uint64_t end_line = 1;
+    size_t input_bytes = 0;
   };
 
   bool read_piece(RowBuffer& rows);
+  void close_batch();
 
   CopyTarget target_;
   const engine::SettingValues settings_;
@@ -58,8 +62,9 @@ class CopyIn {
   bool has_all_data_ = false;
   bool has_read_all_ = false;
   std::exception_ptr failure_;
-  std::array<Batch, 2> batches_;
-  size_t current_ = 0;
+  Batch current_;
+  std::deque<Batch> ready_;
+  Batch filling_;
   std::vector<Diagnostic> notices_;
 };
 

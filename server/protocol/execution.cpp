@@ -1,6 +1,7 @@
 #include "server/protocol/execution.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include "common/assert.hpp"
 #include "server/copy/copy_in.hpp"
@@ -193,8 +194,13 @@ void Execution::read_copy() {
 
 Progress Execution::store_and_read_copy() {
   Progress progress = Progress::WantsRows;
-  const auto read = [&] { copy_in_->read_ahead(); };
-  const auto store = [&] { progress = session_.copy_rows(copy_in_->batch()); };
+  std::atomic<bool> is_storing = false;
+  const auto read = [&] { copy_in_->read_ahead([&] { return is_storing.load(); }); };
+  const auto store = [&] {
+    is_storing = true;
+    progress = session_.copy_rows(copy_in_->batch());
+    is_storing = false;
+  };
   if (copy_in_->reads_independently() && !copy_in_->batch().empty()) {
     session_.run_side_by_side(store, read);
   } else {

@@ -18,7 +18,7 @@ std::optional<size_t> count_rows(const server::CopyTarget& target, std::string_v
   const bool is_accepted = accepts([&] {
     while (copy.status() != CopyIn::Status::Finished) {
       rows += copy.batch().size();
-      copy.read_ahead();
+      copy.read_ahead([] { return true; });
       copy.next_batch();
     }
   });
