@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <array>
 
-#include "storage/table/schema.hpp"
+#include "storage/table/row_id.hpp"
 
 namespace firn::storage {
 
