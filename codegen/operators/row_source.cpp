@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "codegen/operators/buffer.hpp"
+#include "codegen/operators/vector_reader.hpp"
 #include "codegen/runtime/cached_rows.hpp"
 #include "common/assert.hpp"
 #include "common/overloaded.hpp"
@@ -103,10 +104,22 @@ void produce_cached(Emitter& e, const sql::FunctionScan& node, const sql::Functi
   const auto added = e.add_site<CachedRowsSite>();
   added.site.shared = false;
   added.site.source = cached.number;
-  added.site.width = static_cast<uint32_t>(node.columns.size());
+  std::vector<CachedRowsSite::Column>& columns = added.site.columns;
+  for (uint32_t number = 0; number < node.columns.size(); ++number) {
+    if (sink.required.contains(node.columns[number])) columns.push_back({number, e.type(node.columns[number])});
+  }
   e.for_morsels(e.call<&runtime::cached_morsel_count>(added.id), sink.parallel, [&](Word first, Word end) {
-    e.b().count(first, end, 1, [&](Word morsel) {
-      produce_rows(e, e.call<&runtime::cached_morsel>(added.id, morsel), node.columns, sink);
+    Builder& b = e.b();
+    const Word vectors = e.call<&runtime::cached_vectors>(added.id);
+    b.count(first, end, 1, [&](Word morsel) {
+      const Word rows = e.call<&runtime::cached_morsel>(added.id, morsel);
+      e.poll(rows);
+      std::vector<VectorReader> readers;
+      for (const auto& column : columns) readers.emplace_back(b, vectors, readers.size(), column.type, true);
+      b.count(0, rows, 1, [&](Word row) {
+        for (size_t i = 0; i < columns.size(); ++i) e.bind(node.columns[columns[i].number], readers[i].at(b, row));
+        e.nested(sink.consume);
+      });
     });
   });
 }

@@ -2,8 +2,8 @@
 #include "codegen/host.hpp"
 #include "codegen/operators/produce.hpp"
 #include "codegen/operators/row_lookup.hpp"
+#include "codegen/operators/vector_reader.hpp"
 #include "codegen/runtime/table_reads.hpp"
-#include "storage/scan/table_scan.hpp"
 
 namespace firn::codegen {
 namespace {
@@ -13,33 +13,6 @@ storage::Restriction::Kind storage_kind(sql::Restriction::Kind kind) {
   constexpr Kind kinds[] = {Kind::Compare, Kind::In, Kind::IsNull, Kind::IsNotNull};
   return kinds[raw(kind)];
 }
-
-// One column of the vector at hand.
-class VectorReader {
- public:
-  VectorReader(Builder& b, Word vectors, size_t index, Type type, bool nullable)
-      : type_(type),
-        nullable_(nullable),
-        values_(b.load(vectors, index * sizeof(storage::Vector) + offsetof(storage::Vector, values))),
-        nulls_(nullable ? b.load(vectors, index * sizeof(storage::Vector) + offsetof(storage::Vector, nulls)) : 0) {}
-
-  SqlValue at(Builder& b, Word row) const {
-    const Physical physical = physical_of(type_);
-    const uint32_t width = width_bytes(physical);
-    const Word address = values_ + row * width;
-    const Word is_null = nullable_ ? b.load(nulls_ + row, 0, 1) : 0;
-    if (physical == Physical::Float32) return {type_, b.load_float32(address), 0, is_null};
-    if (width == sizeof(Datum)) return {type_, b.load(address), b.load(address, offsetof(Datum, high)), is_null};
-    const Word word = b.load(address, 0, width);
-    return SqlValue::of_type(type_, word, word, is_null);
-  }
-
- private:
-  Type type_;
-  bool nullable_;
-  Word values_;
-  Word nulls_;
-};
 
 void consume_vector(Emitter& e, const sql::Scan& node, const ScanSite& site, const sql::ColumnSet& never_null,
                     Word vectors, Word rows, const Sink& sink) {

@@ -1,39 +1,28 @@
 #include "codegen/runtime/cached_rows.hpp"
 
+#include <array>
+
 #include "codegen/host.hpp"
 
-namespace firn::codegen::runtime {
-namespace {
+namespace firn::codegen {
 
-struct CachedMorsel final : SiteState {
-  using Description = CachedRowsSite;
-  explicit CachedMorsel(const CachedRowsSite&) {}
+void SourceVectors::lend(size_t index, const char* cells, const uint8_t* nulls) {
+  static constexpr std::array<uint8_t, storage::vector_rows> no_nulls{};
+  vectors_[index] = {cells, nulls != nullptr ? nulls : no_nulls.data()};
+}
 
-  void release() override {
-    values = std::vector<Value>();
-    rows = std::vector<const Value*>();
-  }
-
-  std::vector<Value> values;
-  std::vector<const Value*> rows;
-  RowList list;
-};
-
-}  // namespace
+namespace runtime {
 
 uint32_t cached_morsel_count(Frame& frame, SiteId site) {
   return frame.host->cached_rows[frame.site<CachedRowsSite>(site).source]->morsel_count();
 }
 
-const RowList* cached_morsel(Frame& frame, SiteId site_id, uint32_t morsel) {
-  const auto& site = frame.site<CachedRowsSite>(site_id);
-  CachedMorsel& state = frame.state<CachedMorsel>(site_id);
-  state.values.clear();
-  state.rows.clear();
-  frame.host->cached_rows[site.source]->read(morsel, state.values);
-  for (size_t first = 0; first < state.values.size(); first += site.width) state.rows.push_back(&state.values[first]);
-  state.list = RowList::of(state.rows);
-  return &state.list;
+const storage::Vector* cached_vectors(Frame& frame, SiteId site) { return frame.state<SourceVectors>(site).vectors(); }
+
+size_t cached_morsel(Frame& frame, SiteId site, uint32_t morsel) {
+  const RowSource& source = *frame.host->cached_rows[frame.site<CachedRowsSite>(site).source];
+  return source.read(morsel, frame.state<SourceVectors>(site));
 }
 
-}  // namespace firn::codegen::runtime
+}  // namespace runtime
+}  // namespace firn::codegen

@@ -28,7 +28,7 @@ def freezing(options: Options) -> Table:
     ):
         with loaded(options.warehouses, *settings, freeze=name != "off") as server:
             server.sql("CHECKPOINT")
-            report = run_transactions(server, options.duration_s or 40)
+            report = run_transactions(server, options.duration_s or 90)
             rows = _sum(server, "rows", GROWING)
             index_bytes = float(server.sql(f"SELECT sum(index_bytes) FROM firn_tables WHERE {GROWING}"))
             yield [

@@ -6,7 +6,7 @@ from tools.experiments.common import Options, Table, loaded
 from tools.harness import chbench
 from tools.harness.servers import Server
 
-ROUNDS = 3
+ROUNDS = 12
 
 
 def _times_ms(server: Server, *settings: str) -> dict[str, float]:

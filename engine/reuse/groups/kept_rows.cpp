@@ -6,7 +6,9 @@
 namespace firn::engine::reuse {
 namespace {
 
-constexpr size_t kept_morsel_rows = 1024;
+uint32_t morsels_of(const PackedRows& rows) {
+  return static_cast<uint32_t>((rows.size() + storage::vector_rows - 1) / storage::vector_rows);
+}
 
 }  // namespace
 
@@ -65,30 +67,30 @@ bool KeptRows::expand() {
   return expands_ = true;
 }
 
-uint32_t KeptRows::morsel_count() const {
-  return static_cast<uint32_t>((size() + kept_morsel_rows - 1) / kept_morsel_rows);
-}
+uint32_t KeptRows::morsel_count() const { return morsels_of(bulk_) + morsels_of(overlay_); }
 
-void KeptRows::read(uint32_t morsel, std::vector<Value>& out) const {
-  const size_t width = bulk_.width();
-  const size_t first = morsel * kept_morsel_rows;
-  const size_t end = std::min(size(), first + kept_morsel_rows);
-  const size_t bulk_rows = bulk_.size();
-  size_t filled = out.size();
-  out.resize(filled + (end - first) * width);
+size_t KeptRows::read(uint32_t morsel, codegen::SourceVectors& out) const {
+  const bool is_in_bulk = morsel < morsels_of(bulk_);
+  const PackedRows& part = is_in_bulk ? bulk_ : overlay_;
+  const size_t first = size_t{is_in_bulk ? morsel : morsel - morsels_of(bulk_)} * storage::vector_rows;
+  const size_t end = std::min(part.size(), first + storage::vector_rows);
+  std::vector<size_t> rows;
+  rows.reserve(end - first);
+  bool has_each_once = true;
   for (size_t row = first; row < end; ++row) {
-    const bool is_in_bulk = row < bulk_rows;
-    if (is_in_bulk && !replaced_.empty() && replaced_[row]) continue;
-    is_in_bulk ? bulk_.read(row, &out[filled]) : overlay_.read(row - bulk_rows, &out[filled]);
-    const int64_t count = shape_ != nullptr ? out[filled + shape_->rows_column()].datum.low : 1;
-    if (count == 0) continue;
-    filled += width;
-    if (!expands_ || count == 1) continue;
-    out.resize(out.size() + (count - 1) * width);
-    for (int64_t copy = 1; copy < count; ++copy, filled += width)
-      std::copy_n(&out[filled - width], width, &out[filled]);
+    const int64_t copies = std::min<int64_t>(count_in(part, row), expands_ ? INT64_MAX : 1);
+    for (int64_t copy = 0; copy < copies; ++copy) rows.push_back(row);
+    has_each_once &= copies == 1;
   }
-  out.resize(filled);
+  for (size_t i = 0; i < out.columns().size(); ++i) {
+    const PackedColumn& column = part.column(out.columns()[i].number);
+    if (has_each_once && column.is_vector_of(out.columns()[i].type)) {
+      out.lend(i, column.cell(first), column.nulls() != nullptr ? column.nulls() + first : nullptr);
+    } else {
+      out.fill(i, rows.size(), [&](size_t place) { return column.read(rows[place]); });
+    }
+  }
+  return rows.size();
 }
 
 uint32_t KeptRows::find_in_bulk(const Value* keys, uint64_t hash) const {

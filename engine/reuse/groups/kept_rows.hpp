@@ -42,10 +42,15 @@ class KeptRows final : public codegen::RowSource {
   // Counts the groups that have become empty too.
   size_t size() const { return bulk_.size() + overlay_.size(); }
   uint32_t morsel_count() const override;
-  void read(uint32_t morsel, std::vector<Value>& out) const override;
+  size_t read(uint32_t morsel, codegen::SourceVectors& out) const override;
 
   const PackedRows& bulk() const { return bulk_; }
   const PackedRows& overlay() const { return overlay_; }
+  // How many rows a group of either part stands for. None if the overlay has replaced it.
+  int64_t count_in(const PackedRows& part, size_t row) const {
+    if (&part == &bulk_ && !replaced_.empty() && replaced_[row]) return 0;
+    return shape_ != nullptr ? storage::load_unaligned<int64_t>(part.column(shape_->rows_column()).cell(row)) : 1;
+  }
   uint32_t origin(size_t overlay_row) const { return item_at<uint32_t>(origins_, overlay_row); }
   uint32_t find_in_bulk(const Value* keys, uint64_t hash) const;
 

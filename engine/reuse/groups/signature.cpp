@@ -72,15 +72,14 @@ std::optional<Derivation> Derivation::find(const Signature& wanted, const Signat
 
 std::optional<std::string> Derivation::run(const KeptRows& rows, const GroupShape& wanted) const {
   GroupEditor editor(wanted, nullptr);
-  std::vector<Value> morsel;
   std::vector<Value> group(sources_.size());
-  for (uint32_t number = 0; number < rows.morsel_count(); ++number) {
-    morsel.clear();
-    rows.read(number, morsel);
-    for (size_t first = 0; first < morsel.size(); first += rows.bulk().width()) {
-      const auto passes = [&](const Test& test) { return test.condition->holds_for(morsel[first + test.column]); };
-      if (!std::ranges::all_of(tests_, passes)) continue;
-      for (size_t i = 0; i < group.size(); ++i) group[i] = morsel[first + sources_[i]];
+  for (const PackedRows* part : {&rows.bulk(), &rows.overlay()}) {
+    for (size_t row = 0, end = part->size(); row < end; ++row) {
+      const auto passes = [&](const Test& test) {
+        return test.condition->holds_for(part->column(test.column).read(row));
+      };
+      if (rows.count_in(*part, row) == 0 || !std::ranges::all_of(tests_, passes)) continue;
+      for (size_t i = 0; i < group.size(); ++i) group[i] = part->column(sources_[i]).read(row);
       if (!editor.absorb(group.data())) return std::nullopt;
     }
   }

@@ -88,8 +88,12 @@ void TableChanges::take_stock() {
   std::ranges::inplace_merge(mark_.chunks, mark_.chunks.begin() + unchanged, {}, &ChunkMark::id);
 }
 
-void TableChanges::read(uint32_t morsel, std::vector<Value>& out) const {
-  out.insert(out.end(), morsels_[morsel].begin(), morsels_[morsel].end());
+size_t TableChanges::read(uint32_t morsel, codegen::SourceVectors& out) const {
+  const std::span<const Value> values = morsels_[morsel];
+  const size_t rows = values.size() / width_;
+  for (size_t i = 0; i < out.columns().size(); ++i)
+    out.fill(i, rows, [&](size_t row) { return values[row * width_ + out.columns()[i].number]; });
+  return rows;
 }
 
 }  // namespace firn::engine::reuse

@@ -36,7 +36,7 @@ class TableChanges final : public codegen::RowSource {
   bool has_new_mark() const { return has_new_mark_; }
 
   uint32_t morsel_count() const override { return static_cast<uint32_t>(morsels_.size()); }
-  void read(uint32_t morsel, std::vector<Value>& out) const override;
+  size_t read(uint32_t morsel, codegen::SourceVectors& out) const override;
 
  private:
   void find_suspects(const Tracking& tracking, storage::Fragment& fragment);

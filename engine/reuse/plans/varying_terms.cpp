@@ -53,22 +53,21 @@ std::vector<sql::ExprPtr> find_varying_terms(const Candidate& exact, const Surro
   constexpr double least_rows_per_group = 8;
   TermsByColumn tests;
   add_plain_tests(*exact.op->inputs[0], tests);
-  std::vector<std::pair<double, sql::ColumnId>> varying;
+  double most_groups = 0;
+  for (const TableInput& input : exact.inputs)
+    most_groups = std::max(most_groups, static_cast<double>(input.table->approximate_rows()) / least_rows_per_group);
+
+  // With one varying term left in it, an entry would still serve a single instance. Whether the columns make too many
+  // groups together is for admission to estimate: joined ones do not multiply.
+  sql::Terms deferred;
+  bool can_defer_all = true;
   for (const auto& [column, terms] : tests) {
     if (!varies(exact, column, terms, surroundings.ledger)) continue;
-    if (const std::optional<double> values = distinct_values(exact, column, surroundings.reader))
-      varying.emplace_back(*values, column);
+    const std::optional<double> values = distinct_values(exact, column, surroundings.reader);
+    can_defer_all = can_defer_all && values && *values <= most_groups;
+    sql::append(deferred, terms);
   }
-  std::ranges::sort(varying);
-
-  double room = 0;
-  for (const TableInput& input : exact.inputs)
-    room = std::max(room, static_cast<double>(input.table->approximate_rows()) / least_rows_per_group);
-  sql::Terms deferred;
-  for (const auto& [values, column] : varying) {
-    if ((room /= values) >= 1) sql::append(deferred, tests[column]);
-  }
-  return deferred;
+  return can_defer_all ? deferred : sql::Terms();
 }
 
 }  // namespace firn::engine::reuse

@@ -43,6 +43,10 @@ class PackedColumn {
     return {datum};
   }
   const char* cell(size_t row) const { return cells_.data() + row * width_bytes(physical_); }
+  bool is_vector_of(Type type) const {
+    return physical_ == physical_of(type) && texts_.empty() &&
+           (physical_ != Physical::Decimal || scale_ == type.scale());
+  }
   // Null if no value is NULL.
   const uint8_t* nulls() const { return nulls_.empty() ? nullptr : reinterpret_cast<const uint8_t*>(nulls_.data()); }
 
