@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#define XXH_INLINE_ALL  // Keys are short, so the call into the library would be much of the work.
 #include <xxhash.h>
 
 #include "codegen/host.hpp"

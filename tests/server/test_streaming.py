@@ -59,7 +59,7 @@ class StreamingTest(unittest.TestCase):
 
     def test_paused_query_ends_with_its_connection(self) -> None:
         for setup, query in PLACES.values():
-            self.start_reading("BEGIN; LOCK numbers IN SHARE MODE" if not setup else setup, query).close()
+            self.start_reading(setup or "BEGIN; LOCK numbers IN SHARE MODE", query).close()
         self.assertEqual(self.other.run("DROP TABLE numbers").tags, ["DROP TABLE"])
 
     def test_errors_follow_the_rows_before_them(self) -> None:

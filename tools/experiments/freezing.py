@@ -45,7 +45,7 @@ def freezing(options: Options) -> Table:
 def _fork_row(server: Server, name: str) -> list[str]:
     # A checkpoint after the load would be a fork of its own.
     server.sql("CHECKPOINT")
-    fork_ms = statistics.median(float(server.sql(FORK)) for _ in range(15))
+    fork_ms = statistics.median(float(server.sql(FORK)) for _ in range(61))
     return [name, *(f"{_sum(server, size) / MIB:.0f}" for size in ("hot_bytes", "frozen_bytes")), f"{fork_ms:.1f}"]
 
 

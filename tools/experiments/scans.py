@@ -6,25 +6,25 @@ from tools.experiments.common import Options, Table, loaded
 from tools.harness import chbench
 from tools.harness.servers import Server
 
-ROUNDS = 12
+ROUNDS = 15
 
 
-def _times_ms(server: Server, *settings: str) -> dict[str, float]:
-    _, report = chbench.query(server, ["firn.execution=llvm", *settings], repeat=3)
-    return {number: times["median_ms"] for number, times in report["queries"].items()}
+def _time_ms(number: str, server: Server, *settings: str) -> float:
+    _, report = chbench.query(server, ["firn.execution=llvm", *settings], repeat=3, numbers=[number])
+    return float(report["queries"][number]["median_ms"])
 
 
 def scans(options: Options) -> Table:
     """The queries as machine code: on hot rows, on blocks, and on blocks without early probing."""
     yield ["Query", "Hot ms", "Frozen ms", "Frozen, no early probing, ms"]
+    best = []
     with loaded(options.warehouses, chbench.STAY_HOT, freeze=False) as hot, loaded(options.warehouses) as frozen:
-        # They take turns, and the best of each counts, so that a slow spell of the machine favours none.
-        rounds = [
-            (_times_ms(hot), _times_ms(frozen), _times_ms(frozen, "firn.early_probing=off")) for _ in range(ROUNDS)
-        ]
-    best = [
-        {number: min(run[number] for run in runs) for number in chbench.QUERIES} for runs in zip(*rounds, strict=True)
-    ]
-    for number in chbench.QUERIES:
-        yield [number, *(f"{times[number]:.1f}" for times in best)]
-    yield ["Geometric mean", *(f"{statistics.geometric_mean(times.values()):.1f}" for times in best)]
+        for number in chbench.QUERIES:
+            # They take turns, and the best of each counts, so that a slow spell of the machine favours none.
+            rounds = [
+                (_time_ms(number, hot), _time_ms(number, frozen), _time_ms(number, frozen, "firn.early_probing=off"))
+                for _ in range(ROUNDS)
+            ]
+            best.append([min(times) for times in zip(*rounds, strict=True)])
+            yield [number, *(f"{time_ms:.2f}" for time_ms in best[-1])]
+    yield ["Geometric mean", *(f"{statistics.geometric_mean(times):.2f}" for times in zip(*best, strict=True))]

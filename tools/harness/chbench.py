@@ -50,8 +50,11 @@ def run(server: Server, *options: object) -> Report:
     return call_for_report(server, "run", "--quiet", *options)[1]
 
 
-def query(server: Server, settings: Iterable[str] = (), repeat: int = 0) -> tuple[Answers, Report]:
-    output, report = call_for_report(server, "query", "--repeat", repeat, *(f"--set={each}" for each in settings))
+def query(
+    server: Server, settings: Iterable[str] = (), repeat: int = 0, numbers: Iterable[str] = ()
+) -> tuple[Answers, Report]:
+    options = [f"--set={each}" for each in settings]
+    output, report = call_for_report(server, "query", *numbers, "--repeat", repeat, *options)
     _, *pieces = re.split(r"^-- query (\d+)\n", output, flags=re.MULTILINE)
     return {number: text.splitlines() for number, text in zip(pieces[::2], pieces[1::2], strict=True)}, report
 

@@ -15,7 +15,7 @@ constexpr double avoidable_share = 0.7;
 
 double hash_cost(double build_rows, double probe_rows, bool has_keys) {
   const double per_probe = has_keys ? cost::hash_probe_row(build_rows) : build_rows * cost::row;
-  return cost::hash_table_setup + build_rows * cost::hash_build_row + probe_rows * per_probe;
+  return cost::hash_table_setup + build_rows * cost::join_build_row(build_rows) + probe_rows * per_probe;
 }
 
 bool takes_key_filter(const Relation& relation, const Expr& key) {

@@ -30,4 +30,9 @@ constexpr double hash_probe_row(double table_rows) {
   return table_rows < 500'000 ? 10 : 15;
 }
 
+// So does a build, once the tuples are written to memory rather than to a cache and have to be read back.
+constexpr double join_build_row(double table_rows) {
+  return table_rows < 250'000 ? hash_build_row : 2 * hash_build_row;
+}
+
 }  // namespace firn::sql::cost
