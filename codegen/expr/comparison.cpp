@@ -44,11 +44,20 @@ bool equal_as_bytes(Type left, Type right) {
 
 Word size_of(const SqlValue& text) { return text.low & UINT32_MAX; }
 
+// Flags and codes are often keys, and their types promise that they are short. A character takes up to four bytes.
+bool has_at_most(Type type, int32_t characters) {
+  return (type.id == TypeId::Char || type.id == TypeId::Varchar) && type.has_modifier() && type.length() <= characters;
+}
+Word is_long(const SqlValue& text) {
+  return has_at_most(text.type, Text::inline_bytes / 4) ? 0 : size_of(text) > Text::inline_bytes;
+}
+Word rest_of(const SqlValue& text) { return has_at_most(text.type, 1) ? 0 : text.high; }
+
 Word bytes_equal(Emitter& e, const SqlValue& left, const SqlValue& right, Word any_null) {
   const Word same_start = left.low == right.low;
-  const Word same_rest = left.high == right.high;
+  const Word same_rest = rest_of(left) == rest_of(right);
   const Var equal(e.b(), same_start & same_rest);
-  e.b().when(same_start & (!same_rest) & (size_of(left) > Text::inline_bytes) & (!any_null),
+  e.b().when(same_start & (!same_rest) & is_long(left) & (!any_null),
              [&] { equal.set(e.call<&runtime::equal_bytes>(left.high, right.high, size_of(left))); });
   return equal.peek();
 }
@@ -88,13 +97,12 @@ Word key_word(Emitter& e, const SqlValue& key, HashMethod method) {
 
   const Var word(e.b(), -1);
   const auto mix_words = [&] {
-    const Word mixed = key.low * multiplier(100) + (key.high ^ (key.high >> 32)) * multiplier(101);
+    const Word mixed = key.low * multiplier(100) + (rest_of(key) ^ (rest_of(key) >> 32)) * multiplier(101);
     word.set(mixed ^ (mixed >> 32));
   };
   e.b().when(!key.is_null, [&] {
     if (method == HashMethod::ByType) return word.set(e.call<&runtime::hash_value>(key.type.id, key.low, key.high));
-    e.b().when(size_of(key) <= Text::inline_bytes, mix_words,
-               [&] { word.set(e.call<&runtime::hash_bytes>(key.high, size_of(key))); });
+    e.b().when(!is_long(key), mix_words, [&] { word.set(e.call<&runtime::hash_bytes>(key.high, size_of(key))); });
   });
   return word.peek();
 }

@@ -25,7 +25,8 @@ void consume_vector(Emitter& e, const sql::Scan& node, const ScanSite& site, con
     readers.emplace_back(e.b(), vectors, i, type, i < site.columns.size() && !never_null.contains(ids[i]));
   }
   e.b().count(0, rows, 1, [&](Word row) {
-    for (size_t i = 0; i < ids.size(); ++i) e.bind(ids[i], readers[i].at(e.b(), row));
+    // A value that is loaded where it is used takes no register until then.
+    for (size_t i = 0; i < ids.size(); ++i) e.bind_on_demand(ids[i], [&, i] { return readers[i].at(e.b(), row); });
     sink.consume();
   });
 }
