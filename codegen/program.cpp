@@ -33,11 +33,15 @@ size_t thread_number() {
 class Program::Run {
  public:
   explicit Run(const Program& program)
-      : slot_(program.idle_frames_[thread_number() % program.idle_frames_.size()].frame),
+      : is_first_(!program.has_run_.load(std::memory_order_relaxed)),
+        slot_(program.idle_frames_[thread_number() % program.idle_frames_.size()].frame),
         frame_(slot_.exchange(nullptr, std::memory_order_acquire)) {
     if (!frame_) frame_ = std::make_unique<Frame>(program, 0);
+    if (is_first_) program.has_run_.store(true, std::memory_order_relaxed);
   }
   ~Run() {
+    // Many programs never run again. The next one can have their buffers while those are still in the cache.
+    if (is_first_) return;
     for (const auto& state : frame_->states) {
       if (state) state->release();
     }
@@ -48,6 +52,7 @@ class Program::Run {
   Frame& frame() { return *frame_; }
 
  private:
+  bool is_first_;
   std::atomic<Frame*>& slot_;
   std::unique_ptr<Frame> frame_;
 };

@@ -64,6 +64,7 @@ class Program {
   uint64_t warm_branches_;
   uint64_t hot_branches_;
   mutable std::atomic<uint64_t> branches_ = 0;
+  mutable std::atomic<bool> has_run_ = false;
   mutable std::atomic<bool> baseline_claimed_ = false;
   mutable std::atomic<const BaselineCode*> baseline_ = nullptr;  // Owned.
   mutable std::atomic<int64_t> ticket_ = -1;

@@ -71,9 +71,9 @@ std::shared_ptr<TemplateStatistics> StatementStatistics::find_or_add(const Templ
   return entry;
 }
 
-// A twentieth goes at a time, so that few new templates pay for the sorting.
+// A fifth goes at a time, so that few new templates pay for the search.
 void StatementStatistics::evict() {
-  const size_t room = most_entries_ / 20;
+  const size_t room = most_entries_ / 5;
   std::vector<std::pair<uint64_t, TemplateKey>> idle;
   for (const auto& [key, entry] : entries_) {
     if (entry.use_count() == 1) idle.emplace_back(entry->totals().calls, key);

@@ -5,7 +5,7 @@
 namespace firn::engine {
 namespace {
 
-// A plan that has run keeps up to a few hundred kB of scan buffers.
+// A plan that has run twice keeps up to a few hundred kB of scan buffers.
 constexpr size_t most_plans = 512;
 constexpr size_t most_plans_per_key = 16;
 
