@@ -53,7 +53,6 @@ class Program {
   void note_scans() const;
 
   const Parts& parts() const { return parts_; }
-  bool has_machine_code() const { return native_.load(std::memory_order_relaxed) != nullptr; }
 
  private:
   class Run;

@@ -159,7 +159,7 @@ Executor::Outcome Executor::attempt_until_stuck_or_throw(bool in_background) {
       return {};
     } catch (const storage::Retry& retry) {
       check_worth_retrying(retry);
-      if (has_committed_) throw concurrent_update();
+      if (has_committed_ || result_->has_been_read()) throw concurrent_update();
       undo();
       if (retry.reason == Reason::Blocked) return {.blocked = retry};
       if (retry.reason == Reason::Impatient && !in_background) return {};

@@ -25,7 +25,8 @@ class QueryRunner {
   // Whether nothing can make it start again once it has produced a row.
   bool runs_once(const Plan& plan) const {
     return !plan.footprint.writes && !plan.footprint.calls_volatile &&
-           (plan.weight == Weight::Analytic || plan.tables.empty() || is_for_session_snapshot(plan));
+           (plan.weight == Weight::Analytic || (plan.tables.empty() && !plan.reads_system_view) ||
+            is_for_session_snapshot(plan));
   }
   // Returns the row count. Tokens may still be held.
   uint64_t run(const Request& request, RowBuffer& rows);

@@ -52,8 +52,8 @@ Supplier::Lookup Supplier::admit(const Candidate& candidate, bool is_repeated) {
 }
 
 bool Supplier::is_worth_keeping(const Candidate& candidate, const sql::Query& computation) const {
-  // What it costs to read a kept row, and a tenth of what it costs to make one.
-  constexpr double least_ns_per_row = 150;
+  // What it costs to read a kept row, and its share of making one, over a few dozen instances.
+  constexpr double least_ns_per_row = 60;
   // What it costs to count, pack and store a row that the ordinary plan would only have passed on.
   constexpr double ns_per_match = 400;
   const double rows = computation.root->estimated_rows;

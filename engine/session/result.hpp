@@ -28,6 +28,7 @@ struct Result {
     if (!file_) file_ = std::make_unique<ResultFile>(place);
     rows.set_overflow(file_.get());
   }
+  bool has_been_read() const { return rows_read_ > 0; }
   int64_t waiting_bytes() const { return file_->unread_bytes(); }
   size_t rows_left() const { return rows_in_file() + (is_partial ? 0 : rows.size()) - rows_read_; }
   // Each row once, in their order. It is valid until the next call.

@@ -40,7 +40,6 @@ class BankFixture : public StoreFixture {
  public:
   static constexpr ColumnPosition id_column = 0;
   static constexpr ColumnPosition balance_column = 1;
-  static constexpr ColumnPosition note_column = 2;
 
   // Accounts from 0 on, each with a balance of 100.
   explicit BankFixture(int64_t accounts = 4);
