@@ -169,9 +169,7 @@ const Plan& Planner::plan(Statement& statement, std::span<const Value> parameter
   if (statement.description) describe(statement);
   if (adopt_cached(statement)) return *statement.plan;
 
-  std::shared_ptr<Plan> plan = make_plan(statement, parameters, true);
-  // A long statement gains more from a plan for its own values than from a shared one.
-  if (plan->weight != Weight::Short && !plan->lifted.empty()) plan = make_plan(statement, parameters, false);
+  std::shared_ptr<Plan> plan = choose_plan(statement, parameters);
   translate(*plan);
   plan->statistics = statistics_for(session_, statement, *plan);
   session_.has_planned = true;
@@ -180,6 +178,20 @@ const Plan& Planner::plan(Statement& statement, std::span<const Value> parameter
   if (statement.scanned && repeats && !plan->bound.reads_clock) session_.catalog->plans.add(cache_key(statement), plan);
   adopt(statement, std::move(plan));
   return *statement.plan;
+}
+
+// A long statement gains more from a plan for its own values than from a shared one. Only planning tells whether it is
+// long, so the first try goes by others of its shape.
+std::shared_ptr<Plan> Planner::choose_plan(Statement& statement, std::span<const Value> parameters) {
+  const auto is_long = [](const Plan& plan) { return plan.weight != Weight::Short; };
+  std::shared_ptr<Plan> own;
+  if (statement.scanned && session_.catalog->plans.find(cache_key(statement), is_long)) {
+    own = make_plan(statement, parameters, false);
+    if (is_long(*own)) return own;
+  }
+  std::shared_ptr<Plan> shared = make_plan(statement, parameters, true);
+  if (!is_long(*shared) || shared->lifted.empty()) return shared;
+  return own ? own : make_plan(statement, parameters, false);
 }
 
 std::shared_ptr<Plan> Planner::make_plan(Statement& statement, std::span<const Value> parameters, bool lift) {

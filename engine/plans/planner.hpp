@@ -55,6 +55,7 @@ class Planner final : codegen::Linker, sql::OptimizerContext, sql::SettingsReade
   bool adopt_cached(Statement& statement);
   void adopt(Statement& statement, std::shared_ptr<const Plan> plan);
   sql::BoundStatement bind(Statement& statement, sql::BindContext context);
+  std::shared_ptr<Plan> choose_plan(Statement& statement, std::span<const Value> parameters);
   std::shared_ptr<Plan> make_plan(Statement& statement, std::span<const Value> parameters, bool lift);
   void optimize(Plan& plan, std::span<const Value> parameters);
   void translate(Plan& plan);

@@ -106,6 +106,15 @@ class ReuseTest(unittest.TestCase):
             self.check(template.format(day))
         self.assertEqual(self.reused(template.format(9)), ["wide groups of sale (rows added: 0, subtracted: 0)"])
 
+    def test_a_sum_of_choices_keeps_its_decimals(self) -> None:
+        self.start()
+        template = "SELECT sum(CASE WHEN region = 1 THEN amount ELSE 0 END) FROM sale WHERE day = {}"
+        for day in range(1, 4):
+            self.check(template.format(day))
+        for day, total in ((5, "0"), (6, self.client.run("SELECT sum(amount) FROM sale WHERE day = 6").rows[0][0])):
+            self.assertEqual(self.reused(template.format(day)), ["wide groups of sale (rows added: 0, subtracted: 0)"])
+            self.assertEqual(self.client.run(template.format(day)).rows[0][0], total)
+
     def test_parameters_tell_entries_apart(self) -> None:
         self.start("firn.reuse_admission=keepall")
         self.client.run("PREPARE below AS SELECT count(*) FROM sale WHERE id + 0 <= $1")

@@ -37,8 +37,13 @@ class ChunkComparison {
         seen_(tracking.reader, *out.fragment, out.number, tracking.positions),
         was_visible_(old_ != nullptr ? SlotSet::decode(old_->visible, old_->size) : SlotSet()),
         gone_(was_visible_.without(seen_.visible)),
-        added_(seen_.visible.without(was_visible_)),
-        old_values_(seen_.columns.size()) {}
+        old_values_(seen_.columns.size()) {
+    if (old_ != nullptr || tracking.wants_rows) {
+      added_ = seen_.visible.without(was_visible_);
+    } else {
+      out_.is_unknown = !seen_.visible.empty();
+    }
+  }
 
   void run() {
     out_.mark = {uint64_t{out_.fragment->number()} << 32 | out_.number, seen_.size, seen_.inserts, seen_.deletes,

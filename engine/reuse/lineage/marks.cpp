@@ -27,6 +27,10 @@ std::string SlotSet::encode(uint32_t size) const {
   return std::string(bytes_of(missing).size() < bytes_of(words_).size() ? bytes_of(missing) : bytes_of(words_));
 }
 
+bool SlotSet::empty() const {
+  return std::ranges::all_of(words_, [](uint64_t word) { return word == 0; });
+}
+
 void SlotSet::set(uint32_t slot, bool member) {
   const uint64_t bit = uint64_t{1} << slot % 64;
   words_[slot / 64] = member ? words_[slot / 64] | bit : words_[slot / 64] & ~bit;

@@ -39,6 +39,7 @@ class SlotSet {
   // The missing slots are listed, unless the bits take less room.
   std::string encode(uint32_t size) const;
 
+  bool empty() const;
   bool contains(uint32_t slot) const { return (word(slot / 64) >> slot % 64 & 1) != 0; }
   uint64_t word(size_t number) const { return number < words_.size() ? words_[number] : 0; }
   void set(uint32_t slot, bool member);

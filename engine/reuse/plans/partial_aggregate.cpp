@@ -145,10 +145,22 @@ class Splitter {
     return computed != computed_keys_.end() ? naming_.name(*computed->expr) : naming_.name(key);
   }
 
+  // Anything for a NULL or a NaN. A choice among constants is cheaper than a call, and known to make few groups.
+  ExprPtr scale_of(const ExprPtr& number) {
+    if (const std::optional<int32_t> scale = fixed_scale(*number, *input_))
+      return sql::make_integer(TypeId::Int4, *scale);
+    if (number->as<sql::Case>() == nullptr) return call("scale", {number});
+    std::vector<ExprPtr> arguments = number->arguments;
+    for (size_t i = 0; i < arguments.size(); ++i) {
+      if (i % 2 == 1 || i + 1 == arguments.size()) arguments[i] = scale_of(arguments[i]);
+    }
+    return sql::make_expr(sql::Case{}, {TypeId::Int4}, std::move(arguments));
+  }
+
   // Sees to it that within a group equal values are identical, if that can be done.
   bool tell_twins_apart(const ExprPtr& value) {
     if (value->type.id != TypeId::Numeric) return sql::equality_is_identity(value->type);
-    if (!fixed_scale(*value, *input_)) hidden_key(call("scale", {value}));
+    if (!fixed_scale(*value, *input_)) hidden_key(scale_of(value));
     return true;
   }
 
