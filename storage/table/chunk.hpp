@@ -83,7 +83,8 @@ class Chunk {
   bool read_visible(uint32_t slot, View view, std::span<const ColumnPosition> columns, Value* out) const {
     const Version* newest = versions_.newest(slot);
     if (newest == nullptr && is_deleted(slot)) return false;
-    for (size_t i = 0; i < columns.size(); ++i) out[i] = read(slot, columns[i]);
+    // In place: copying a value that was just written word by word would wait for those stores.
+    for (size_t i = 0; i < columns.size(); ++i) new (out + i) Value(read(slot, columns[i]));
     return newest == nullptr || take_back_unseen(slot, newest, view, columns, out);
   }
   Value read_as_seen(uint32_t slot, View view, ColumnPosition column) const {
