@@ -4,12 +4,18 @@ import itertools
 import math
 import statistics
 import time
+from functools import partial
 
 from tools.comparison import analysts, suites, systems
 from tools.comparison.results import CHBENCH_SUITE, Options, Results, progress, tpch_suite
 from tools.harness import chbench
 from tools.harness.memory import memory_bytes
 from tools.harness.servers import Server
+from tools.harness.steal import undisturbed
+
+
+def _median_ms(analyst: analysts.Analyst, sql: str, repeat: int) -> float:
+    return statistics.median(analyst.run(sql) for _ in range(repeat))
 
 
 def _time(analyst: analysts.Analyst, name: str, queries: dict[str, str], options: Options, results: Results) -> None:
@@ -20,7 +26,7 @@ def _time(analyst: analysts.Analyst, name: str, queries: dict[str, str], options
         first[number] = analyst.run(sql)
         answers[number] = ["\t".join(str(value).rstrip() for value in row) for row in analyst.rows()]
     results.median_ms[name] = {
-        number: statistics.median(analyst.run(sql) for _ in range(options.repeat)) for number, sql in queries.items()
+        number: undisturbed(partial(_median_ms, analyst, sql, options.repeat)) for number, sql in queries.items()
     }
 
 

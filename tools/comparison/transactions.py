@@ -1,11 +1,13 @@
 """The transactional workloads, which both servers get from the same drivers with the same options."""
 
 import os
+from functools import partial
 
 from tools.comparison import systems
 from tools.comparison.results import GROWTH, Options, Results, progress
 from tools.harness import chbench, pgbench
 from tools.harness.servers import Server
+from tools.harness.steal import undisturbed
 
 # Streams for each warehouse, and their depth. The mixed run and that on more data use the first.
 CLIENT_SHAPES = [(1, 64), (2, 8), (2, 1)]
@@ -45,26 +47,33 @@ def tpcc(system: str, server: Server, options: Options, results: Results) -> Non
     """For a server that the driver has loaded."""
     if "transactions" in options.parts:
         progress(system, "transactions")
-        results.transactions = [_run(server, options, shape) for shape in CLIENT_SHAPES]
+        results.transactions = [undisturbed(partial(_run, server, options, shape)) for shape in CLIENT_SHAPES]
         calls = _procedure_calls(options)
         warehouse = f"\\set w :client_id % {options.warehouses} + 1\n"
         script = f"{warehouse}\\startpipeline\n{''.join(calls)}\\endpipeline\n"
         common = [f"--time={options.duration}", "--protocol=prepared"]
         results.pgbench[PROCEDURES] = len(calls) * max(
-            pgbench.run(server, f"--client={clients * options.warehouses}", *common, script=script)
+            undisturbed(
+                partial(pgbench.run, server, f"--client={clients * options.warehouses}", *common, script=script)
+            )
             for clients in PROCEDURE_CLIENTS
         )
         chbench.call(server, "check")
 
 
-def mixed(system: str, options: Options, results: Results) -> None:
+def _run_mixed(system: str, options: Options) -> chbench.Report:
     """On a load of its own, so that both servers start it with the same data."""
-    progress(system, "transactions beside queries")
     with systems.server(system, options) as server:
         chbench.call(server, "load", *options.dataset())
         server.sql("CHECKPOINT")
-        results.mixed = _run(server, options, CLIENT_SHAPES[0], query_streams=1)
+        report = _run(server, options, CLIENT_SHAPES[0], query_streams=1)
         chbench.call(server, "check")
+        return report
+
+
+def mixed(system: str, options: Options, results: Results) -> None:
+    progress(system, "transactions beside queries")
+    results.mixed = undisturbed(partial(_run_mixed, system, options))
 
 
 def grown(options: Options, results: Results) -> None:
@@ -73,7 +82,8 @@ def grown(options: Options, results: Results) -> None:
     with systems.server("firn", options) as server:
         chbench.call(server, "load", *options.dataset(GROWTH))
         server.sql("CHECKPOINT")
-        results.grown_transactions = _run(server, options, (CLIENT_SHAPES[0][0] * GROWTH, CLIENT_SHAPES[0][1]))
+        shape = (CLIENT_SHAPES[0][0] * GROWTH, CLIENT_SHAPES[0][1])
+        results.grown_transactions = undisturbed(partial(_run, server, options, shape))
 
 
 def builtin_scripts(system: str, options: Options, results: Results) -> None:
@@ -84,6 +94,6 @@ def builtin_scripts(system: str, options: Options, results: Results) -> None:
         for script in ("select-only", "tpcb-like"):
             for protocol in ("simple", "prepared"):
                 clients = ["--client=8", f"--jobs={os.cpu_count()}", f"--time={options.duration}"]
-                results.pgbench[f"{script}, {protocol}"] = pgbench.run(
-                    server, f"--builtin={script}", f"--protocol={protocol}", *clients
+                results.pgbench[f"{script}, {protocol}"] = undisturbed(
+                    partial(pgbench.run, server, f"--builtin={script}", f"--protocol={protocol}", *clients)
                 )
