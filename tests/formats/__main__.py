@@ -8,7 +8,7 @@ from tools.harness.servers import Firn, Postgres
 
 
 def main(name: str) -> None:
-    with Firn(["firn.partitions=3", "firn.chunk_rows=64"]) as firn:
+    with Firn(["firn.partitions=3", "firn.chunk_rows=256"]) as firn:
         run_script(firn, "fill.sql")
         firn.kill()  # a clean stop would leave nothing in the log
         with tarfile.open(FOLDER / f"{name}.tar.xz", "x:xz") as archive:
