@@ -14,6 +14,8 @@ namespace firn {
 
 class File {
  public:
+  static constexpr size_t uncached_block_bytes = 4 << 10;
+
   virtual ~File() = default;
 
   // Returns how much of `out` was filled, which is less than all only at the end of the file.
@@ -27,6 +29,8 @@ class File {
   virtual void allocate(uint64_t size_bytes) = 0;
   // Keeps other processes from locking the file until this one closes it or ends. Children do not inherit the lock.
   virtual bool try_lock() = 0;
+  // Where the system allows it. From then on offsets, sizes and addresses are multiples of uncached_block_bytes.
+  virtual void bypass_cache() {}
 };
 
 // A whole file as read-only memory, aligned to at least 16 bytes. It outlives the file's removal.

@@ -2,6 +2,7 @@
 #include <cerrno>
 #include <new>
 #include <system_error>
+#include <utility>
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -48,22 +49,17 @@ class SystemFile final : public File {
     while (done < out.size()) {
       const ssize_t count = pread(descriptor_, out.data() + done, out.size() - done, static_cast<off_t>(offset + done));
       if (count == 0) break;
-      if (count < 0 && errno != EINTR) fail("read", path_);
+      if (count < 0 && !may_try_again()) fail("read", path_);
       done += std::max<ssize_t>(count, 0);
     }
     return done;
   }
 
-  // Of a huge write, the disk takes the start while the rest is still being copied, and the kernel can use the same
-  // memory again. That is mere advice, which leaves any error for sync() to report.
   void write(uint64_t offset, std::string_view bytes) override {
-    constexpr size_t piece_bytes = 16 << 20;
     for (size_t done = 0; done < bytes.size();) {
-      if (done >= piece_bytes)
-        posix_fadvise(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(done), POSIX_FADV_DONTNEED);
-      const ssize_t count = pwrite(descriptor_, bytes.data() + done, std::min(piece_bytes, bytes.size() - done),
-                                   static_cast<off_t>(offset + done));
-      if (count < 0 && errno != EINTR) fail("write", path_);
+      const ssize_t count =
+          pwrite(descriptor_, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+      if (count < 0 && !may_try_again()) fail("write", path_);
       done += std::max<ssize_t>(count, 0);
     }
   }
@@ -93,11 +89,20 @@ class SystemFile final : public File {
     return false;
   }
 
+  void bypass_cache() override { bypasses_cache_ = fcntl(descriptor_, F_SETFL, O_DIRECT) == 0; }
+
   int descriptor() const { return descriptor_; }
 
  private:
+  // A device may have larger blocks, and a short read or write may end inside one. The cache copes with both.
+  bool may_try_again() {
+    if (errno == EINVAL && std::exchange(bypasses_cache_, false)) return fcntl(descriptor_, F_SETFL, 0) == 0;
+    return errno == EINTR;
+  }
+
   std::string path_;
   int descriptor_;
+  bool bypasses_cache_ = false;
 };
 
 // Huge pages need an address that is aligned like the offset in the file, so the file is mapped into a larger

@@ -1,7 +1,6 @@
 #include "storage/log/log_tail.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 #include "common/error.hpp"
 #include "storage/log/log_format.hpp"
@@ -17,7 +16,7 @@ bool LogTail::is_kept() const {
 }
 
 std::string_view LogTail::read() {
-  if (file_ == nullptr) {
+  if (!file_) {
     const std::vector<Lsn> starts = list_segments(files_, directory_);
     const auto after = std::ranges::upper_bound(starts, position_);
     if (after == starts.begin()) fail_dropped();
@@ -32,11 +31,9 @@ std::string_view LogTail::read() {
 
 void LogTail::open_segment(Lsn start) {
   path_ = segment_path(directory_, start);
-  file_ = files_.open(path_, OpenMode::Read);
-  std::string header(sizeof(SegmentHeader), '\0');
-  header.resize(file_->read(0, header));
-  salt_ = check_segment_header(header, path_, start);
-  offset_ = header.size();
+  file_ = UncachedReader(files_.open(path_, OpenMode::Read));
+  salt_ = check_segment_header(file_->read(0, sizeof(SegmentHeader)), path_, start);
+  offset_ = sizeof(SegmentHeader);
   frame_start_ = start;
 }
 
@@ -54,16 +51,21 @@ std::string_view LogTail::next_frame() {
   return *records;
 }
 
+// What was read ahead before the frame was written fails its checksum.
 std::optional<std::string_view> LogTail::read_next_frame() {
+  if (const std::optional<std::string_view> records = find_frame()) return records;
+  file_->forget();
+  return find_frame();
+}
+
+std::optional<std::string_view> LogTail::find_frame() {
   constexpr size_t small_bytes = 16 << 20;
   FrameHeader header{};
-  if (file_->read(offset_, {reinterpret_cast<char*>(&header), sizeof header}) != sizeof header) return std::nullopt;
+  if (file_->read(offset_, sizeof header).copy(reinterpret_cast<char*>(&header), sizeof header) != sizeof header)
+    return std::nullopt;
   if (header.place != salt_ + offset_) return std::nullopt;
   if (header.records_bytes > small_bytes && header.records_bytes > file_->size_bytes()) return std::nullopt;
-  if (frame_.capacity() > small_bytes) std::string().swap(frame_);
-  frame_.resize(sizeof header + header.records_bytes);
-  frame_.resize(file_->read(offset_, frame_));
-  return read_frame(frame_, header.place, 0);
+  return read_frame(file_->read(offset_, sizeof header + header.records_bytes), header.place, 0);
 }
 
 void LogTail::fail_dropped() const {

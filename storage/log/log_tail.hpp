@@ -2,11 +2,10 @@
 // durable, and keeps no segment from being dropped. One thread uses it.
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <string>
 
-#include "common/file/file_system.hpp"
+#include "common/file/uncached_file.hpp"
 #include "common/ids.hpp"
 
 namespace firn::storage {
@@ -26,6 +25,7 @@ class LogTail {
 
  private:
   void open_segment(Lsn start);
+  std::optional<std::string_view> find_frame();
   std::optional<std::string_view> read_next_frame();
   std::string_view next_frame();
   [[noreturn]] void fail_dropped() const;
@@ -34,11 +34,10 @@ class LogTail {
   const std::string directory_;
   Lsn position_;
   std::string path_;
-  std::unique_ptr<File> file_;
+  std::optional<UncachedReader> file_;
   uint64_t salt_ = 0;
   uint64_t offset_ = 0;  // Of the next frame.
   Lsn frame_start_{};    // Likewise.
-  std::string frame_;
 };
 
 }  // namespace firn::storage

@@ -24,14 +24,14 @@ void SegmentWriter::start_segment(const std::string& draft, OpenMode mode) {
   std::random_device random;
   SegmentHeader header{.start = end_, .salt = uint64_t{random()} << 32 | random()};
   header.checksum = header.expected_checksum();
-  const std::unique_ptr<File> file = files_.open(draft, mode);
-  file->write(0, {reinterpret_cast<const char*>(&header), sizeof header});
-  file->sync();
+  UncachedWriter file(files_.open(draft, mode));
+  file.write(0, {reinterpret_cast<const char*>(&header), sizeof header});
+  file.sync();
   // A segment that already has this name holds no record.
   const std::string path = segment_path(directory_, end_);
   files_.rename(draft, path);
   files_.sync_directory(directory_);
-  file_ = files_.open(path, OpenMode::Update);
+  file_ = UncachedWriter(files_.open(path, OpenMode::Update));
   prepared_bytes_ = file_->size_bytes();
   offset_ = sizeof header;
   salt_ = header.salt;

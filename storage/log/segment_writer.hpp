@@ -2,10 +2,11 @@
 // writes; any may drop segments.
 #pragma once
 
-#include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 
+#include "common/file/uncached_file.hpp"
 #include "common/ids.hpp"
 #include "storage/log/spare_segments.hpp"
 
@@ -31,7 +32,7 @@ class SegmentWriter {
   SpareSegments spares_;
   std::mutex drop_mutex_;
 
-  std::unique_ptr<File> file_;
+  std::optional<UncachedWriter> file_;
   uint64_t prepared_bytes_ = 0;
   uint64_t offset_ = 0;
   uint64_t salt_ = 0;

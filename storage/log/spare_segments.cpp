@@ -5,6 +5,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include "common/file/uncached_file.hpp"
+
 namespace firn::storage {
 namespace {
 
@@ -12,11 +14,8 @@ constexpr std::string_view name_start = "spare-";
 constexpr uint64_t first_segment_bytes = 1 << 20;
 constexpr uint64_t growth_factor = 4;
 constexpr size_t max_spares = 16;
-// Zeros are synced in pieces of this size, so that no commit queues behind much of them.
+// Zeros are written in pieces of this size, so that no commit queues behind much of them.
 constexpr size_t piece_bytes = 256 << 10;
-// The system caches a file in units as large as the writes that made it, and a flush pays for the whole of each unit
-// that it touches.
-constexpr size_t write_bytes = 16 << 10;
 constexpr std::chrono::seconds pause_after_failure{10};
 
 }  // namespace
@@ -91,15 +90,12 @@ void SpareSegments::run() {
 }
 
 void SpareSegments::write_zeros(const std::string& path, uint64_t size_bytes) {
-  const std::string zeros(write_bytes, '\0');
+  const std::string zeros(piece_bytes, '\0');
   try {
-    const std::unique_ptr<File> file = files_.open(path, OpenMode::Replace);
-    for (uint64_t offset = 0; offset < size_bytes && !stopping_;) {
-      const std::string_view piece = std::string_view(zeros).substr(0, size_bytes - offset);
-      file->write(offset, piece);
-      offset += piece.size();
-      if (offset % piece_bytes == 0 || offset == size_bytes) file->sync();
-    }
+    UncachedWriter file(files_.open(path, OpenMode::Replace));
+    for (uint64_t offset = 0; offset < size_bytes && !stopping_; offset += piece_bytes)
+      file.write(offset, std::string_view(zeros).substr(0, size_bytes - offset));
+    file.sync();
   } catch (...) {
     files_.remove(path);
     throw;

@@ -1,10 +1,13 @@
 #include "common/file/file_system.hpp"
 
 #include <filesystem>
+#include <random>
 
 #include <catch2/catch.hpp>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include "common/file/uncached_file.hpp"
 
 namespace firn {
 namespace {
@@ -34,6 +37,27 @@ TEST_CASE_METHOD(TemporaryDirectory, "files are private, and a mapping outlives 
 TEST_CASE_METHOD(TemporaryDirectory, "a missing file is named when read, and can be removed") {
   CHECK_THROWS_WITH(read_file(files, path + "/missing"), Catch::Contains(path + "/missing"));
   CHECK_NOTHROW(files.remove(path + "/missing"));
+}
+
+TEST_CASE_METHOD(TemporaryDirectory, "writes of any size reach a file past the cache, and a reader follows them") {
+  std::mt19937_64 random(Catch::rngSeed());
+  UncachedWriter writer(files.open(path + "/file", OpenMode::Replace));
+  UncachedReader reader(files.open(path + "/file", OpenMode::Read));
+  std::string expected;
+  for (const size_t size_bytes : {1, 4095, 4096, 7, 100, 5000, 1 << 20, 3, (2 << 20) + 11, 9}) {
+    // A new writer has to find the start of the last block in the file.
+    if (random() % 3 == 0) writer = UncachedWriter(files.open(path + "/file", OpenMode::Update));
+    std::string bytes(size_bytes, '\0');
+    for (char& byte : bytes) byte = static_cast<char>(random());
+    writer.write(expected.size(), bytes);
+    reader.forget();
+    REQUIRE((reader.read(expected.size(), size_bytes) == bytes));
+    expected += bytes;
+  }
+  expected.append(-expected.size() % File::uncached_block_bytes, '\0');
+  CHECK((read_file(files, path + "/file") == expected));
+  CHECK((reader.read(expected.size() - 5000, 9000) == expected.substr(expected.size() - 5000)));
+  CHECK(reader.read(expected.size() + 1, 10).empty());
 }
 
 TEST_CASE_METHOD(TemporaryDirectory, "a lock keeps other processes out until it is closed") {
