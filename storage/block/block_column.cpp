@@ -94,6 +94,8 @@ BlockColumn::BlockColumn(const DataBlock& block, const ColumnHeader& header, Are
     maximum_ = bound(1);
   }
   if (encoding_ == Encoding::Truncated || encoding_ == Encoding::Stepped) base_ = order_key(physical_, minimum_.datum);
+  if (encoding_ == Encoding::Runs || encoding_ == Encoding::Ramps)
+    run_count_ = header.codes.size_bytes / sizeof(uint32_t);
   if (encoding_ == Encoding::Stepped) step_ = load_unaligned<uint64_t>(entries_);
   if (encoding_ == Encoding::Strings && code_bytes_ == 0) string_bytes_ = header.strings.size_bytes / rows_;
   if (encoding_ == Encoding::Strings && code_bytes_ == sizeof(uint32_t)) place_milestones(summaries);
@@ -117,8 +119,17 @@ std::string_view BlockColumn::bytes() const {
   return block_->bytes().substr(std::min(begin, end), end - std::min(begin, end));
 }
 
+// Without branches, since lookups come in no order.
 size_t BlockColumn::run_of(uint32_t row) const {
-  return std::ranges::upper_bound(run_ends(), row) - run_ends().begin();
+  const std::span<const uint32_t> ends = run_ends();
+  size_t run = 0;
+  for (size_t left = ends.size(); left > 1; left -= left / 2) run += (ends[run + left / 2 - 1] <= row) * (left / 2);
+  return run;
+}
+
+int64_t BlockColumn::ramp_value(size_t run, uint32_t row) const {
+  const uint64_t rows_before = row - (run == 0 ? 0 : run_ends()[run - 1]);
+  return static_cast<int64_t>(entry(entries_, run).low + rows_before);
 }
 
 uint64_t BlockColumn::code(uint32_t row) const {
@@ -160,6 +171,8 @@ Value BlockColumn::read(uint32_t row) const {
       return {string(row)};
     case Encoding::Runs:
       return {entry(entries_, run_of(row))};
+    case Encoding::Ramps:
+      return {{ramp_value(run_of(row), row)}};
   }
   FIRN_UNREACHABLE();
 }
@@ -194,6 +207,7 @@ void BlockColumn::unpack_values(const Selection& selection, void* values) const 
     case Encoding::Strings:
       return unpack_strings(selection, static_cast<Datum*>(values));
     case Encoding::Runs:
+    case Encoding::Ramps:
       return unpack_runs(selection, values);
   }
 }
@@ -201,15 +215,20 @@ void BlockColumn::unpack_values(const Selection& selection, void* values) const 
 void BlockColumn::unpack_runs(const Selection& selection, void* values) const {
   const uint32_t first = selection.first();
   const std::span<const uint16_t> offsets = selection.offsets();
-  with_plain_type(width_bytes(physical_), [&]<class T>(T) {
+  with_integer_type(width_bytes(physical_), [&]<class T>(T) {
+    T* const out = static_cast<T*>(values);
     size_t done = 0;
     for (size_t run = run_of(first); done < offsets.size(); ++run) {
       const uint32_t run_end = run_ends()[run] - first;
       const size_t end = selection.is_dense()
                              ? std::min<size_t>(run_end, offsets.size())
                              : std::lower_bound(offsets.begin() + done, offsets.end(), run_end) - offsets.begin();
-      std::fill(static_cast<T*>(values) + done, static_cast<T*>(values) + end,
-                load_unaligned<T>(entries_ + run * sizeof(T)));
+      if (encoding_ == Encoding::Runs) {
+        std::fill(out + done, out + end, load_unaligned<T>(entries_ + run * sizeof(T)));
+      } else if (done < end) {
+        const uint64_t base = static_cast<uint64_t>(ramp_value(run, first + offsets[done])) - offsets[done];
+        for (size_t i = done; i < end; ++i) out[i] = static_cast<T>(base + offsets[i]);
+      }
       done = end;
     }
   });

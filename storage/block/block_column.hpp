@@ -61,10 +61,9 @@ class alignas(64) BlockColumn {
   Datum above_base(uint64_t distance) const;
   Datum entry(const char* entries, size_t index) const;
   Datum string(uint32_t row) const;
-  std::span<const uint32_t> run_ends() const {
-    return {reinterpret_cast<const uint32_t*>(codes_), header_->codes.size_bytes / sizeof(uint32_t)};
-  }
+  std::span<const uint32_t> run_ends() const { return {reinterpret_cast<const uint32_t*>(codes_), run_count_}; }
   size_t run_of(uint32_t row) const;
+  int64_t ramp_value(size_t run, uint32_t row) const;
   void unpack_runs(const Selection& selection, void* values) const;
   void unpack_values(const Selection& selection, void* values) const;
   void unpack_single(uint32_t count, void* values) const;
@@ -83,6 +82,7 @@ class alignas(64) BlockColumn {
   const char* entries_;
   const char* strings_;
   const uint32_t* milestones_ = nullptr;  // Some of the strings' offsets: few enough to stay in the cache.
+  uint32_t run_count_ = 0;
 
   uint64_t step_ = 1;
   const DataBlock* block_;

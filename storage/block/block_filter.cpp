@@ -25,6 +25,13 @@ uint32_t partition_codes(uint32_t begin, uint32_t end, Test is_before) {
   return begin;
 }
 
+// 64 bits from one within the bitmap on. Those past its size are arbitrary.
+uint64_t bits_from(const KeyBitmap& bitmap, uint64_t bit) {
+  const uint64_t word = bit / 64;
+  const uint64_t next = (word + 1) * 64 < bitmap.size ? bitmap.words[word + 1] : 0;
+  return static_cast<uint64_t>((__uint128_t{next} << 64 | bitmap.words[word]) >> bit % 64);
+}
+
 }  // namespace
 
 Matches BlockFilter::prepare(const ColumnFilter& filter, const BlockColumn& column, RowRange& range) {
@@ -51,7 +58,7 @@ BlockFilter::Method BlockFilter::choose_method() {
       filter_->matches(column_->maximum())) {
     return Method::AcceptAll;
   }
-  if (column_->encoding() == Encoding::Runs) return Method::Runs;
+  if (column_->encoding() == Encoding::Runs || column_->encoding() == Encoding::Ramps) return Method::Runs;
   if (column_->encoding() == Encoding::Truncated || column_->encoding() == Encoding::Stepped)
     return translate_truncated();
   return column_->encoding() == Encoding::Dictionary ? translate_dictionary() : Method::Decode;
@@ -153,29 +160,80 @@ BlockFilter::Method BlockFilter::mark_listed_codes() {
 }
 
 BlockFilter::Method BlockFilter::find_matching_runs(RowRange& range) {
-  rejected_rows_.clear();
-  RowRange matches{UINT32_MAX, 0};
+  const bool has_ramps = column_->encoding() == Encoding::Ramps;
+  accepted_rows_.clear();
   size_t run = column_->run_of(range.begin);
   for (uint32_t begin = range.begin; begin < range.end; ++run) {
     const uint32_t end = std::min(column_->run_ends()[run], range.end);
-    if (filter_->matches_datum(column_->entry(column_->entries_, run))) {
-      matches = {std::min(matches.begin, begin), end};
-    } else {
-      rejected_rows_.push_back({begin, end});
+    if (has_ramps) {
+      accept_in_ramp({begin, end}, column_->ramp_value(run, begin));
+    } else if (filter_->matches_datum(column_->entry(column_->entries_, run))) {
+      accept({begin, end});
     }
     begin = end;
   }
-  if (matches.empty()) return Method::RejectAll;
-  range = {std::max(range.begin, matches.begin / Selection::word_rows * Selection::word_rows), matches.end};
-  return rejected_rows_.empty() ? Method::AcceptAll : Method::Runs;
+  if (accepted_rows_.empty()) return Method::RejectAll;
+  const RowRange first = accepted_rows_.front();
+  range = {std::max(range.begin, first.begin / Selection::word_rows * Selection::word_rows), accepted_rows_.back().end};
+  if (has_ramps && filter_->kind_ == ColumnFilter::Kind::InBitmap) return Method::RampsInBitmap;
+  return first.begin == range.begin && first.end == range.end ? Method::AcceptAll : Method::Runs;
+}
+
+// Of a bitmap, only its range counts here.
+void BlockFilter::accept_in_ramp(RowRange rows, int64_t first_key) {
+  const auto last_key = static_cast<int64_t>(static_cast<uint64_t>(first_key) + (rows.end - 1 - rows.begin));
+  const auto row_of = [&](int64_t key) { return static_cast<uint32_t>(rows.begin + (key - first_key)); };
+  const int64_t low = std::max(filter_->low_, first_key);
+  const int64_t high = std::min(filter_->high_, last_key);
+  if (low > high) return;
+  const std::vector<int64_t>& keys = filter_->keys_;
+  if (filter_->kind_ == ColumnFilter::Kind::In) {
+    for (auto key = std::ranges::lower_bound(keys, low); key != keys.end() && *key <= high; ++key)
+      accept({row_of(*key), row_of(*key) + 1});
+  } else if (filter_->kind_ == ColumnFilter::Kind::NotEqual && keys[0] >= low && keys[0] <= high) {
+    accept({row_of(low), row_of(keys[0])});
+    accept({row_of(keys[0]) + 1, row_of(high) + 1});
+  } else {
+    accept({row_of(low), row_of(high) + 1});
+  }
+}
+
+void BlockFilter::accept(RowRange rows) {
+  if (rows.empty()) return;
+  if (accepted_rows_.empty() || accepted_rows_.back().end < rows.begin) return accepted_rows_.push_back(rows);
+  accepted_rows_.back().end = rows.end;
 }
 
 void BlockFilter::apply_runs(Selection& selection) const {
   const uint32_t first = selection.first();
   const uint32_t end = first + selection.rows();
-  for (auto rows = std::ranges::upper_bound(rejected_rows_, first, {}, &RowRange::end);
-       rows != rejected_rows_.end() && rows->begin < end; ++rows) {
-    selection.remove_range(std::max(rows->begin, first) - first, std::min(rows->end, end) - first);
+  uint32_t gap = first;
+  for (auto rows = std::ranges::upper_bound(accepted_rows_, first, {}, &RowRange::end);
+       rows != accepted_rows_.end() && rows->begin < end; gap = (rows++)->end) {
+    if (rows->begin > gap) selection.remove_range(gap - first, rows->begin - first);
+  }
+  if (gap < end) selection.remove_range(gap - first, end - first);
+}
+
+// Neighbouring rows of a ramp have neighbouring bits, so a word of the mask is tested at once.
+void BlockFilter::apply_bitmap_to_ramps(Selection& selection) const {
+  constexpr uint32_t word_rows = Selection::word_rows;
+  const KeyBitmap& bitmap = filter_->bitmap_;
+  uint32_t first = selection.first();
+  size_t run = column_->run_of(first);
+  for (uint64_t& word : selection.mask()) {
+    uint64_t kept = 0;
+    for (uint64_t left = word; left != 0;) {
+      const uint32_t offset = std::countr_zero(left);
+      while (column_->run_ends()[run] <= first + offset) ++run;
+      const uint32_t rows = std::min(column_->run_ends()[run] - first, word_rows) - offset;
+      const uint64_t in_run = ~uint64_t{0} >> (word_rows - rows) << offset;
+      const uint64_t bit = static_cast<uint64_t>(column_->ramp_value(run, first + offset)) - bitmap.first;
+      kept |= bits_from(bitmap, bit) << offset & in_run;
+      left &= ~in_run;
+    }
+    word &= kept;
+    first += word_rows;
   }
 }
 
@@ -213,6 +271,9 @@ void BlockFilter::apply(Selection& selection, bool gathers) const {
       return kernels::keep_in_bitmap(codes, interval, words_, first_bit_, selection, gathers);
     case Method::Runs:
       return apply_runs(selection);
+    case Method::RampsInBitmap:
+      apply_runs(selection);
+      return apply_bitmap_to_ramps(selection);
     case Method::Decode:
       return apply_decoded(selection);
   }

@@ -21,7 +21,16 @@ class BlockFilter {
 
  private:
   // How rows that are not NULL are tested.
-  enum class Method : uint8_t { RejectAll, AcceptAll, CodesInside, CodesOutside, CodesInBitmap, Runs, Decode };
+  enum class Method : uint8_t {
+    RejectAll,
+    AcceptAll,
+    CodesInside,
+    CodesOutside,
+    CodesInBitmap,
+    Runs,
+    RampsInBitmap,
+    Decode
+  };
 
   Method choose_method();
   Method translate_truncated();
@@ -29,7 +38,10 @@ class BlockFilter {
   Method codes_between(uint64_t begin, uint64_t end, uint64_t code_count);
   Method mark_listed_codes();
   Method find_matching_runs(RowRange& range);
+  void accept_in_ramp(RowRange rows, int64_t first_key);
+  void accept(RowRange rows);
   void apply_runs(Selection& selection) const;
+  void apply_bitmap_to_ramps(Selection& selection) const;
   void narrow(RowRange& range) const;
   void apply_decoded(Selection& selection) const;
 
@@ -42,7 +54,7 @@ class BlockFilter {
   uint32_t first_bit_ = 0;  // The bit of low_code_.
   std::vector<uint32_t> listed_codes_;
   std::vector<uint64_t> own_words_;
-  std::vector<RowRange> rejected_rows_;  // Of a column of runs; ascending.
+  std::vector<RowRange> accepted_rows_;  // Of a column of runs or ramps; ascending, with gaps between them.
 };
 
 }  // namespace firn::storage

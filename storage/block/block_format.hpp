@@ -36,6 +36,7 @@ enum class Encoding : uint8_t {
   Strings,     // `codes` has where each row starts in `strings`, and where the last ends; none if all are equally long.
   Runs,        // `entries` has the value of each run of equal integers, and `codes` the row after its last.
   Stepped,     // Like Truncated, but the distances count steps, whose size is in `entries`. For 64-bit integers.
+  Ramps,       // Like Runs, but each row of a run is one more than the row before, and `entries` has the first.
 };
 
 struct Section {

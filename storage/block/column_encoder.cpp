@@ -14,6 +14,8 @@ namespace {
 constexpr uint32_t rows_per_dictionary_entry = 4;
 // With shorter runs, a scan of one byte for each row is faster, and hardly larger.
 constexpr uint32_t rows_per_run = 64;
+// A filter does more for each ramp than for a run.
+constexpr uint32_t rows_per_ramp = 256;
 // A scan of fewer rows is too short for a lookup table to save anything.
 constexpr uint32_t min_lookup_rows = 512;
 
@@ -137,7 +139,7 @@ void ColumnEncoder::encode_integers() {
   const int64_t minimum = order_key(physical_, datum(bounds.minimum_row));
   const uint64_t extent = static_cast<uint64_t>(order_key(physical_, datum(bounds.maximum_row))) - minimum;
   if (extent == 0) return encode_single(first_value_row_);
-  if (encode_runs()) return write_bounds(bounds);
+  if (encode_runs() || encode_ramps()) return write_bounds(bounds);
   // Truncated codes unpack faster than a dictionary's, so a dictionary has to save three bytes a row to be chosen.
   const uint64_t step = find_step(minimum, extent);
   const uint64_t steps = extent / step;
@@ -178,15 +180,37 @@ bool ColumnEncoder::encode_runs() {
   if (distinct_rows_.size() > most_runs) return false;
 
   header_.encoding = Encoding::Runs;
+  for (const uint32_t row : distinct_rows_) header_.sketch.add(column_, {row, row + 1});
+  write_runs();
+  return true;
+}
+
+// What a serial key looks like. It then takes no memory, and finding a row by it no cache miss.
+bool ColumnEncoder::encode_ramps() {
+  if (!is_integral(physical_) || header_.null_count > 0) return false;
+  const size_t most_runs = rows_ / rows_per_ramp;
+  distinct_rows_ = {0};
+  with_integer_type(width_bytes(physical_), [&]<class T>(T) {
+    for (uint32_t row = 1; row < rows_ && distinct_rows_.size() <= most_runs; ++row) {
+      const T before = load_unaligned<T>(column_.at(row - 1));
+      const T value = load_unaligned<T>(column_.at(row));
+      if (value <= before || value - 1 != before) distinct_rows_.push_back(row);
+    }
+  });
+  if (distinct_rows_.size() > most_runs) return false;
+
+  header_.encoding = Encoding::Ramps;
+  header_.sketch.add(column_, {0, rows_});
+  write_runs();
+  return true;
+}
+
+void ColumnEncoder::write_runs() {
   const size_t width = width_bytes(physical_);
   char* values = add_section(header_.entries, distinct_rows_.size() * width);
-  for (const uint32_t row : distinct_rows_) {
-    write_entry(std::exchange(values, values + width), row, 0);
-    header_.sketch.add(column_, {row, row + 1});
-  }
+  for (const uint32_t row : distinct_rows_) write_entry(std::exchange(values, values + width), row, 0);
   auto* ends = reinterpret_cast<uint32_t*>(add_section(header_.codes, distinct_rows_.size() * sizeof(uint32_t)));
   *std::copy(distinct_rows_.begin() + 1, distinct_rows_.end(), ends) = rows_;
-  return true;
 }
 
 void ColumnEncoder::encode_single(uint32_t row) {

@@ -31,8 +31,11 @@ class ColumnEncoder {
 
   void encode_integers();
   void encode_others();
-  // False, having done nothing, if the runs are too short.
+  // Both return false, having done nothing, if the runs are too short.
   bool encode_runs();
+  bool encode_ramps();
+  // distinct_rows_ has a row of each run, and of all but the first the row at which it starts.
+  void write_runs();
   void encode_single(uint32_t row);
   uint64_t find_step(int64_t minimum, uint64_t extent) const;
   void encode_stepped(int64_t minimum, uint64_t step, uint32_t highest_code);

@@ -52,6 +52,8 @@ bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows, std::strin
   const uint64_t width = width_bytes(physical);
   const bool has_codes = std::has_single_bit(column.code_bytes) && column.code_bytes <= sizeof(uint32_t) &&
                          column.codes.size_bytes == rows * column.code_bytes;
+  const bool has_runs = column.code_bytes == 0 && column.entries.size_bytes >= width &&
+                        column.entries.size_bytes / width == column.codes.size_bytes / sizeof(uint32_t);
   switch (column.encoding) {
     case Encoding::Single:
       return column.entries.size_bytes == width;
@@ -68,8 +70,9 @@ bool has_sizes_of_encoding(const ColumnHeader& column, uint64_t rows, std::strin
       return physical == Physical::Varlen && column.code_bytes <= sizeof(uint64_t) &&
              column.codes.size_bytes == (rows + 1) * column.code_bytes;
     case Encoding::Runs:
-      return is_stored_as_integer(physical) && column.code_bytes == 0 && column.entries.size_bytes >= width &&
-             column.entries.size_bytes / width == column.codes.size_bytes / sizeof(uint32_t);
+      return is_stored_as_integer(physical) && has_runs;
+    case Encoding::Ramps:
+      return is_integral(physical) && has_runs;
   }
   return false;
 }

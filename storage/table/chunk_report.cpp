@@ -6,7 +6,8 @@ namespace firn::storage {
 namespace {
 
 ChunkReport::Column report_column(const Chunk& chunk, ColumnPosition position) {
-  constexpr std::string_view encodings[] = {"single", "truncated", "dictionary", "plain", "strings", "runs", "stepped"};
+  constexpr std::string_view encodings[] = {"single",  "truncated", "dictionary", "plain",
+                                            "strings", "runs",      "stepped",    "ramps"};
   if (const BlockColumn* frozen = chunk.frozen_column(position))
     return {Temperature::Frozen, encodings[raw(frozen->encoding())]};
   // The compactor may not have noticed a thaw yet.

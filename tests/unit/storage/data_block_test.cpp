@@ -211,34 +211,61 @@ void check_restrictions(const Column& column, std::span<const Restriction> restr
   REQUIRE((scan(column, filters, true) == expected));
 }
 
+void check_column(const ValueSource& source, const Column& column, Random& random) {
+  const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  for (uint32_t row = 0; row < column.values.size(); ++row) {
+    if (!are_identical(source.type, column.frozen().read(row), column.values[row])) FAIL("row " << row);
+  }
+  for (size_t round = 0; round < 18; ++round) {
+    hwy::SetSupportedTargetsForTest(targets[random() % targets.size()]);
+    std::vector<Restriction> restrictions(round == 0 ? 0 : 1 + round % 3 / 2);
+    for (Restriction& restriction : restrictions) restriction = random_restriction(source, column, random);
+    check_restrictions(column, restrictions);
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
 TEST_CASE("blocks and hot vectors agree with plain comparisons under every instruction set") {
   const uint64_t seed = Catch::rngSeed();
   Random random(seed);
-  const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
   std::set<Encoding> encodings;
   for (const ValueSource& source : sources()) {
     for (uint64_t distinct : {1, 7, 7, 300, 300, 2000, 2000}) {
       const Column column = random_column(source, distinct, random);
       CAPTURE(seed, type_name(source.type), distinct, column.frozen().encoding());
       encodings.insert(column.frozen().encoding());
-      for (uint32_t row = 0; row < column.values.size(); ++row) {
-        if (!are_identical(source.type, column.frozen().read(row), column.values[row])) FAIL("row " << row);
-      }
-      for (size_t round = 0; round < 18; ++round) {
-        hwy::SetSupportedTargetsForTest(targets[random() % targets.size()]);
-        std::vector<Restriction> restrictions(round == 0 ? 0 : 1 + round % 3 / 2);
-        for (Restriction& restriction : restrictions) restriction = random_restriction(source, column, random);
-        check_restrictions(column, restrictions);
-      }
+      check_column(source, column, random);
     }
   }
-  hwy::SetSupportedTargetsForTest(0);
   CHECK(encodings.size() == 7);
 }
 
+TEST_CASE("keys that count up are ramps, also where they start again or wrap around") {
+  const uint64_t seed = Catch::rngSeed();
+  Random random(seed);
+  const auto [type, unused_bits] =
+      GENERATE(std::pair(TypeId::Int2, 48), std::pair(TypeId::Int4, 32), std::pair(TypeId::Int8, 0));
+  const ValueSource source{{type},
+                           [bits = unused_bits](uint64_t n) { return Datum{static_cast<int64_t>(n << bits) >> bits}; }};
+  for (int round = 0; round < 12; ++round) {
+    std::vector<Value> values;
+    for (int ramp = 0; ramp < 5; ++ramp) {
+      const uint64_t first = round % 2 == 0 ? random() % 300 : (INT64_MAX >> unused_bits) - random() % 2000;
+      const uint64_t rows = ramp == 2 ? 1 + random() % 3 : 700 + random() % 200;
+      for (uint64_t row = 0; row < rows; ++row) values.push_back({source.make(first + row)});
+    }
+    const Column column(source.type, std::move(values));
+    CAPTURE(seed, round);
+    REQUIRE(column.frozen().encoding() == Encoding::Ramps);
+    CHECK(column.block->size_bytes() < 2000);
+    check_column(source, column, random);
+  }
+}
+
+// Each pair is swapped, so that they are no ramp.
 Column rising_integers(int64_t first, int64_t rows) {
   std::vector<Value> values(rows);
-  for (Value& value : values) value = {{first++}};
+  for (int64_t row = 0; row < rows; ++row) values[row] = {{first + (row ^ 1)}};
   return {{TypeId::Int8}, std::move(values)};
 }
 
@@ -270,7 +297,7 @@ TEST_CASE("a stored block reads the same, and damage to any byte is refused") {
   const Column documents({TypeId::Json}, {{Text(R"({"a long": "document"})").datum()}, Value::null()});
   MemoryFiles files;
   const auto block = DataBlock::build(std::array{numbers.hot, documents.hot}, 2)->store(files, "/block");
-  CHECK(block->column(0).read(1).datum.low == 6);
+  CHECK(block->column(0).read(0).datum.low == 6);
   CHECK(are_identical({TypeId::Json}, block->column(1).read(0), documents.values[0]));
   CHECK(block->column(1).minimum().is_null);
   for (size_t offset = 0; offset < block->size_bytes(); ++offset) {
