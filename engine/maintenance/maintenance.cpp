@@ -40,9 +40,11 @@ uint64_t room_for_queries(uint64_t limit_bytes, uint64_t snapshot_bytes) {
 Maintenance::Maintenance(Services& services)
     : services_(services),
       compactor_(make_compactor(services)),
+      page_mender_(services.gate),
       timekeeper_([this] { repeat(milliseconds(20), &Maintenance::keep_time); }),
       caretaker_([this] { repeat(milliseconds(100), &Maintenance::tend_storage); }),
-      compacting_([this] { repeat(compaction_round, &Maintenance::compact); }) {
+      compacting_([this] { repeat(compaction_round, &Maintenance::compact); }),
+      mending_([this] { repeat(PageMender::round, &Maintenance::mend_pages); }) {
   scratch::set_limit(room_for_queries(services.memory_limit_bytes, 0));
 }
 
@@ -55,6 +57,7 @@ void Maintenance::stop() {
   timekeeper_.join();
   caretaker_.join();
   compacting_.join();
+  mending_.join();
 }
 
 Maintenance::~Maintenance() {
@@ -116,6 +119,12 @@ void Maintenance::weigh_snapshots() {
   next_weighing_ = start + (Clock::now() - start) * 100;
 }
 
+uint64_t Maintenance::used_bytes() const {
+  return storage::data_memory::used_bytes() + scratch::used_bytes() + snapshot_bytes_;
+}
+
+void Maintenance::mend_pages() { page_mender_.run_round(left_of(services_.memory_limit_bytes, used_bytes())); }
+
 void Maintenance::compact() {
   evict();
   if (!compactor_) return;
@@ -136,10 +145,9 @@ void Maintenance::evict() {
   if (Clock::now() < next_eviction_) return;
   next_eviction_ = Clock::now() + 2 * compaction_round;
   const uint64_t limit_bytes = services_.memory_limit_bytes;
-  const uint64_t used_bytes = storage::data_memory::used_bytes() + scratch::used_bytes() + snapshot_bytes_;
   const auto budget_bytes = static_cast<uint64_t>(services_.configuration.current()->values().block_memory_bytes);
   services_.store.keep_blocks_within(budget_bytes > 0 ? budget_bytes
-                                                      : std::max(left_of(limit_bytes, used_bytes), limit_bytes / 8));
+                                                      : std::max(left_of(limit_bytes, used_bytes()), limit_bytes / 8));
 }
 
 void Maintenance::tend_storage() {

@@ -10,6 +10,7 @@
 #include <thread>
 #include <vector>
 
+#include "engine/maintenance/page_mender.hpp"
 #include "engine/session/interrupts.hpp"
 
 namespace firn::storage {
@@ -45,6 +46,9 @@ class Maintenance {
   void keep_time();
   void tend_storage();
   void weigh_snapshots();
+  // All that counts against the limit, but for blocks.
+  uint64_t used_bytes() const;
+  void mend_pages();
   void compact();
   void evict();
   void drop_temporary_schemas();
@@ -55,6 +59,7 @@ class Maintenance {
 
   Services& services_;
   std::unique_ptr<storage::Compactor> compactor_;
+  PageMender page_mender_;
   std::timed_mutex checkpointing_;
   std::timed_mutex freezing_;
   Clock::time_point next_checkpoint_try_;
@@ -73,6 +78,7 @@ class Maintenance {
   std::thread timekeeper_;
   std::thread caretaker_;
   std::thread compacting_;
+  std::thread mending_;
 };
 
 }  // namespace firn::engine

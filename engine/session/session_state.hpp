@@ -1,7 +1,7 @@
 // The data of one session that the parts of the engine share. One thread uses it at a time.
 #pragma once
 
-#include <map>
+#include <unordered_map>
 
 #include "engine/catalog/database.hpp"
 #include "engine/session/activity.hpp"
@@ -22,6 +22,11 @@ namespace firn::engine {
 
 struct Services;
 class Snapshot;
+
+struct NameHash : std::hash<std::string_view> {
+  using is_transparent = void;
+};
+using NamedStatements = std::unordered_map<std::string, StatementPtr, NameHash, std::equal_to<>>;
 
 struct SessionState {
   SessionState(Services& services, const Session::Login& login);
@@ -75,7 +80,7 @@ struct SessionState {
   SessionLocks locks;
   std::vector<Diagnostic> notices;
   std::vector<std::string> reused;  // For EXPLAIN ANALYZE: the entries that its query has used.
-  std::map<std::string, StatementPtr, std::less<>> statements;
+  NamedStatements statements;
   Mailbox mailbox;
 
  private:

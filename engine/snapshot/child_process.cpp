@@ -26,10 +26,11 @@ constexpr int gate_tries = 4;
 constexpr int child_niceness = 10;
 constexpr int child_socket = 3;
 
-struct KilledChildren {
+struct Children {
   std::mutex mutex;
-  std::vector<pid_t> pids;
-} killed_children;
+  std::vector<pid_t> killed;
+  ChildProcess::Census census;
+} children;
 
 [[noreturn]] void become_child(ForkGate& gate, pid_t parent, int socket, const std::atomic<bool>& cancelled,
                                ChildProcess::Main main) {
@@ -114,7 +115,11 @@ std::unique_ptr<ChildProcess> ChildProcess::start(ForkGate& gate, FunctionRef<vo
     const ForkGate::Outside outside(gate);
     std::this_thread::sleep_for(gate_patience);
   }
-  return child->pid_ > 0 ? std::move(child) : nullptr;
+  if (child->pid_ <= 0) return nullptr;
+  const std::lock_guard lock(children.mutex);
+  ++children.census.started;
+  ++children.census.unreaped;
+  return child;
 }
 
 ChildProcess::~ChildProcess() {
@@ -122,8 +127,8 @@ ChildProcess::~ChildProcess() {
   if (cancelled_ != nullptr) munmap(cancelled_, sizeof *cancelled_);
   if (pid_ <= 0) return;
   kill();
-  const std::lock_guard lock(killed_children.mutex);
-  killed_children.pids.push_back(pid_);
+  const std::lock_guard lock(children.mutex);
+  children.killed.push_back(pid_);
 }
 
 void ChildProcess::kill() const { ::kill(pid_, SIGKILL); }
@@ -138,8 +143,15 @@ uint64_t ChildProcess::private_bytes() const {
 }
 
 void ChildProcess::reap() {
-  const std::lock_guard lock(killed_children.mutex);
-  std::erase_if(killed_children.pids, [](pid_t pid) { return waitpid(pid, nullptr, WNOHANG) != 0; });
+  const std::lock_guard lock(children.mutex);
+  const size_t reaped = std::erase_if(children.killed, [](pid_t pid) { return waitpid(pid, nullptr, WNOHANG) != 0; });
+  children.census.unreaped -= reaped;
+  if (reaped > 0) children.census.last_reaped_at = Clock::now();
+}
+
+ChildProcess::Census ChildProcess::census() {
+  const std::lock_guard lock(children.mutex);
+  return children.census;
 }
 
 }  // namespace firn::engine

@@ -34,14 +34,21 @@ class Channel {
 class ChildProcess {
  public:
   using Main = FunctionRef<void(const Channel& parent, const std::atomic<bool>& cancelled)>;
+  // A child shares memory with the server until it is reaped.
+  struct Census {
+    uint64_t started = 0;
+    uint64_t unreaped = 0;
+    Clock::time_point last_reaped_at;
+  };
 
   // Null if the system refuses, or if another thread stays inside the gate. `prepare` runs just before the fork, while
   // all others are stopped.
   static std::unique_ptr<ChildProcess> start(ForkGate& gate, FunctionRef<void()> prepare, Main main);
   // Does not wait while the system takes the child's memory apart; reap() collects it later.
   ~ChildProcess();
-  // Any thread may call it.
+  // Any thread may call these two.
   static void reap();
+  static Census census();
 
   pid_t pid() const { return pid_; }
   // The memory that it shares with no other process. Reading it takes some milliseconds for each GB of the server.

@@ -249,7 +249,8 @@ bool KeyTree::split(const Path& path, uint32_t depth) {
     root->set_first_child(std::exchange(root_, root));
   }
   const Path::Step parent = depth == 0 ? Path::Step{root_, 0} : path.steps[depth - 1];
-  KeyTreeNode* right = new_node(node.is_leaf());
+  const bool continues_run = position != node.count() / 2;
+  KeyTreeNode* right = new_node(node.is_leaf(), continues_run);
   if (!parent.node->insert(parent.position, {key, row}, right)) {
     free_node(right);
     return false;
@@ -295,8 +296,9 @@ void KeyTree::clear() noexcept {
   ++change_count_;
 }
 
-KeyTreeNode* KeyTree::new_node(bool is_leaf) {
-  auto* node = new ((is_leaf ? leaf_pool : inner_pool).allocate()) KeyTreeNode(is_leaf);
+KeyTreeNode* KeyTree::new_node(bool is_leaf, bool continues_run) {
+  const auto area = continues_run ? KeyTreePool::Area::Quiet : KeyTreePool::Area::Busy;
+  auto* node = new ((is_leaf ? leaf_pool : inner_pool).allocate(area)) KeyTreeNode(is_leaf);
   memory_bytes_ += node->size_bytes();
   return node;
 }

@@ -102,7 +102,7 @@ class KeyTree {
   void make_room(const KeyProbe& probe);
   bool split(const Path& path, uint32_t depth);
   void remove_empty_leaf(const KeyProbe& probe) noexcept;
-  KeyTreeNode* new_node(bool is_leaf);
+  KeyTreeNode* new_node(bool is_leaf, bool continues_run = false);
   void free_node(KeyTreeNode* node) noexcept;
   void free_subtree(KeyTreeNode* node) noexcept;
 

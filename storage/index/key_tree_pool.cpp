@@ -1,39 +1,38 @@
 #include "storage/index/key_tree_pool.hpp"
 
-#include <cstdint>
 #include <new>
 #include <utility>
 
 #include <sys/mman.h>
 
 #include "storage/memory/data_memory.hpp"
+#include "storage/memory/huge_pages.hpp"
 
 namespace firn::storage {
 namespace {
 
-constexpr size_t huge_page_bytes = 2 << 20;
-constexpr size_t region_bytes = 32 << 20;
+constexpr size_t region_bytes = 16 * huge_pages::page_bytes;
 
 }  // namespace
 
-void* KeyTreePool::allocate() {
+void* KeyTreePool::allocate(Area area) {
   data_memory::charge(node_bytes_);
   std::lock_guard lock(mutex_);
   if (free_ != nullptr) return std::exchange(free_, free_->next);
-  if (unused_bytes_ < node_bytes_) {
-    void* region = mmap(nullptr, region_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (region == MAP_FAILED) {
+  Region& region = regions_[static_cast<size_t>(area)];
+  if (region.unused_bytes < node_bytes_) {
+    const bool is_first = region.unused == nullptr;
+    try {
+      region = {huge_pages::map(region_bytes), region_bytes};
+    } catch (...) {
       data_memory::refund(node_bytes_);
-      throw std::bad_alloc();
+      throw;
     }
-    unused_ = static_cast<char*>(region);
-    unused_bytes_ = region_bytes;
     // A small database stays on small pages.
-    const size_t skipped_bytes = std::exchange(has_region_, true) ? 0 : huge_page_bytes / 2;
-    madvise(unused_ + skipped_bytes, region_bytes - skipped_bytes, MADV_HUGEPAGE);
+    if (is_first) madvise(region.unused, huge_pages::page_bytes, MADV_NOHUGEPAGE);
   }
-  unused_bytes_ -= node_bytes_;
-  return std::exchange(unused_, unused_ + node_bytes_);
+  region.unused_bytes -= node_bytes_;
+  return std::exchange(region.unused, region.unused + node_bytes_);
 }
 
 void KeyTreePool::release(void* node) noexcept {

@@ -7,29 +7,17 @@
 #include <new>
 #include <set>
 
-#include <sys/mman.h>
-
 #include "common/memory/numa.hpp"
 #include "storage/memory/data_memory.hpp"
+#include "storage/memory/huge_pages.hpp"
 
 namespace firn::storage {
 namespace {
 
 constexpr size_t smallest_piece_bytes = 64 << 10;
-constexpr size_t region_bytes = 2 << 20;  // One huge page.
+constexpr size_t region_bytes = huge_pages::page_bytes;
 // Enough for the chunks that one round of freezing frees to serve the next ones.
 constexpr size_t kept_regions = 8;
-
-char* map_regions(size_t size_bytes) {
-  void* mapping = mmap(nullptr, size_bytes + region_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (mapping == MAP_FAILED) throw std::bad_alloc();
-  const size_t lead_bytes = -reinterpret_cast<uintptr_t>(mapping) % region_bytes;
-  if (lead_bytes > 0) munmap(mapping, lead_bytes);
-  char* regions = static_cast<char*>(mapping) + lead_bytes;
-  munmap(regions + size_bytes, region_bytes - lead_bytes);
-  madvise(regions, size_bytes, MADV_HUGEPAGE);
-  return regions;
-}
 
 // A buddy allocator over regions. It prefers low addresses, so that the high regions empty.
 class Pool {
@@ -39,7 +27,7 @@ class Pool {
     size_t found_bytes = size_bytes;
     while (found_bytes < region_bytes && free_pieces(found_bytes).empty()) found_bytes *= 2;
     std::set<char*>& pieces = free_pieces(found_bytes);
-    char* piece = pieces.empty() ? map_regions(region_bytes) : pieces.extract(pieces.begin()).value();
+    char* piece = pieces.empty() ? huge_pages::map(region_bytes) : pieces.extract(pieces.begin()).value();
     for (size_t half = found_bytes / 2; half >= size_bytes; half /= 2) free_pieces(half).insert(piece + half);
     return piece;
   }
@@ -52,7 +40,7 @@ class Pool {
       piece = std::min(piece, buddy);
     }
     if (size_bytes == region_bytes && free_pieces(region_bytes).size() >= kept_regions) {
-      munmap(piece, region_bytes);
+      huge_pages::unmap(piece, region_bytes);
     } else {
       free_pieces(size_bytes).insert(piece);
     }
@@ -79,7 +67,7 @@ size_t rounded_size(size_t size_bytes) {
 
 char* allocate(size_t size_bytes, int node) {
   if (size_bytes < smallest_piece_bytes) return static_cast<char*>(::operator new(size_bytes));
-  return size_bytes <= region_bytes ? pool(node).allocate(size_bytes) : map_regions(size_bytes);
+  return size_bytes <= region_bytes ? pool(node).allocate(size_bytes) : huge_pages::map(size_bytes);
 }
 
 }  // namespace
@@ -104,7 +92,7 @@ HotBuffer::~HotBuffer() {
   } else if (size_bytes_ <= region_bytes) {
     pool(node_).release(data_, size_bytes_);
   } else {
-    munmap(data_, size_bytes_);
+    huge_pages::unmap(data_, size_bytes_);
   }
 }
 
