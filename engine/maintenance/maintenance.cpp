@@ -40,11 +40,11 @@ uint64_t room_for_queries(uint64_t limit_bytes, uint64_t snapshot_bytes) {
 Maintenance::Maintenance(Services& services)
     : services_(services),
       compactor_(make_compactor(services)),
-      page_mender_(services.gate),
+      page_keeper_(services.gate),
       timekeeper_([this] { repeat(milliseconds(20), &Maintenance::keep_time); }),
       caretaker_([this] { repeat(milliseconds(100), &Maintenance::tend_storage); }),
       compacting_([this] { repeat(compaction_round, &Maintenance::compact); }),
-      mending_([this] { repeat(PageMender::round, &Maintenance::mend_pages); }) {
+      keeping_pages_([this] { repeat(PageKeeper::round, &Maintenance::keep_pages); }) {
   scratch::set_limit(room_for_queries(services.memory_limit_bytes, 0));
 }
 
@@ -57,7 +57,7 @@ void Maintenance::stop() {
   timekeeper_.join();
   caretaker_.join();
   compacting_.join();
-  mending_.join();
+  keeping_pages_.join();
 }
 
 Maintenance::~Maintenance() {
@@ -123,7 +123,7 @@ uint64_t Maintenance::used_bytes() const {
   return storage::data_memory::used_bytes() + scratch::used_bytes() + snapshot_bytes_;
 }
 
-void Maintenance::mend_pages() { page_mender_.run_round(left_of(services_.memory_limit_bytes, used_bytes())); }
+void Maintenance::keep_pages() { page_keeper_.run_round(left_of(services_.memory_limit_bytes, used_bytes())); }
 
 void Maintenance::compact() {
   evict();

@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-#include "engine/maintenance/page_mender.hpp"
+#include "engine/maintenance/page_keeper.hpp"
 #include "engine/session/interrupts.hpp"
 
 namespace firn::storage {
@@ -48,7 +48,7 @@ class Maintenance {
   void weigh_snapshots();
   // All that counts against the limit, but for blocks.
   uint64_t used_bytes() const;
-  void mend_pages();
+  void keep_pages();
   void compact();
   void evict();
   void drop_temporary_schemas();
@@ -59,7 +59,7 @@ class Maintenance {
 
   Services& services_;
   std::unique_ptr<storage::Compactor> compactor_;
-  PageMender page_mender_;
+  PageKeeper page_keeper_;
   std::timed_mutex checkpointing_;
   std::timed_mutex freezing_;
   Clock::time_point next_checkpoint_try_;
@@ -78,7 +78,7 @@ class Maintenance {
   std::thread timekeeper_;
   std::thread caretaker_;
   std::thread compacting_;
-  std::thread mending_;
+  std::thread keeping_pages_;
 };
 
 }  // namespace firn::engine

@@ -9,11 +9,6 @@
 #include "storage/memory/huge_pages.hpp"
 
 namespace firn::storage {
-namespace {
-
-constexpr size_t region_bytes = 16 * huge_pages::page_bytes;
-
-}  // namespace
 
 void* KeyTreePool::allocate(Area area) {
   data_memory::charge(node_bytes_);
@@ -23,7 +18,7 @@ void* KeyTreePool::allocate(Area area) {
   if (region.unused_bytes < node_bytes_) {
     const bool is_first = region.unused == nullptr;
     try {
-      region = {huge_pages::map(region_bytes), region_bytes};
+      region = {huge_pages::map(huge_pages::page_bytes), huge_pages::page_bytes};
     } catch (...) {
       data_memory::refund(node_bytes_);
       throw;
