@@ -126,12 +126,12 @@ KeyFilter JoinTable::make_filter(const JoinSite::Filter& wanted) {
 
 storage::KeySieve JoinTable::make_sieve(std::span<const uint32_t> keys) {
   const size_t word_count = storage::KeySieve::words_for(size());
-  const std::span words(bitmaps_.allocate_array<uint64_t>(word_count), word_count);
+  const std::span words(bitmaps_.allocate_array<uint32_t>(word_count), word_count);
   std::ranges::fill(words, 0);
   storage::KeySieve sieve(words);
   for (const TupleSpan& span : spans()) {
     for (const char* tuple = span.begin; tuple < span.end; tuple += site_.tuple_bytes) {
-      uint64_t hash = 0;
+      uint32_t hash = 0;
       for (const uint32_t key : keys) hash = storage::KeySieve::fold(hash, load_key(tuple, site_.integer_keys[key]));
       sieve.add(hash);
     }

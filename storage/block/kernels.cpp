@@ -1,5 +1,6 @@
 #include "storage/block/kernels.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 
@@ -108,6 +109,23 @@ void keep_in_bitmap_of(const char* values, Interval interval, const uint64_t* wo
   }
 }
 
+template <class T>
+void fold_keys_of(const char* HWY_RESTRICT keys, uint32_t* HWY_RESTRICT hashes, size_t count) {
+  for (size_t i = 0; i < count; ++i) hashes[i] = KeySieve::fold(hashes[i], load<T>(keys, i));
+}
+
+// A bit for each of 64 hashes.
+HWY_INLINE uint64_t sift_word(const KeySieve& sieve, const uint32_t* hashes) {
+  const hn::CappedTag<uint32_t, word_rows> tag;
+  alignas(64) std::array<uint32_t, word_rows> wanted;
+  for (size_t i = 0; i < word_rows; ++i) wanted[i] = KeySieve::bits_of(hashes[i]);
+  return test_word(tag, [&](size_t row) HWY_ATTR {
+    const auto index = hn::ShiftRightSame(hn::LoadU(tag, hashes + row), sieve.shift());
+    const auto words = hn::GatherIndex(tag, sieve.words(), hn::BitCast(hn::RebindToSigned<decltype(tag)>(), index));
+    return hn::Eq(hn::AndNot(words, hn::Load(tag, wanted.data() + row)), hn::Zero(tag));
+  });
+}
+
 // For each byte, the positions of its set bits.
 alignas(16) constexpr auto bit_positions = [] {
   std::array<std::array<uint16_t, 8>, 256> table{};
@@ -191,6 +209,36 @@ void keep_by_bitmap(Integers values, Interval interval, const uint64_t* words, u
   }
 }
 
+void fold_key_column(Integers keys, std::span<uint32_t> hashes) {
+  switch (keys.width_bytes) {
+    case 1:
+      return fold_keys_of<int8_t>(keys.start, hashes.data(), hashes.size());
+    case 2:
+      return fold_keys_of<int16_t>(keys.start, hashes.data(), hashes.size());
+    case 4:
+      return fold_keys_of<int32_t>(keys.start, hashes.data(), hashes.size());
+    default:
+      return fold_keys_of<int64_t>(keys.start, hashes.data(), hashes.size());
+  }
+}
+
+void keep_by_sieve(const KeySieve& sieve, const uint32_t* hashes, Selection& selection, bool gathers) {
+  const std::span<uint64_t> mask = selection.mask();
+  const std::span<const uint16_t> offsets = selection.offsets();
+  if (!selection.is_dense()) selection.clear();
+  for (uint32_t first = 0; first < offsets.size(); first += word_rows) {
+    const uint32_t rows = std::min<uint32_t>(word_rows, offsets.size() - first);
+    const auto may_contain = [&](size_t row) { return sieve.may_contain(hashes[first + row]); };
+    uint64_t passed = gathers && rows == word_rows ? sift_word(sieve, hashes + first)
+                                                   : test_set_bits(~uint64_t{0} >> (word_rows - rows), may_contain);
+    if (selection.is_dense()) {
+      mask[first / word_rows] = passed;
+      continue;
+    }
+    for (; passed != 0; passed &= passed - 1) selection.add(offsets[first + __builtin_ctzll(passed)]);
+  }
+}
+
 uint32_t list_mask(std::span<const uint64_t> mask, uint32_t rows, uint16_t* offsets) {
   uint32_t count = 0;
   for (uint64_t word : mask) count += __builtin_popcountll(word);
@@ -229,6 +277,8 @@ namespace firn::storage::kernels {
 
 HWY_EXPORT(keep_by_interval);
 HWY_EXPORT(keep_by_bitmap);
+HWY_EXPORT(fold_key_column);
+HWY_EXPORT(keep_by_sieve);
 HWY_EXPORT(list_mask);
 HWY_EXPORT(widen_codes);
 HWY_EXPORT(widen_stepped_codes);
@@ -244,6 +294,12 @@ void keep_outside(Integers values, Interval interval, Selection& selection) {
 void keep_in_bitmap(Integers values, Interval interval, const uint64_t* words, uint32_t first_bit, Selection& selection,
                     bool gathers) {
   HWY_DYNAMIC_DISPATCH(keep_by_bitmap)(values, interval, words, first_bit, selection, gathers);
+}
+
+void fold_keys(Integers keys, std::span<uint32_t> hashes) { HWY_DYNAMIC_DISPATCH(fold_key_column)(keys, hashes); }
+
+void keep_in_sieve(const KeySieve& sieve, const uint32_t* hashes, Selection& selection, bool gathers) {
+  HWY_DYNAMIC_DISPATCH(keep_by_sieve)(sieve, hashes, selection, gathers);
 }
 
 uint32_t list_bits(std::span<const uint64_t> mask, uint32_t rows, uint16_t* offsets) {

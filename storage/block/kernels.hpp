@@ -6,6 +6,7 @@
 #include <span>
 
 #include "storage/block/selection.hpp"
+#include "storage/scan/key_sieve.hpp"
 
 namespace firn::storage::kernels {
 
@@ -29,6 +30,10 @@ void keep_outside(Integers values, Interval interval, Selection& selection);
 // bits below max_bitmap_bits.
 void keep_in_bitmap(Integers values, Interval interval, const uint64_t* words, uint32_t first_bit, Selection& selection,
                     bool gathers = true);
+
+// These two take the rows of a finished selection, densely. The keys are signed.
+void fold_keys(Integers keys, std::span<uint32_t> hashes);
+void keep_in_sieve(const KeySieve& sieve, const uint32_t* hashes, Selection& selection, bool gathers);
 
 // Counts the set bits of a mask of `rows` bits and, unless all are set, lists them. May write seven more.
 uint32_t list_bits(std::span<const uint64_t> mask, uint32_t rows, uint16_t* offsets);

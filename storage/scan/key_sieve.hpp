@@ -1,5 +1,7 @@
 // A KeySieve is a Bloom filter over keys of one or more integer columns. A hash join makes it from its build side, so
 // that the scan on the probe side can drop most rows without a partner before it unpacks their other columns.
+//
+// All of its arithmetic has 32 bits, so that a SIMD register tests as many keys as it can.
 #pragma once
 
 #include <bit>
@@ -12,29 +14,36 @@ namespace firn::storage {
 
 class KeySieve {
  public:
-  // Between 8 and 16 bits for each key, which lets through from 4% to 1% of the others.
-  static size_t words_for(uint64_t keys) { return std::bit_ceil(keys / 8 + 2); }
-  // Folds the columns of a key into a hash that starts as zero.
-  static uint64_t fold(uint64_t hash, int64_t column) {
-    constexpr uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-    return (std::rotl(hash, 32) ^ static_cast<uint64_t>(column)) * golden_ratio;
+  // Between 8 and 16 bits for each key, which lets through from 5% to 1% of the others.
+  static size_t words_for(uint64_t keys) { return std::bit_ceil(keys / 4 + 2); }
+  // Folds the columns of a key into a hash that starts as zero. A value's width makes no difference.
+  static uint32_t fold(uint32_t hash, int64_t column) {
+    const auto low = static_cast<int32_t>(column);
+    const auto excess = static_cast<uint32_t>((static_cast<uint64_t>(column) - low) >> 32);
+    return (std::rotl(hash, 15) ^ (low + excess * mixer)) * golden_ratio;
   }
 
   KeySieve() = default;
   // The words are zeros, and outlive the sieve.
-  explicit KeySieve(std::span<uint64_t> words) : words_(words.data()), shift_(64 - std::countr_zero(words.size())) {}
+  explicit KeySieve(std::span<uint32_t> words) : words_(words.data()), shift_(32 - std::countr_zero(words.size())) {}
 
-  void add(uint64_t hash) { words_[hash >> shift_] |= bits_of(hash); }
-  bool may_contain(uint64_t hash) const { return (~words_[hash >> shift_] & bits_of(hash)) == 0; }
+  void add(uint32_t hash) { words_[hash >> shift_] |= bits_of(hash); }
+  bool may_contain(uint32_t hash) const { return (~words_[hash >> shift_] & bits_of(hash)) == 0; }
 
- private:
-  // All in one word, so that a test costs one cache miss at most. They come from just below the word's number.
-  uint64_t bits_of(uint64_t hash) const {
-    const uint64_t choice = hash >> (shift_ - 18);
-    return uint64_t{1} << choice % 64 | uint64_t{1} << (choice >> 6) % 64 | uint64_t{1} << (choice >> 12) % 64;
+  // For a kernel that does the same to many hashes.
+  const uint32_t* words() const { return words_; }
+  int shift() const { return shift_; }
+  // All in one word, so that a test costs one cache miss at most.
+  static uint32_t bits_of(uint32_t hash) {
+    const uint32_t choice = (hash ^ hash >> 15) * mixer;
+    return 1U << (choice >> 27) | 1U << (choice >> 22) % 32 | 1U << (choice >> 17) % 32;
   }
 
-  uint64_t* words_ = nullptr;
+ private:
+  static constexpr uint32_t golden_ratio = 0x9e3779b1;
+  static constexpr uint32_t mixer = 0x85ebca6b;
+
+  uint32_t* words_ = nullptr;
   int shift_ = 0;
 };
 

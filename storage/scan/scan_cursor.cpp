@@ -4,6 +4,7 @@
 #include <array>
 
 #include "storage/block/block_filter.hpp"
+#include "storage/block/kernels.hpp"
 #include "storage/scan/scan_plan.hpp"
 #include "storage/scan/scan_tactics.hpp"
 #include "storage/transaction/read_access.hpp"
@@ -19,16 +20,6 @@ struct alignas(64) VectorBuffer {
   std::array<char, vector_rows * sizeof(Datum)> values;
   std::array<uint8_t, vector_rows> nulls;
 };
-
-// Folds one column of some keys into their hashes.
-void fold_keys(const char* column, uint32_t width, std::span<uint64_t> hashes) {
-  with_integer_type(width, [&]<class T>(T) {
-    for (size_t i = 0; i < hashes.size(); ++i) {
-      hashes[i] =
-          KeySieve::fold(hashes[i], static_cast<std::make_signed_t<T>>(load_unaligned<T>(column + i * sizeof(T))));
-    }
-  });
-}
 
 }  // namespace
 
@@ -122,12 +113,13 @@ class ScanCursor::State {
   }
 
   void apply_test(uint32_t test, const Chunk* chunk) {
-    if (test >= plan_->filters.size()) return apply_sieve(plan_->sieves[test - plan_->filters.size()], chunk);
+    const bool gathers = tactics_.way(test) == ScanTactics::Way::Gather;
+    if (test >= plan_->filters.size()) return apply_sieve(plan_->sieves[test - plan_->filters.size()], chunk, gathers);
     if (chunk != nullptr) return apply_hot_filter(*chunk, plan_->filters[test]);
-    block_filters_[test].apply(selection_, tactics_.way(test) == ScanTactics::Way::Gather);
+    block_filters_[test].apply(selection_, gathers);
   }
 
-  void apply_sieve(const SieveTest& test, const Chunk* chunk) {
+  void apply_sieve(const SieveTest& test, const Chunk* chunk, bool gathers) {
     const std::span hashes(hashes_.data(), selection_.finish());
     std::ranges::fill(hashes, 0);
     for (const ColumnPosition column : test.columns) {
@@ -136,11 +128,9 @@ class ScanCursor::State {
       } else {
         chunk->unpack_column(column, selection_, &keys_.values, keys_.nulls.data());
       }
-      fold_keys(keys_.values.data(), width_bytes(plan_->table->layout().columns[column].physical), hashes);
+      kernels::fold_keys({keys_.values.data(), width_bytes(plan_->table->layout().columns[column].physical)}, hashes);
     }
-    const KeySieve sieve = test.sieve;
-    const uint64_t* hash = hashes.data();
-    selection_.keep_if([&](uint32_t) { return sieve.may_contain(*hash++); });
+    kernels::keep_in_sieve(test.sieve, hashes.data(), selection_, gathers);
   }
 
   uint32_t read_vector() {
@@ -251,7 +241,7 @@ class ScanCursor::State {
   std::vector<Vector> vectors_;
   std::vector<std::unique_ptr<VectorBuffer>> buffers_;
   VectorBuffer keys_;
-  std::array<uint64_t, vector_rows> hashes_;
+  std::array<uint32_t, vector_rows> hashes_;
 };
 
 ScanCursor::ScanCursor() : state_(std::make_unique_for_overwrite<State>()) {}

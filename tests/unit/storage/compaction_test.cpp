@@ -110,7 +110,7 @@ TEST_CASE("a sieve drops most rows without a partner and none with one, whicheve
   BankFixture bank(rows);
   if (GENERATE(true, false)) bank.store->freeze(bank.accounts(), true);
   const int64_t step = GENERATE(1, 50);
-  std::vector<uint64_t> words(KeySieve::words_for(rows / step));
+  std::vector<uint32_t> words(KeySieve::words_for(rows / step));
   const ColumnPosition key[] = {BankFixture::id_column, BankFixture::balance_column};
   SieveTest test{key, KeySieve(words)};
   for (int64_t id = 0; id < rows; id += step) test.sieve.add(KeySieve::fold(KeySieve::fold(0, id), 100));

@@ -11,6 +11,7 @@
 #include "common/error.hpp"
 #include "common/types/type_info.hpp"
 #include "storage/block/block_filter.hpp"
+#include "storage/block/kernels.hpp"
 #include "storage/block/stored_value.hpp"
 #include "tests/unit/storage/memory_files.hpp"
 
@@ -260,6 +261,36 @@ TEST_CASE("keys that count up are ramps, also where they start again or wrap aro
     CHECK(column.block->size_bytes() < 2000);
     check_column(source, column, random);
   }
+}
+
+TEST_CASE("a sieve keeps its keys and few others, whatever their width and the instruction set") {
+  Random random(Catch::rngSeed());
+  const bool gathers = GENERATE(false, true);
+  const bool is_dense = GENERATE(false, true);
+  std::vector<uint32_t> words(KeySieve::words_for(2000));
+  KeySieve sieve(words);
+  for (int64_t key = -2000; key < 2000; key += 2) sieve.add(KeySieve::fold(KeySieve::fold(0, key), 7));
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    Selection selection;
+    selection.reset(0, 1000);
+    selection.keep_if([&](uint32_t) { return is_dense || random() % 3 != 0; });
+    std::vector<uint32_t> hashes(selection.finish());
+    const Selection before = selection;
+    std::vector<int16_t> keys;
+    for (const uint16_t offset : before.offsets()) keys.push_back(static_cast<int16_t>(offset - 500));
+    const std::vector<int64_t> sevens(keys.size(), 7);
+    kernels::fold_keys({reinterpret_cast<const char*>(keys.data()), sizeof(int16_t)}, hashes);
+    kernels::fold_keys({reinterpret_cast<const char*>(sevens.data()), sizeof(int64_t)}, hashes);
+    kernels::keep_in_sieve(sieve, hashes.data(), selection, gathers);
+    for (uint32_t offset = 0; offset < 1000; ++offset) {
+      const bool passes = sieve.may_contain(KeySieve::fold(KeySieve::fold(0, int64_t{offset} - 500), 7));
+      if (selection.contains(offset) != (before.contains(offset) && passes) || (offset % 2 == 0 && !passes))
+        FAIL(offset);
+    }
+    CHECK(selection.count() < 0.6 * before.size());
+  }
+  hwy::SetSupportedTargetsForTest(0);
 }
 
 // Each pair is swapped, so that they are no ramp.
