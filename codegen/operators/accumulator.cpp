@@ -3,6 +3,7 @@
 #include "codegen/expr/arithmetic.hpp"
 #include "codegen/expr/comparison.hpp"
 #include "codegen/expr/expression.hpp"
+#include "codegen/operators/body_accumulator.hpp"
 #include "codegen/operators/ranked_value.hpp"
 #include "codegen/runtime/accumulators.hpp"
 #include "sql/plan/traverse.hpp"
@@ -226,46 +227,6 @@ class Extreme final : public TermAccumulator {
   Field best_;
 };
 
-// Any other aggregate, and any with DISTINCT or ORDER BY.
-class Collect final : public TermAccumulator {
- public:
-  Collect(Emitter& e, const sql::AggregateTerm& term, TupleLayout& layout)
-      : TermAccumulator(e, term), list_(layout.add_bytes(8)), values_(term.arguments) {
-    auto [id, site] = e.add_site<CollectSite>();
-    site_ = id;
-    site.function = term.function;
-    site.distinct = term.distinct;
-    for (const sql::AggregateTerm::Order& order : term.order) {
-      site.order.push_back(
-          {static_cast<uint32_t>(values_.size()), order.expr->type.id, order.descending, order.nulls_first});
-      values_.push_back(order.expr);
-    }
-    for (uint32_t i = 0; i < term.arguments.size(); ++i) {
-      site.types.push_back(term.arguments[i]->type.id);
-      if (term.distinct) site.order.push_back({i, site.types.back()});
-    }
-  }
-
-  void initialize(Word group) const override { e_.b().store(group, list_, 0); }
-  void update(Word group) const override {
-    e_.call<&runtime::collect_add>(group + list_, ValueArray(e_.b(), evaluate_all(e_, values_)).address(),
-                                   values_.size());
-  }
-  void merge(Word group, Word other) const override {
-    e_.call<&runtime::collect_merge>(group + list_, e_.b().load(other, list_));
-  }
-  SqlValue result(Word group) const override {
-    const ValueArray out(e_.b(), 1);
-    e_.call<&runtime::collect_finish>(site_, e_.b().load(group, list_), out.address());
-    return load_value(e_.b(), out.address(), 0, e_.type(term_.column));
-  }
-
- private:
-  uint32_t list_;
-  std::vector<sql::ExprPtr> values_;
-  SiteId site_{};
-};
-
 std::unique_ptr<Accumulator> make_sum(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout) {
   const Type type = term.arguments.front()->type;
   const bool few_digits = physical_of(type) == Physical::Decimal && type.precision() <= unchecked_sum_digits;
@@ -273,7 +234,7 @@ std::unique_ptr<Accumulator> make_sum(Emitter& e, const sql::AggregateTerm& term
     return std::make_unique<WordSum>(e, term, layout);
   if (term.function->result == TypeId::Numeric) return std::make_unique<GeneralSum>(e, term, layout);
   if (term.function->result == TypeId::Float8) return std::make_unique<FloatSum>(e, term, layout);
-  return std::make_unique<Collect>(e, term, layout.tuple());
+  return make_body_accumulator(e, term, layout.tuple());
 }
 
 }  // namespace
@@ -313,7 +274,7 @@ std::unique_ptr<Accumulator> Accumulator::make(Emitter& e, const sql::AggregateT
     case Intrinsic::Maximum:
       return std::make_unique<Extreme>(e, term, layout.tuple());
     default:
-      return std::make_unique<Collect>(e, term, layout.tuple());
+      return make_body_accumulator(e, term, layout.tuple());
   }
 }
 

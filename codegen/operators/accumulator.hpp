@@ -44,6 +44,8 @@ class Accumulator {
   static std::unique_ptr<Accumulator> make(Emitter& e, const sql::AggregateTerm& term, GroupLayout& layout);
   virtual ~Accumulator() = default;
 
+  // Then result() takes as long as the group is large.
+  virtual bool keeps_rows() const { return false; }
   virtual void initialize(Word group) const = 0;
   // Adds the row whose columns are bound.
   virtual void update(Word group) const = 0;

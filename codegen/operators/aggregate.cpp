@@ -1,4 +1,6 @@
 // Hash aggregation: each worker groups its own rows, the workers' groups are merged, and the merged groups are yielded.
+#include <algorithm>
+
 #include "codegen/expr/comparison.hpp"
 #include "codegen/operators/accumulator.hpp"
 #include "codegen/operators/buffer.hpp"
@@ -22,6 +24,10 @@ class Aggregation {
     site_ = id;
     site.tuple_bytes = layout_.size_bytes();
     site.expected_groups = static_cast<uint64_t>(expected_groups_);
+    constexpr double rows_worth_sharing = 50'000;
+    if (input_.estimated_rows > rows_worth_sharing &&
+        std::ranges::any_of(terms_, [](const Term& term) { return term.accumulator->keeps_rows(); }))
+      site.groups_per_morsel = 1;
   }
 
   void emit() {

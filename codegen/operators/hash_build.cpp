@@ -1,7 +1,7 @@
 #include "codegen/operators/hash_build.hpp"
 
 #include "codegen/operators/buffer.hpp"
-#include "codegen/operators/join_filter.hpp"
+#include "codegen/operators/scan_filters.hpp"
 #include "codegen/runtime/join_table.hpp"
 
 namespace firn::codegen {

@@ -128,11 +128,14 @@ void produce_cached(Emitter& e, const sql::FunctionScan& node, const sql::Functi
 
 void for_each_row(Emitter& e, Word list, FunctionRef<void(Word)> body) {
   Builder& b = e.b();
-  b.count(b.load(list, offsetof(RowList, begin)), b.load(list, offsetof(RowList, end)), sizeof(Value*),
-          [&](Word position) {
-            e.poll();
-            e.nested([&] { body(b.load(position)); });
-          });
+  const Word end = b.load(list, offsetof(RowList, end));
+  b.count(b.load(list, offsetof(RowList, begin)), end, sizeof(Value*), [&](Word position) {
+    e.poll();
+    // Sorted rows lie all over memory.
+    const Word ahead = position + 12 * sizeof(Value*);
+    if (e.may_parallelize()) b.prefetch(b.load(select(ahead < end, ahead, position)));
+    e.nested([&] { body(b.load(position)); });
+  });
 }
 
 void produce_rows(Emitter& e, Word list, std::span<const sql::ColumnId> columns, const Sink& sink,

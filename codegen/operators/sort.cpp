@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "codegen/operators/row_source.hpp"
+#include "codegen/operators/scan_filters.hpp"
 #include "codegen/runtime/window.hpp"
 
 namespace firn::codegen {
@@ -19,8 +20,11 @@ class SortedRow {
     return static_cast<uint32_t>(index);
   }
 
-  OrderKey key(const sql::SortKey& key) {
-    return {index_of(key.column), e_.type(key.column).id, key.descending, key.nulls_first};
+  SortKeys keys(std::span<const sql::SortKey> wanted) {
+    std::vector<OrderKey> keys;
+    for (const sql::SortKey& key : wanted)
+      keys.push_back(OrderKey::of(index_of(key.column), e_.type(key.column), key.descending, key.nulls_first));
+    return SortKeys(std::move(keys));
   }
 
   void fill(SiteId id, SortSite& site, Word top, size_t added_columns) {
@@ -60,9 +64,10 @@ WindowSite::Term describe_term(const Emitter& e, const sql::Window::Term& term, 
 void produce(Emitter& e, const sql::Operator& op, const sql::Sort& node, const Sink& sink) {
   SortedRow row(e, *op.inputs[0], sink.required);
   auto [id, site] = e.add_site<SortSite>(e.may_parallelize());
-  for (const sql::SortKey& key : node.keys) site.keys.push_back(row.key(key));
+  site.keys = row.keys(node.keys);
   site.distinct_keys = node.distinct_keys;
   const SqlValue top = node.top ? evaluate(e, *node.top) : SqlValue::null({TypeId::Int8});
+  if (node.top && !node.keys.empty()) pass_top_to_scan(e, *op.inputs[0], node.keys.front(), id);
   row.fill(id, site, select(top.is_null, -1, top.low), 0);
   row.read(e.call<&runtime::sort_finish>(id), sink);
 }
@@ -70,9 +75,11 @@ void produce(Emitter& e, const sql::Operator& op, const sql::Sort& node, const S
 void produce(Emitter& e, const sql::Operator& op, const sql::Window& node, const Sink& sink) {
   SortedRow row(e, *op.inputs[0], sink.required);
   auto [id, site] = e.add_site<WindowSite>(e.may_parallelize());
-  for (const sql::ColumnId column : node.partition) site.keys.push_back(row.key({column}));
-  site.partition_keys = static_cast<uint32_t>(site.keys.size());
-  for (const sql::SortKey& key : node.order) site.keys.push_back(row.key(key));
+  std::vector<sql::SortKey> keys;
+  for (const sql::ColumnId column : node.partition) keys.push_back({column});
+  keys.insert(keys.end(), node.order.begin(), node.order.end());
+  site.keys = row.keys(keys);
+  site.partition_keys = static_cast<uint32_t>(node.partition.size());
   for (const sql::Window::Term& term : node.terms) site.terms.push_back(describe_term(e, term, row));
   row.fill(id, site, -1, node.terms.size());
   for (const sql::Window::Term& term : node.terms) row.index_of(term.column);

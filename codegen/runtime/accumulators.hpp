@@ -2,7 +2,7 @@
 #pragma once
 
 #include "codegen/runtime/frame.hpp"
-#include "codegen/runtime/row_order.hpp"
+#include "codegen/runtime/sort_keys.hpp"
 #include "sql/functions/function.hpp"
 
 namespace firn::codegen {
@@ -14,18 +14,22 @@ struct NumericSum {
   Datum rest;
 };
 
-// An aggregate that keeps its group's rows, and runs its C++ body over them at the end.
-struct CollectSite : Site {
+// An aggregate whose C++ body does the work: on a running state, or on the collected rows of a group at the end.
+struct AggregateSite : Site {
   const sql::Function* function = nullptr;
-  std::vector<TypeId> types;    // Of the arguments; a row continues with the values to order by.
-  std::vector<OrderKey> order;  // With DISTINCT it ends in all the arguments.
+  std::vector<TypeId> types;  // Of the arguments; a row continues with the values to order by.
+  SortKeys order;             // With DISTINCT it ends in all the arguments.
+  uint32_t row_width = 0;
   bool distinct = false;
 };
 
-// The rows of one group, newest first.
-struct CollectedRow {
-  CollectedRow* next;
+// Some rows of one group, which follow it in memory. A group's blocks are listed newest first, and grow.
+struct CollectedRows {
   Value* values() { return reinterpret_cast<Value*>(this + 1); }
+
+  CollectedRows* next;
+  uint32_t count;
+  uint32_t capacity;
 };
 
 // The built-in operator on two numerics, or two doubles.
@@ -34,9 +38,13 @@ const sql::Function& builtin_operator(std::string_view symbol, TypeId type);
 namespace runtime {
 
 void sum_add(Frame& frame, NumericSum* sum, int64_t low, int64_t high);
-void collect_add(Frame& frame, CollectedRow** list, const Value* row, uint32_t width);
-void collect_merge(CollectedRow** list, CollectedRow* other) noexcept;
-void collect_finish(Frame& frame, SiteId site, CollectedRow* list, Value* out);
+void collect_add(Frame& frame, CollectedRows** list, const Value* row, uint32_t width);
+void collect_merge(CollectedRows** list, CollectedRows* other) noexcept;
+void collect_finish(Frame& frame, SiteId site, CollectedRows* list, Value* out);
+void running_start(Frame& frame, SiteId site, void* state) noexcept;
+void running_add(Frame& frame, SiteId site, void* state, const Value* row);
+void running_merge(Frame& frame, SiteId site, void* state, const void* other);
+void running_finish(Frame& frame, SiteId site, const void* state, Value* out);
 
 }  // namespace runtime
 }  // namespace firn::codegen

@@ -19,7 +19,6 @@ uint32_t Frame::part_count(const Site& site) const { return site.parallel ? host
 
 void Frame::check_interrupts() const { environment->check_interrupts(); }
 
-namespace runtime {
 namespace {
 
 void add_worker_frames(Frame& frame) {
@@ -37,6 +36,15 @@ void add_worker_frames(Frame& frame) {
 
 }  // namespace
 
+void run_on_workers(Frame& frame, uint32_t morsel_count, FunctionRef<void(Frame&, uint32_t)> work) {
+  if (morsel_count > 1) add_worker_frames(frame);
+  frame.host->run_parallel(morsel_count, [&](uint32_t worker, uint32_t morsel) {
+    work(worker == 0 ? frame : *frame.others[worker - 1], morsel);
+  });
+}
+
+namespace runtime {
+
 void poll(Frame& frame) {
   constexpr int64_t rounds_between_polls = 2048;
   frame.until_poll = rounds_between_polls;
@@ -48,10 +56,8 @@ void emit_row(Frame& frame, const Value* row) { frame.result->append(row); }
 void set_row_count(Frame& frame, uint64_t count) noexcept { frame.row_count = count; }
 
 void run_pipeline(Frame& frame, uint32_t function, uint32_t morsel_count) {
-  if (morsel_count > 1) add_worker_frames(frame);
-  frame.host->run_parallel(morsel_count, [&](uint32_t worker, uint32_t morsel) {
-    frame.program.invoke(function, worker == 0 ? frame : *frame.others[worker - 1], morsel);
-  });
+  run_on_workers(frame, morsel_count,
+                 [&](Frame& own, uint32_t morsel) { frame.program.invoke(function, own, morsel); });
   for (const auto& other : frame.others) frame.result->splice(other->own_result);
 }
 

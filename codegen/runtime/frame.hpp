@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include "common/function_ref.hpp"
 #include "common/types/row_buffer.hpp"
 
 namespace firn::sql {
@@ -90,6 +91,9 @@ struct Frame : FrameHeader {
   std::vector<std::unique_ptr<Frame>> others;        // Of the first frame: those of workers 1 and up.
   RowBuffer own_result{{}, Arena::Source::Scratch};  // Of the other frames.
 };
+
+// Returns when `work` has been done for each morsel, with the frame of whichever worker took it.
+void run_on_workers(Frame& frame, uint32_t morsel_count, FunctionRef<void(Frame&, uint32_t morsel)> work);
 
 namespace runtime {
 

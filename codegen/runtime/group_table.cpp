@@ -10,7 +10,6 @@ namespace {
 constexpr size_t parallel_partitions = 32;
 // Bits that no directory uses, so that a partition's groups spread over the whole of its merge directory.
 constexpr int partition_shift = 27;
-constexpr uint64_t groups_per_morsel = 2048;
 
 void link(const Directory& directory, GroupHeader* group) {
   uint64_t& bucket = directory.bucket(group->hash);
@@ -67,7 +66,7 @@ uint32_t GroupTable::seal() {
       for (const TupleSpan& span : partition.spans) pending_bytes += span.end - span.begin;
       spans_.insert(spans_.end(), partition.spans.begin(), partition.spans.end());
     }
-    if (pending_bytes < groups_per_morsel * site_.tuple_bytes) continue;
+    if (pending_bytes < site_.groups_per_morsel * site_.tuple_bytes) continue;
     ends.push_back(spans_.size());
     pending_bytes = 0;
   }

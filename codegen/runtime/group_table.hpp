@@ -17,6 +17,7 @@ struct GroupHeader {
 
 struct GroupSite : StoreSite {
   uint64_t expected_groups = 0;
+  uint64_t groups_per_morsel = 2048;
 };
 
 // A list of spans, as generated code reads it.

@@ -10,7 +10,7 @@ void append_order_key(std::span<const OrderKey> keys, const Value* row, std::str
     out.push_back(static_cast<char>(value.is_null != key.nulls_first));
     if (value.is_null) continue;
     const size_t start = out.size();
-    append_key(key.type, value.datum, out);
+    key.is_decimal ? append_key(TypeId::Int8, {value.datum.high}, out) : append_key(key.type, value.datum, out);
     if (!key.descending) continue;
     for (size_t i = start; i < out.size(); ++i) out[i] = static_cast<char>(~out[i]);
   }

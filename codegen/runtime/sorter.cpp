@@ -2,30 +2,17 @@
 
 #include <algorithm>
 
-#include "codegen/host.hpp"
 #include "codegen/runtime/long_sort.hpp"
 #include "codegen/runtime/quicksort.hpp"
+#include "codegen/runtime/radix_sort.hpp"
 
 namespace firn::codegen {
 namespace {
 
-constexpr size_t head_bytes = 16;
-constexpr size_t parallel_sort_rows = 4096;
+constexpr size_t parallel_sort_rows = 16384;
 constexpr size_t kept_rows = 256;
-// Few enough that its worst case does no harm. Unlike a merge sort, it allocates nothing.
+// Few enough that its worst case does no harm. Unlike a radix sort, it allocates nothing.
 constexpr size_t quicksort_rows = 1024;
-
-std::string_view key_bytes(const char* key) {
-  uint32_t size = 0;
-  std::memcpy(&size, key, sizeof size);
-  return {key + sizeof size, size};
-}
-
-unsigned __int128 head_of(std::string_view key) {
-  uint64_t words[2] = {};
-  std::memcpy(words, key.data(), std::min(key.size(), head_bytes));
-  return static_cast<unsigned __int128>(__builtin_bswap64(words[0])) << 64 | __builtin_bswap64(words[1]);
-}
 
 template <class T>
 void clear_and_shrink(scratch::List<T>& items) {
@@ -35,10 +22,6 @@ void clear_and_shrink(scratch::List<T>& items) {
 
 }  // namespace
 
-bool Sorter::Entry::operator<(const Entry& other) const {
-  return head != other.head ? head < other.head : key_bytes(key) < key_bytes(other.key);
-}
-
 void Sorter::open(const Frame& frame, uint64_t top) {
   release();
   top_ = site_.distinct_keys > 0 ? UINT64_MAX : std::max<uint64_t>(top, 1);
@@ -47,21 +30,15 @@ void Sorter::open(const Frame& frame, uint64_t top) {
 
 void Sorter::add(const Frame& frame, const Value* row) {
   Part& part = parts_[frame.part(site_)];
-  part.key.assign(sizeof(uint32_t), 0);
   // Most rows that cannot be among the top show it in their first key.
-  const std::span keys(site_.keys);
-  const size_t early_keys = part.pruned && keys.size() > 1 ? 1 : keys.size();
-  append_order_key(keys.first(early_keys), row, part.key);
-  if (early_keys < keys.size()) {
-    if (std::string_view(part.key).substr(sizeof(uint32_t)) > key_bytes(part.entries[top_ - 1].key)) return;
-    append_order_key(keys.subspan(early_keys), row, part.key);
+  if (const Value* last = last_wanted_key(frame)) {
+    const OrderKey& first = site_.keys.list().front();
+    if (compare_by_key(first, row[first.column], *last) > 0) return;
   }
-  const auto size = static_cast<uint32_t>(part.key.size() - sizeof(uint32_t));
-  std::memcpy(part.key.data(), &size, sizeof size);
-  Entry entry{head_of(key_bytes(part.key.data())), part.key.data(), nullptr};
+  SortEntry entry = site_.keys.make_entry(row, part.key);
   if (part.pruned && !(entry < part.entries[top_ - 1])) return;
 
-  entry.key = static_cast<char*>(std::memcpy(part.arena.allocate(part.key.size()), part.key.data(), part.key.size()));
+  SortKeys::keep_key(entry, part.arena);
   entry.row = part.arena.allocate_array<Value>(site_.row_width);
   std::copy_n(row, site_.input_width, entry.row);
   part.entries.push_back(entry);
@@ -72,40 +49,42 @@ void Sorter::add(const Frame& frame, const Value* row) {
   }
 }
 
-void Sorter::merge_parts(const Frame& frame) {
-  uint16_t comparisons = 0;
-  for (size_t step = 1; step < parts_.size(); step *= 2) {
-    for (size_t i = 0; i + step < parts_.size(); i += 2 * step) {
-      scratch::List<Entry>& left = parts_[i].entries;
-      const scratch::List<Entry>& right = parts_[i + step].entries;
-      if (right.empty()) continue;
-      scratch::List<Entry> merged(left.size() + right.size());
-      std::merge(left.begin(), left.end(), right.begin(), right.end(), merged.begin(), polling(frame, comparisons));
-      left.swap(merged);
-    }
-  }
+const Value* Sorter::last_wanted_key(const Frame& frame) const {
+  const Part& part = parts_[frame.part(site_)];
+  if (!part.pruned || site_.keys.list().empty()) return nullptr;
+  return &part.entries[top_ - 1].row[site_.keys.list().front().column];
 }
 
 std::span<Value* const> Sorter::sort(Frame& frame) {
-  const auto sort_part = [&](uint32_t, uint32_t index) {
-    scratch::List<Entry>& entries = parts_[index].entries;
-    if (entries.size() <= quicksort_rows) return Quicksort<Entry>::sort(entries);
-    sort_or_stop(frame, entries);
-  };
-  if (parts_.size() > 1 && parts_.back().entries.size() > parallel_sort_rows) {
-    frame.host->run_parallel(static_cast<uint32_t>(parts_.size()), sort_part);
+  size_t count = 0;
+  for (const Part& part : parts_) count += part.entries.size();
+  if (count <= quicksort_rows) {
+    scratch::List<SortEntry>& all = parts_.front().entries;
+    for (const Part& part : std::span(parts_).subspan(1))
+      all.insert(all.end(), part.entries.begin(), part.entries.end());
+    Quicksort<SortEntry>::sort(all);
+    list_rows(frame, all);
   } else {
-    for (uint32_t index = 0; index < parts_.size(); ++index) sort_part(0, index);
+    std::vector<std::span<SortEntry>> lists;
+    for (Part& part : parts_) lists.emplace_back(part.entries);
+    list_rows(frame, radix_sort(frame, lists, parts_.size() > 1 && count > parallel_sort_rows));
   }
-  merge_parts(frame);
+  return rows_;
+}
 
-  const auto distinct = std::span(site_.keys).first(site_.distinct_keys);
-  for (const Entry& entry : parts_.front().entries) {
-    if (!distinct.empty() && !rows_.empty() && compare_rows(distinct, rows_.back(), entry.row) == 0) continue;
-    rows_.push_back(entry.row);
+void Sorter::list_rows(const Frame& frame, std::span<const SortEntry> sorted) {
+  constexpr size_t rows_ahead = 8;
+  const auto distinct = site_.keys.list().first(site_.distinct_keys);
+  if (distinct.empty()) rows_.reserve(sorted.size());
+  for (size_t i = 0; i < sorted.size(); ++i) {
+    if (i % 65536 == 65535) frame.check_interrupts();
+    if (!distinct.empty() && i > 0) {
+      if (i + rows_ahead < sorted.size()) __builtin_prefetch(sorted[i + rows_ahead].row + distinct.front().column);
+      if (compare_rows(distinct, rows_.back(), sorted[i].row) == 0) continue;
+    }
+    rows_.push_back(sorted[i].row);
   }
   list_ = {rows_.data(), rows_.data() + rows_.size()};
-  return rows_;
 }
 
 void Sorter::release() {

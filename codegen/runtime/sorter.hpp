@@ -1,15 +1,15 @@
-// Sorts rows of Values by normalised keys. Workers sort their own rows, which are then merged.
+// Sorts rows of Values by normalised keys. Workers gather their own rows, and then share the sorting.
 #pragma once
 
-#include "codegen/runtime/row_order.hpp"
 #include "codegen/runtime/rows.hpp"
+#include "codegen/runtime/sort_keys.hpp"
 
 namespace firn::codegen {
 
 struct SortSite : Site {
   uint32_t input_width = 0;
   uint32_t row_width = 0;  // Larger, if a window adds columns.
-  std::vector<OrderKey> keys;
+  SortKeys keys;
   uint32_t distinct_keys = 0;
 };
 
@@ -21,26 +21,21 @@ class Sorter final : public SiteState {
   // Only the first `top` rows will be read.
   void open(const Frame& frame, uint64_t top);
   void add(const Frame& frame, const Value* row);
+  // Once this worker has had enough rows for the top: the first key of the last of those. No later one is wanted.
+  const Value* last_wanted_key(const Frame& frame) const;
   std::span<Value* const> sort(Frame& frame);
   const RowList& list() const { return list_; }
   void release() override;
 
  private:
-  struct Entry {
-    unsigned __int128 head;  // The first bytes of the key, which decide most comparisons.
-    const char* key;         // Its size as 32 bits, and its bytes.
-    Value* row;
-
-    bool operator<(const Entry& other) const;
-  };
   struct alignas(64) Part {
-    scratch::List<Entry> entries;
+    scratch::List<SortEntry> entries;
     bool pruned = false;  // entries[top - 1] is then the worst row that can still be among the top.
     std::string key;
     Arena arena{Arena::Source::Scratch};
   };
 
-  void merge_parts(const Frame& frame);
+  void list_rows(const Frame& frame, std::span<const SortEntry> sorted);
 
   const SortSite& site_;
   uint64_t top_ = 0;

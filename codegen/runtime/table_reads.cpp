@@ -2,6 +2,7 @@
 
 #include "codegen/host.hpp"
 #include "codegen/runtime/join_table.hpp"
+#include "codegen/runtime/sorter.hpp"
 #include "storage/index/index_cursor.hpp"
 #include "storage/scan/row_lookup.hpp"
 #include "storage/scan/table_scan.hpp"
@@ -79,12 +80,16 @@ uint32_t scan_open(Frame& frame, SiteId site_id, const Value* operands) {
   return state.scan.morsel_count();
 }
 
-storage::ScanCursor* scan_cursor(Frame& frame, SiteId site, uint32_t first_morsel, uint32_t end_morsel) {
-  ScanState& state = frame.state<ScanState>(site);
-  std::unique_ptr<storage::ScanCursor>& cursor = state.cursors[frame.part(frame.site<ScanSite>(site))];
+storage::ScanCursor* scan_cursor(Frame& frame, SiteId site_id, uint32_t first_morsel, uint32_t end_morsel) {
+  const auto& site = frame.site<ScanSite>(site_id);
+  ScanState& state = frame.state<ScanState>(site_id);
+  std::unique_ptr<storage::ScanCursor>& cursor = state.cursors[frame.part(site)];
   if (!cursor) cursor = std::make_unique<storage::ScanCursor>();
-  const std::optional<uint32_t> counter = frame.site<ScanSite>(site).first_counter;
-  cursor->open(state.scan, first_morsel, end_morsel, counter ? &frame.counters[*counter + 2] : nullptr);
+  cursor->open(state.scan, first_morsel, end_morsel,
+               site.first_counter ? &frame.counters[*site.first_counter + 2] : nullptr);
+  const Value* last = site.top ? frame.state<Sorter>(site.top->sort).last_wanted_key(frame) : nullptr;
+  if (last != nullptr && !last->is_null)
+    cursor->may_keep_only({Restriction::Kind::Compare, site.top->column, site.top->comparison, {last, 1}});
   return cursor.get();
 }
 

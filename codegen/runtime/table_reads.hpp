@@ -27,6 +27,12 @@ struct ScanSite : Site {
     SiteId join;
     uint32_t filter;
   };
+  // The column is the first key of a sort of which only the top rows are read.
+  struct Top {
+    ColumnPosition column;
+    Comparison comparison;
+    SiteId sort;
+  };
 
   std::shared_ptr<storage::Table> table;
   std::vector<ColumnPosition> columns;
@@ -34,6 +40,7 @@ struct ScanSite : Site {
   std::vector<Test> tests;
   uint32_t operand_count = 0;
   std::vector<JoinFilter> join_filters;
+  std::optional<Top> top;
   std::optional<uint32_t> first_counter;  // For EXPLAIN ANALYZE: that of Counter::Kind::Chunks.
 };
 

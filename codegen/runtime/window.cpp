@@ -1,10 +1,9 @@
 #include "codegen/runtime/window.hpp"
 
-#include "codegen/host.hpp"
-#include "codegen/runtime/accumulators.hpp"
-#include "codegen/runtime/window_frame.hpp"
-#include "common/assert.hpp"
-#include "common/types/type_info.hpp"
+#include <algorithm>
+
+#include "codegen/runtime/window_aggregate.hpp"
+#include "common/error.hpp"
 
 namespace firn::codegen::runtime {
 namespace {
@@ -16,11 +15,11 @@ Value ratio(size_t part, size_t whole) {
   return {Datum::of_double(whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole))};
 }
 
-// One term over one partition, asked for row by row in order.
+// One term, asked for row by row in order.
 class TermValues {
  public:
   TermValues(Frame& frame, const WindowSite::Term& term, const WindowPartition& partition)
-      : frame_(frame), term_(term), partition_(partition) {}
+      : term_(term), partition_(partition), aggregate_(frame, term, partition) {}
 
   Value at(size_t index) {
     switch (term_.function->intrinsic) {
@@ -47,7 +46,7 @@ class TermValues {
       case Intrinsic::NthValue:
         return nth_value(index);
       default:
-        return aggregate(index);
+        return aggregate_.at(index);
     }
   }
 
@@ -97,80 +96,56 @@ class TermValues {
     return nth_in_frame(index, number.datum.low - 1);
   }
 
-  // A frame that only grew at its end costs just its new rows, if two results of the function can be combined.
-  Value aggregate(size_t index) {
-    const FrameRows rows = partition_.frame(term_, index);
-    if (index > 0 && rows == previous_rows_) return previous_;
-    const bool grew = index > 0 && term_.frame.exclusion == sql::WindowFrame::Exclusion::None &&
-                      rows[0].begin == previous_rows_[0].begin && rows[0].end > previous_rows_[0].end;
-    previous_ =
-        grew && combines() ? combine(previous_, over({RowRange{previous_rows_[0].end, rows[0].end}})) : over(rows);
-    previous_rows_ = rows;
-    return previous_;
-  }
-
-  Value over(const FrameRows& ranges) {
-    frame_.check_interrupts();
-    if (arguments_.empty()) {
-      for (size_t index = 0; index < partition_.size(); ++index) {
-        for (size_t number = 0; number < term_.arguments.size(); ++number)
-          arguments_.push_back(argument(index, number));
-      }
-    }
-    selected_.clear();
-    for (const RowRange& range : ranges) {
-      for (size_t index = range.begin; index < range.end; ++index) {
-        const Value* filter = term_.filter ? &partition_.row(index)[*term_.filter] : nullptr;
-        if (filter != nullptr && (filter->is_null || filter->datum.low == 0)) continue;
-        selected_.push_back(arguments_.data() + index * term_.arguments.size());
-      }
-    }
-    return term_.function->aggregate({frame_.arena, *frame_.environment, term_.types, selected_});
-  }
-
-  bool combines() const {
-    const Intrinsic kind = term_.function->intrinsic;
-    return kind >= Intrinsic::CountRows && kind <= Intrinsic::Maximum && kind != Intrinsic::Average;
-  }
-
-  Value combine(const Value& left, const Value& right) {
-    if (left.is_null || right.is_null) return left.is_null ? right : left;
-    const Intrinsic kind = term_.function->intrinsic;
-    if (kind == Intrinsic::Minimum || kind == Intrinsic::Maximum) {
-      return (compare(term_.types.front(), left.datum, right.datum) < 0) == (kind == Intrinsic::Minimum) ? left : right;
-    }
-    const TypeId type = term_.function->result;
-    if (plus_ == nullptr) plus_ = &builtin_operator("+", type);
-    const sql::Argument arguments[] = {{left.datum, false, type}, {right.datum, false, type}};
-    return plus_->scalar({frame_.arena, *frame_.environment, arguments});
-  }
-
-  Frame& frame_;
   const WindowSite::Term& term_;
   const WindowPartition& partition_;
-  std::vector<Value> arguments_;  // Of all rows, side by side as an aggregate's body wants them.
-  std::vector<const Value*> selected_;
-  FrameRows previous_rows_;
-  Value previous_;
-  const sql::Function* plus_ = nullptr;
+  WindowAggregate aggregate_;
 };
+
+// `rows` are whole partitions.
+void compute_terms(Frame& frame, const WindowSite& site, std::span<Value* const> rows) {
+  constexpr size_t rows_ahead = 8;
+  const auto partition_keys = site.keys.list().first(site.partition_keys);
+  WindowPartition partition(site.keys.list().subspan(site.partition_keys));
+  std::vector<TermValues> terms;
+  for (const WindowSite::Term& term : site.terms) terms.emplace_back(frame, term, partition);
+  while (!rows.empty()) {
+    size_t size = partition_keys.empty() ? rows.size() : 1;
+    for (; size < rows.size() && compare_rows(partition_keys, rows[0], rows[size]) == 0; ++size) {
+      if (size + rows_ahead >= rows.size()) continue;
+      __builtin_prefetch(rows[size + rows_ahead]);
+      __builtin_prefetch(rows[size + rows_ahead] + site.row_width - 1);
+    }
+    partition.assign(rows.first(size));
+    for (size_t index = 0; index < size; ++index) {
+      if (--frame.until_poll < 0) poll(frame);
+      if (index + rows_ahead < rows.size()) __builtin_prefetch(rows[index + rows_ahead] + site.input_width);
+      for (size_t number = 0; number < terms.size(); ++number)
+        rows[index][site.input_width + number] = terms[number].at(index);
+    }
+    rows = rows.subspan(size);
+  }
+}
 
 }  // namespace
 
 const RowList* window_finish(Frame& frame, SiteId site_id) {
+  constexpr size_t least_morsel_rows = 16384;
   const auto& site = frame.site<WindowSite>(site_id);
   Sorter& sorter = frame.state<Sorter>(site_id);
-  const auto partition_keys = std::span(site.keys).first(site.partition_keys);
-  for (std::span<Value* const> rest = sorter.sort(frame); !rest.empty();) {
-    size_t size = 1;
-    while (size < rest.size() && compare_rows(partition_keys, rest[0], rest[size]) == 0) ++size;
-    const WindowPartition partition(rest.first(size), std::span(site.keys).subspan(site.partition_keys));
-    for (size_t number = 0; number < site.terms.size(); ++number) {
-      TermValues values(frame, site.terms[number], partition);
-      for (size_t index = 0; index < size; ++index) partition.row(index)[site.input_width + number] = values.at(index);
-    }
-    rest = rest.subspan(size);
+  std::span<Value* const> rest = sorter.sort(frame);
+  if (!site.parallel || rest.size() <= least_morsel_rows) {
+    compute_terms(frame, site, rest);
+    return &sorter.list();
   }
+  const auto partition_keys = site.keys.list().first(site.partition_keys);
+  std::vector<std::span<Value* const>> morsels;
+  for (; !rest.empty(); rest = rest.subspan(morsels.back().size())) {
+    const auto last = rest.begin() + static_cast<ptrdiff_t>(std::min(rest.size(), least_morsel_rows) - 1);
+    const auto is_beside_last = [&](const Value* row) { return compare_rows(partition_keys, *last, row) == 0; };
+    morsels.emplace_back(rest.begin(), std::partition_point(last, rest.end(), is_beside_last));
+  }
+  run_on_workers(frame, static_cast<uint32_t>(morsels.size()),
+                 [&](Frame& own, uint32_t morsel) { compute_terms(own, site, morsels[morsel]); });
   return &sorter.list();
 }
 

@@ -8,13 +8,13 @@ namespace firn::codegen {
 
 using sql::WindowFrame;
 
-WindowPartition::WindowPartition(std::span<Value* const> rows, std::span<const OrderKey> order)
-    : rows_(rows), order_(order) {
-  for (size_t i = 0; i < rows.size(); ++i) {
-    if (i == 0 || compare_rows(order, rows[i - 1], rows[i]) != 0) group_starts_.push_back(i);
+void WindowPartition::find_peers() const {
+  group_starts_.clear();
+  for (size_t i = 0; i < size(); ++i) {
+    if (i == 0 || compare_rows(order_, rows_[i - 1], rows_[i]) != 0) group_starts_.push_back(i);
     groups_.push_back(group_starts_.size() - 1);
   }
-  group_starts_.push_back(rows.size());
+  group_starts_.push_back(size());
 }
 
 size_t WindowPartition::edge(const WindowSite::Term& term, size_t index, bool is_end) const {
@@ -44,7 +44,8 @@ size_t WindowPartition::edge(const WindowSite::Term& term, size_t index, bool is
         std::clamp<int64_t>(static_cast<int64_t>(from) + offset + (is_end ? 1 : 0), 0, static_cast<int64_t>(limit)));
   };
   if (term.frame.unit == WindowFrame::Unit::Rows) return moved(index, size());
-  return group_starts_[moved(groups_[index], group_starts_.size() - 1)];
+  const size_t group = peer_group(index);
+  return group_starts_[moved(group, group_starts_.size() - 1)];
 }
 
 FrameRows WindowPartition::frame(const WindowSite::Term& term, size_t index) const {

@@ -18,21 +18,34 @@ using FrameRows = std::array<RowRange, 3>;
 
 class WindowPartition {
  public:
-  WindowPartition(std::span<Value* const> rows, std::span<const OrderKey> order);
+  explicit WindowPartition(std::span<const OrderKey> order) : order_(order) {}
 
+  // Makes it the next partition.
+  void assign(std::span<Value* const> rows) {
+    rows_ = rows;
+    groups_.clear();
+  }
   size_t size() const { return rows_.size(); }
   Value* row(size_t index) const { return rows_[index]; }
-  size_t peer_group(size_t index) const { return groups_[index]; }
-  RowRange peers(size_t index) const { return {group_starts_[groups_[index]], group_starts_[groups_[index] + 1]}; }
+  size_t peer_group(size_t index) const {
+    if (groups_.empty()) find_peers();
+    return groups_[index];
+  }
+  RowRange peers(size_t index) const {
+    const size_t group = peer_group(index);
+    return {group_starts_[group], group_starts_[group + 1]};
+  }
   FrameRows frame(const WindowSite::Term& term, size_t index) const;
 
  private:
+  void find_peers() const;
   size_t edge(const WindowSite::Term& term, size_t index, bool is_end) const;
 
   std::span<Value* const> rows_;
   std::span<const OrderKey> order_;
-  std::vector<size_t> groups_;
-  std::vector<size_t> group_starts_;  // Ends with size().
+  // Found when first needed.
+  mutable std::vector<size_t> groups_;
+  mutable std::vector<size_t> group_starts_;  // Ends with size().
 };
 
 }  // namespace firn::codegen

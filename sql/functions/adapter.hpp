@@ -119,4 +119,34 @@ Function describe(R (*)(Group<Columns...>)) {
   return function;
 }
 
+template <auto body, class R, class State, class... Columns>
+Function describe_running(void (State::*)(Arena&, Columns...)) {
+  static_assert(std::is_trivially_destructible_v<State> && alignof(State) <= 8);
+  static constexpr RunningAggregate running{
+      sizeof(State), [](void* state) { new (state) State(); },
+      [](void* state, Arena& arena, const Value* row, const TypeId* types) {
+        visit_row<Columns...>(row, types,
+                              [&](Columns... values) { static_cast<State*>(state)->add(arena, values...); });
+      },
+      [](void* state, Arena& arena, const void* other) {
+        static_cast<State*>(state)->merge(arena, *static_cast<const State*>(other));
+      },
+      [](const void* state, Arena& arena) {
+        return write_result(body({*static_cast<const State*>(state), arena}), arena);
+      }};
+  Function function = describe(Function::Kind::Aggregate, Parameters<Columns...>::all, {&slot_of<R>, 1});
+  function.running = &running;
+  function.aggregate = [](const AggregateCall& call) {
+    State state;
+    Group<Columns...>{call}.for_each([&](Columns... values) { state.add(call.arena, values...); });
+    return running.finish(&state, call.arena);
+  };
+  return function;
+}
+
+template <auto body, class R, class State>
+Function describe(R (*)(Running<State>)) {
+  return describe_running<body, R>(&State::add);
+}
+
 }  // namespace firn::sql::adapter

@@ -81,6 +81,15 @@ struct AggregateCall {
   std::span<const Value* const> rows;
 };
 
+// An aggregate that needs only a state of a fixed size, not its group's rows. The state is aligned to eight bytes.
+struct RunningAggregate {
+  uint32_t state_bytes;
+  void (*start)(void* state);
+  void (*add)(void* state, Arena& arena, const Value* row, const TypeId* types);
+  void (*merge)(void* state, Arena& arena, const void* other);
+  Value (*finish)(const void* state, Arena& arena);
+};
+
 enum class Volatility : uint8_t { Immutable, Stable, Volatile };
 
 // Marks a function whose common case generated code computes inline; the body still serves the rest and raises the
@@ -150,6 +159,7 @@ struct Function {
   Value (*scalar)(const Call&) = nullptr;
   void (*set_returning)(const Call&, RowSink&) = nullptr;
   Value (*aggregate)(const AggregateCall&) = nullptr;
+  const RunningAggregate* running = nullptr;  // Gives the same results as `aggregate`.
 };
 
 // All overloads of a name or operator symbol. The six comparisons are not among them: they exist for every ordered

@@ -7,7 +7,7 @@
 // - An optional parameter accepts NULL; a NULL for any other makes the result NULL. An optional result may be NULL.
 // - Leading parameters of type Arena& or Interrupts are supplied by the engine. So are const FormatSettings& and
 //   const Environment&, which make the function Stable, and Environment&, which makes it Volatile.
-// - A body that takes Rows first returns a set, and one that takes a Group is an aggregate.
+// - A body that takes Rows first returns a set, and one that takes a Group or a Running state is an aggregate.
 #pragma once
 
 #include <deque>

@@ -208,21 +208,34 @@ class Rows {
   Interrupts interrupts_;
 };
 
+// Calls `visit` with the columns of the row, unless one is NULL that is not nullable.
+template <class... Columns, class Visitor>
+void visit_row(const Value* row, const TypeId* types, Visitor&& visit) {
+  [&]<size_t... i>(std::index_sequence<i...>) {
+    if (((row[i].is_null && !is_nullable<Columns>) || ...)) return;
+    visit(read_value<Columns>(row[i].datum, row[i].is_null, types[i])...);
+  }(std::index_sequence_for<Columns...>());
+}
+
 // The only parameter of an aggregate: the rows of a group, whose columns are the aggregate's arguments.
 template <class... Columns>
 struct Group : AggregateCall {
-  // Calls `visit` with the columns of each row in which only nullable columns are NULL.
   template <class Visitor>
   void for_each(Visitor visit) const {
     Interrupts interrupts(environment);
     for (const Value* row : rows) {
       interrupts.poll();
-      [&]<size_t... i>(std::index_sequence<i...>) {
-        if (((row[i].is_null && !is_nullable<Columns>) || ...)) return;
-        visit(read_value<Columns>(row[i].datum, row[i].is_null, types[i])...);
-      }(std::index_sequence_for<Columns...>());
+      visit_row<Columns...>(row, types.data(), visit);
     }
   }
+};
+
+// In place of a Group, for an aggregate that keeps no rows. The State has add(Arena&, arguments...) for each row, and
+// merge(Arena&, const State&) for what another worker has gathered.
+template <class State>
+struct Running {
+  const State& state;
+  Arena& arena;
 };
 
 }  // namespace firn::sql

@@ -5,6 +5,7 @@
 #include "sql/optimizer/rewrites/early_grouping.hpp"
 #include "sql/optimizer/rewrites/grouping.hpp"
 #include "sql/optimizer/rewrites/hoist_maps.hpp"
+#include "sql/optimizer/rewrites/key_sources.hpp"
 #include "sql/optimizer/rewrites/prune.hpp"
 #include "sql/optimizer/rewrites/pushdown.hpp"
 #include "sql/optimizer/rewrites/semi_joins.hpp"
@@ -30,7 +31,8 @@ OperatorPtr normalize(OperatorPtr tree, const ColumnSet& needed, Planner& planne
 }
 
 Plan finish(OperatorPtr tree, const ColumnSet& needed, Planner& planner) {
-  for (const auto rewrite : {share_repeated_joins, convert_semi_joins, group_before_joins, simplify_grouping}) {
+  for (const auto rewrite :
+       {share_repeated_joins, convert_semi_joins, group_before_joins, group_by_key_sources, simplify_grouping}) {
     if (rewrite(tree, planner)) tidy(tree, needed, planner);
   }
   Plan plan = planner.plan_tree(std::move(tree), needed);

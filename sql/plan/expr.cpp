@@ -72,6 +72,11 @@ ExprPtr make_compare(Comparison comparison, ExprPtr left, ExprPtr right) {
   return make_expr(Compare{comparison}, {TypeId::Bool}, {std::move(left), std::move(right)});
 }
 
+ExprPtr make_if(ExprPtr condition, ExprPtr then, ExprPtr otherwise) {
+  const Type type = then->type == otherwise->type ? then->type : Type{then->type.id};
+  return make_expr(Case{}, type, {std::move(condition), std::move(then), std::move(otherwise)});
+}
+
 ExprPtr make_and(std::vector<ExprPtr> terms) {
   if (terms.empty()) return make_bool(true);
   return terms.size() == 1 ? terms.front() : make_expr(And{}, {TypeId::Bool}, std::move(terms));

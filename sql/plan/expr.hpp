@@ -108,6 +108,7 @@ ExprPtr make_column(ColumnId id, Type type);
 ExprPtr make_compare(Comparison comparison, ExprPtr left, ExprPtr right);
 // No terms make TRUE, and one term is returned as it is.
 ExprPtr make_and(std::vector<ExprPtr> terms);
+ExprPtr make_if(ExprPtr condition, ExprPtr then, ExprPtr otherwise);
 
 // Structural equality. Subqueries are equal only if they share their plan.
 bool equal(const Expr& left, const Expr& right);

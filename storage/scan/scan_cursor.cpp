@@ -33,9 +33,14 @@ class ScanCursor::State {
     next_morsel_ = first_morsel;
     end_morsel_ = end_morsel;
     rows_ = {};
+    hint_.reset();
     vectors_.resize(plan.columns.size() + (plan.with_row_ids ? 1 : 0));
     while (buffers_.size() < vectors_.size()) buffers_.push_back(std::make_unique_for_overwrite<VectorBuffer>());
     for (size_t i = 0; i < vectors_.size(); ++i) vectors_[i] = {buffers_[i]->values.data(), no_nulls.data()};
+  }
+
+  void may_keep_only(const Restriction& restriction) {
+    hint_.emplace(restriction, plan_->table->schema().columns[restriction.column]);
   }
 
   uint32_t next() {
@@ -73,6 +78,7 @@ class ScanCursor::State {
          morsel.rows.begin == 0 ? std::span(plan_->used_columns) : std::span<const ColumnPosition>()) {
       if (const BlockColumn* column = frozen(position)) column->block().will_scan(*column);
     }
+    prepare_hint();
     for (size_t i = 0; i < plan_->filters.size() && !rows_.empty(); ++i) {
       const ColumnFilter& filter = plan_->filters[i];
       stages_[i] = Stage::Hot;
@@ -88,13 +94,24 @@ class ScanCursor::State {
     }
   }
 
+  void prepare_hint() {
+    hint_stage_ = hint_ ? Stage::Hot : Stage::Never;
+    if (!hint_ || frozen(hint_->column()) == nullptr) return;
+    const Matches matches = frozen_hint_.prepare(*hint_, *frozen(hint_->column()), rows_);
+    if (matches == Matches::None) rows_ = {};
+    hint_stage_ = matches == Matches::Some ? Stage::Frozen : Stage::Never;
+  }
+
   // `chunk` is null for the frozen stage. False if no row is left.
   bool apply_tests(const Chunk* chunk) {
+    const Stage stage = chunk == nullptr ? Stage::Frozen : Stage::Hot;
+    if (hint_ && hint_stage_ == stage) {
+      chunk == nullptr ? frozen_hint_.apply(selection_) : apply_hot_filter(*chunk, *hint_);
+      if (selection_.is_empty()) return false;
+    }
     const bool measures = tactics_.is_sampling() || probed_out_rows_ != nullptr;
     for (const uint32_t test : tactics_.order()) {
-      if (stages_[test] != (chunk == nullptr ? Stage::Frozen : Stage::Hot) ||
-          tactics_.way(test) == ScanTactics::Way::Skip)
-        continue;
+      if (stages_[test] != stage || tactics_.way(test) == ScanTactics::Way::Skip) continue;
       measures ? apply_measured(test, chunk) : apply_test(test, chunk);
       if (selection_.is_empty()) return false;
     }
@@ -234,6 +251,9 @@ class ScanCursor::State {
   RowRange rows_;  // What is left of the morsel.
   std::vector<BlockFilter> block_filters_;
   std::vector<Stage> stages_;  // Of each test, in this morsel.
+  std::optional<ColumnFilter> hint_;
+  BlockFilter frozen_hint_;
+  Stage hint_stage_ = Stage::Never;
   uint64_t generation_ = 0;
   ScanTactics tactics_;
   Selection selection_;
@@ -250,6 +270,8 @@ ScanCursor::~ScanCursor() = default;
 void ScanCursor::open(const TableScan& scan, uint32_t first_morsel, uint32_t end_morsel, uint64_t* probed_out_rows) {
   state_->open(*scan.plan_, first_morsel, end_morsel, probed_out_rows);
 }
+
+void ScanCursor::may_keep_only(const Restriction& restriction) { state_->may_keep_only(restriction); }
 
 uint32_t ScanCursor::next() { return state_->next(); }
 const Vector* ScanCursor::vectors() const { return state_->vectors(); }

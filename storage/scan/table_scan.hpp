@@ -50,6 +50,9 @@ class ScanCursor {
 
   // `probed_out_rows`, if given, grows by the rows that bitmaps and sieves reject.
   void open(const TableScan& scan, uint32_t first_morsel, uint32_t end_morsel, uint64_t* probed_out_rows = nullptr);
+  // Lets it leave out rows that fail the test, until the next open(). The test is on a column that the scan reads, and
+  // the bytes of its operands last as long.
+  void may_keep_only(const Restriction& restriction);
   // The rows in the next vector that is not empty; 0 at the end. What it yields does not change if the same transaction
   // then writes the table.
   uint32_t next();

@@ -5,7 +5,19 @@
 namespace firn::numeric {
 namespace {
 
-// Two small values at their common scale. Shifting 63 bits by up to 18 digits leaves room for a sum in 128.
+// The coefficient times 10^shift, if that has at most 37 digits, which leaves room for a sum in 128 bits.
+std::optional<Int128> shifted_coefficient(Numeric value, int32_t shift) {
+  if (value.is_small() && shift <= max_decimal_digits) return value.small_coefficient() * powers_of_ten[shift];
+  if (value.is_small() || !value.is_finite() || shift >= max_wide_digits) return {};
+  const std::string_view bytes = value.magnitude_bytes();
+  Int128 magnitude = 0;
+  if (bytes.size() > sizeof magnitude) return {};
+  std::memcpy(&magnitude, bytes.data(), bytes.size());
+  if (magnitude < 0 || magnitude >= powers_of_ten[max_wide_digits - 1 - shift]) return {};
+  return magnitude * powers_of_ten[shift] * value.sign();
+}
+
+// Two values at their common scale.
 struct Aligned {
   Int128 left;
   Int128 right;
@@ -13,10 +25,10 @@ struct Aligned {
 };
 
 std::optional<Aligned> align_small(Numeric left, Numeric right) {
-  if (!left.is_small() || !right.is_small() || std::abs(left.scale() - right.scale()) > max_decimal_digits) return {};
   const int32_t scale = std::max(left.scale(), right.scale());
-  return Aligned{left.small_coefficient() * powers_of_ten[scale - left.scale()],
-                 right.small_coefficient() * powers_of_ten[scale - right.scale()], scale};
+  const std::optional<Int128> a = shifted_coefficient(left, scale - left.scale());
+  const std::optional<Int128> b = shifted_coefficient(right, scale - right.scale());
+  return a && b ? std::optional(Aligned{*a, *b, scale}) : std::nullopt;
 }
 
 template <class Integer>

@@ -88,6 +88,16 @@ BigDecimal BigDecimal::trimmed() const {
 
 LeadingGroup leading_group(Numeric value) {
   if (value.sign() == 0) return {};
+  if (value.is_small() && value.small_coefficient() != INT64_MIN) {
+    const int64_t magnitude = std::abs(value.small_coefficient());
+    // 1233 / 4096 is the decimal logarithm of 2.
+    int32_t digits = std::bit_width(static_cast<uint64_t>(magnitude)) * 1233 >> 12;
+    if (magnitude >= powers_of_ten[digits]) ++digits;
+    const int32_t exponent = digits - value.scale() - 1;
+    const int32_t excess = digits - 1 - (exponent & 3);
+    const auto power = static_cast<int64_t>(powers_of_ten[std::abs(excess)]);
+    return {exponent >> 2, static_cast<int32_t>(excess >= 0 ? magnitude / power : magnitude * power)};
+  }
   const std::string digits = coefficient_digits(value);
   const int32_t exponent = static_cast<int32_t>(digits.size()) - value.scale() - 1;
   LeadingGroup group{.weight = exponent >> 2};

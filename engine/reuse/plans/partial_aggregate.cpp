@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "common/assert.hpp"
 #include "common/types/type_info.hpp"
 #include "engine/reuse/plans/repeatability.hpp"
 #include "engine/reuse/plans/scales.hpp"
 #include "sql/functions/aggregates/partial.hpp"
+#include "sql/optimizer/expressions/calls.hpp"
 #include "sql/optimizer/expressions/terms.hpp"
 #include "sql/plan/rewrite.hpp"
 
@@ -16,26 +16,6 @@ namespace {
 using sql::ColumnId;
 using sql::ExprPtr;
 using sql::Intrinsic;
-
-const sql::Function* builtin(std::string_view name, const std::vector<TypeId>& parameters) {
-  for (const sql::Function* function : sql::find_functions(name)) {
-    if (function->parameters == parameters) return function;
-  }
-  FIRN_UNREACHABLE();
-}
-
-ExprPtr call(std::string_view name, std::vector<ExprPtr> arguments) {
-  std::vector<TypeId> types;
-  for (const ExprPtr& argument : arguments) types.push_back(argument->type.id);
-  const sql::Function* function = builtin(name, types);
-  return sql::make_expr(sql::FunctionCall{function}, {function->result}, std::move(arguments));
-}
-
-ExprPtr convert(const ExprPtr& number, TypeId to) {
-  if (number->type.id == to) return number;
-  return sql::make_expr(sql::Cast{sql::Cast::Method::Function, sql::find_cast(number->type.id, to)->function}, {to},
-                        {number});
-}
 
 void remove_terms(sql::Operator& tree, std::span<const ExprPtr> terms) {
   if (auto* filter = tree.as<sql::Filter>()) {
@@ -149,7 +129,7 @@ class Splitter {
   ExprPtr scale_of(const ExprPtr& number) {
     if (const std::optional<int32_t> scale = fixed_scale(*number, *input_))
       return sql::make_integer(TypeId::Int4, *scale);
-    if (number->as<sql::Case>() == nullptr) return call("scale", {number});
+    if (number->as<sql::Case>() == nullptr) return sql::call_builtin("scale", {number});
     std::vector<ExprPtr> arguments = number->arguments;
     for (size_t i = 0; i < arguments.size(); ++i) {
       if (i % 2 == 1 || i + 1 == arguments.size()) arguments[i] = scale_of(arguments[i]);
@@ -177,21 +157,18 @@ class Splitter {
 
   ExprPtr count(const ExprPtr& value) {
     if (value && sql::is_never_null(*value, never_null_)) return count(nullptr);
-    const sql::Function* function = builtin("count", value ? std::vector{TypeId::Any} : std::vector<TypeId>());
+    const sql::Function* function = sql::builtin("count", value ? std::vector{TypeId::Any} : std::vector<TypeId>());
     return add_state(GroupState::Kind::Count, function, value, {TypeId::Int8});
   }
 
   ExprPtr sum(const ExprPtr& value) {
-    const sql::Function* function = builtin("sum", {value->type.id});
+    const sql::Function* function = sql::builtin("sum", {value->type.id});
     return add_state(GroupState::Kind::Sum, function, value, {function->result});
   }
 
   ExprPtr average(const ExprPtr& value) {
-    if (value->type.id != TypeId::Float8)
-      return call("/", {convert(sum(value), TypeId::Numeric), convert(count(value), TypeId::Numeric)});
-    // An average starts from 0 and a sum from its first value, which differ for -0.
-    const ExprPtr total = call("+", {sum(value), sql::make_constant({TypeId::Float8}, {Datum::of_double(0)})});
-    return call("/", {total, convert(count(value), TypeId::Float8)});
+    const ExprPtr total = sum(value);
+    return sql::average_of(total, count(value));
   }
 
   // Null if the term has no partial form.
@@ -210,10 +187,11 @@ class Splitter {
     }
     const sql::Function* spread = sql::spread_from_sums(*term.function);
     if (spread == nullptr || !fixed_scale(*value, *input_)) return nullptr;
-    const ExprPtr number = convert(value, TypeId::Numeric);
-    return sql::make_expr(sql::FunctionCall{spread}, {TypeId::Numeric},
-                          {convert(count(value), TypeId::Numeric), convert(sum(value), TypeId::Numeric),
-                           sum(call("*", {number, number}))});
+    const ExprPtr number = sql::convert_number(value, TypeId::Numeric);
+    return sql::make_expr(
+        sql::FunctionCall{spread}, {TypeId::Numeric},
+        {sql::convert_number(count(value), TypeId::Numeric), sql::convert_number(sum(value), TypeId::Numeric),
+         sum(sql::call_builtin("*", {number, number}))});
   }
 
   // The groups list the values that occur, and the aggregate itself runs over those.
@@ -259,10 +237,10 @@ class Splitter {
     for (const State& state : states_) {
       const Type type = columns_.type(state.column);
       const bool adds = state.kind <= GroupState::Kind::Sum;
-      const sql::Function* function = adds ? builtin("sum", {type.id}) : state.function;
+      const sql::Function* function = adds ? sql::builtin("sum", {type.id}) : state.function;
       const ColumnId column = columns_.add(adds ? Type{function->result} : type, "");
       merge.terms.push_back({column, function, {columns_.ref(state.column)}});
-      merged[state.column] = convert(columns_.ref(column), type.id);
+      merged[state.column] = sql::convert_number(columns_.ref(column), type.id);
     }
     for (sql::Definition& result : results_) result.expr = sql::substitute(result.expr, merged);
     out_->finish = sql::make_operator(std::move(merge), std::move(out_->finish));

@@ -22,11 +22,6 @@ ExprPtr make_or(std::vector<ExprPtr> terms) {
   return terms.size() == 1 ? terms.front() : make_expr(Or{}, {TypeId::Bool}, std::move(terms));
 }
 
-ExprPtr make_if(ExprPtr condition, ExprPtr then, ExprPtr otherwise) {
-  Type type = then->type == otherwise->type ? then->type : Type{then->type.id};
-  return make_expr(Case{}, type, {std::move(condition), std::move(then), std::move(otherwise)});
-}
-
 ExprPtr rewrite(const ExprPtr& expr, const std::function<ExprPtr(const ExprPtr&)>& replace) {
   if (!expr) return nullptr;
   if (ExprPtr replacement = replace(expr)) return replacement;

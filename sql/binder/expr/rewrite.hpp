@@ -14,7 +14,6 @@ ExprPtr make_not(ExprPtr term);
 ExprPtr make_is_null(ExprPtr expr);
 // No terms make FALSE, and one term is returned as it is.
 ExprPtr make_or(std::vector<ExprPtr> terms);
-ExprPtr make_if(ExprPtr condition, ExprPtr then, ExprPtr otherwise);
 
 // From the top down. Where `replace` returns null, the node stays and its arguments are visited.
 ExprPtr rewrite(const ExprPtr& expr, const std::function<ExprPtr(const ExprPtr&)>& replace);

@@ -39,14 +39,27 @@ std::optional<Numeric> sum_numerics(Group<Numeric> group) {
   return fold(group, [&](Numeric left, Numeric right) { return numeric::add(group.arena, left, right); });
 }
 
-template <class Float>
-std::optional<Float> sum_floats(Group<Float> group) {
-  return fold(group, [](Float left, Float right) {
-    return checked_float(left + right, std::isinf(left) || std::isinf(right));
-  });
+template <class T, auto combine>
+struct Fold {
+  void add(Arena& arena, T value) { merge(arena, {value, 1}); }
+  void merge(Arena&, const Fold& other) {
+    if (other.count > 0) result = count > 0 ? combine(result, other.result) : other.result;
+    count += other.count;
+  }
+
+  T result{};
+  int64_t count = 0;
+};
+
+template <class T, auto combine>
+std::optional<T> combine_all(Running<Fold<T, combine>> all) {
+  return all.state.count > 0 ? std::optional(all.state.result) : std::nullopt;
 }
 
-std::optional<Interval> sum_intervals(Group<Interval> group) { return fold(group, add_intervals); }
+template <class Float>
+Float add_floats(Float left, Float right) {
+  return checked_float(left + right, std::isinf(left) || std::isinf(right));
+}
 
 template <class T, std::optional<Numeric> (*sum)(Group<T>)>
 std::optional<Numeric> average_exactly(Group<T> group) {
@@ -54,14 +67,14 @@ std::optional<Numeric> average_exactly(Group<T> group) {
   return total ? numeric::divide(group.arena, *total, Numeric::of(count({group}))) : total;
 }
 
-std::optional<double> average_floats(Group<double> group) {
-  const std::optional<double> total = sum_floats(group);
-  return total ? *total / static_cast<double>(count({group})) : total;
+std::optional<double> average_floats(Running<Fold<double, add_floats<double>>> all) {
+  if (all.state.count == 0) return {};
+  return all.state.result / static_cast<double>(all.state.count);
 }
 
-std::optional<Interval> average_intervals(Group<Interval> group) {
-  const std::optional<Interval> total = sum_intervals(group);
-  return total ? divide_interval(*total, static_cast<double>(count({group}))) : total;
+std::optional<Interval> average_intervals(Running<Fold<Interval, add_intervals>> all) {
+  if (all.state.count == 0) return {};
+  return divide_interval(all.state.result, static_cast<double>(all.state.count));
 }
 
 template <int direction>
@@ -73,11 +86,6 @@ std::optional<AnyElement> extremum(Group<AnyElement> group) {
 
 std::optional<AnyElement> any_value(Group<AnyElement> group) {
   return fold(group, [](const AnyElement& first, const AnyElement&) { return first; });
-}
-
-template <class T, class Combine>
-std::optional<T> combine_all(Group<T> group) {
-  return fold(group, Combine());
 }
 
 std::optional<std::string> join(Group<std::string_view, std::optional<std::string_view>> group) {
@@ -107,9 +115,9 @@ void add_sums(Registry& registry) {
   registry.add<sum_integers>("sum").intrinsic(Intrinsic::Sum).taking({Int2}).overload({Int4});
   registry.add<sum_bigints>("sum").intrinsic(Intrinsic::Sum);
   registry.add<sum_numerics>("sum").intrinsic(Intrinsic::Sum);
-  registry.add<sum_floats<float>>("sum").intrinsic(Intrinsic::Sum);
-  registry.add<sum_floats<double>>("sum").intrinsic(Intrinsic::Sum);
-  registry.add<sum_intervals>("sum");
+  registry.add<combine_all<float, add_floats<float>>>("sum").intrinsic(Intrinsic::Sum);
+  registry.add<combine_all<double, add_floats<double>>>("sum").intrinsic(Intrinsic::Sum);
+  registry.add<combine_all<firn::Interval, add_intervals>>("sum");
   registry.add<average_exactly<int64_t, sum_bigints>>("avg")
       .intrinsic(Intrinsic::Average)
       .overload({Int2})
@@ -139,12 +147,12 @@ void add_general_aggregates(Registry& registry) {
   registry.add<count>("count").intrinsic(Intrinsic::Count);
   registry.add<extremum<-1>>("min").intrinsic(Intrinsic::Minimum);
   registry.add<extremum<1>>("max").intrinsic(Intrinsic::Maximum);
-  registry.add<combine_all<bool, std::logical_and<>>>("bool_and").intrinsic(Intrinsic::Minimum).alias("every");
-  registry.add<combine_all<bool, std::logical_or<>>>("bool_or").intrinsic(Intrinsic::Maximum);
+  registry.add<combine_all<bool, std::logical_and<>{}>>("bool_and").intrinsic(Intrinsic::Minimum).alias("every");
+  registry.add<combine_all<bool, std::logical_or<>{}>>("bool_or").intrinsic(Intrinsic::Maximum);
   for (const TypeId type : {TypeId::Int2, TypeId::Int4, TypeId::Int8}) {
-    registry.add<combine_all<int64_t, std::bit_and<>>>("bit_and").taking({type}).returning(type);
-    registry.add<combine_all<int64_t, std::bit_or<>>>("bit_or").taking({type}).returning(type);
-    registry.add<combine_all<int64_t, std::bit_xor<>>>("bit_xor").taking({type}).returning(type);
+    registry.add<combine_all<int64_t, std::bit_and<>{}>>("bit_and").taking({type}).returning(type);
+    registry.add<combine_all<int64_t, std::bit_or<>{}>>("bit_or").taking({type}).returning(type);
+    registry.add<combine_all<int64_t, std::bit_xor<>{}>>("bit_xor").taking({type}).returning(type);
   }
   registry.add<any_value>("any_value");
   registry.add<join>("string_agg").overload({TypeId::Bytea, TypeId::Bytea}).returning(TypeId::Bytea);

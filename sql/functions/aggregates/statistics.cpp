@@ -15,34 +15,69 @@ enum class Measure : uint8_t { Variance, Deviation };
 Numeric exactly(int64_t value) { return Numeric::of(value); }
 Numeric exactly(Numeric value) { return value; }
 
+template <class T>
+struct Link {
+  T item;
+  const Link* next;
+};
+
+template <class T>
+void prepend(Arena& arena, const Link<T>*& list, const T& item) {
+  list = new (arena.allocate(sizeof(Link<T>))) Link<T>{item, list};
+}
+
+// Sums up small numbers of one scale, and lists the others.
+template <class T>
+struct ExactMoments {
+  using Wide [[gnu::aligned(8)]] = Int128;
+
+  void add(Arena& arena, T value) {
+    const Numeric number = exactly(value);
+    if (!number.is_small() || (count > 0 && number.scale() != scale) || squares >> 126 != 0)
+      return prepend(arena, others, number);
+    ++count;
+    scale = number.scale();
+    sum += number.small_coefficient();
+    squares += Int128{number.small_coefficient()} * number.small_coefficient();
+  }
+  void merge(Arena& arena, const ExactMoments& other) { prepend(arena, merged, other); }
+
+  int64_t count = 0;
+  int32_t scale = 0;
+  Wide sum = 0;
+  Wide squares = 0;
+  const Link<Numeric>* others = nullptr;
+  const Link<ExactMoments>* merged = nullptr;
+};
+
 // The sums may have more digits than a numeric can.
 struct ExactSums {
   using BigDecimal = numeric::BigDecimal;
 
   template <class T>
-  explicit ExactSums(const Group<T>& group) {
-    group.for_each([&](T value) { add(exactly(value)); });
-  }
-
-  ExactSums(int64_t count, Numeric total, Numeric total_of_squares)
-      : count(count), is_finite(total.is_finite() && total_of_squares.is_finite()) {
-    if (!is_finite) return;
-    sum = BigDecimal::unpack(total);
-    squares = BigDecimal::unpack(total_of_squares).rescaled(2 * sum.scale);
+  void add(const ExactMoments<T>& moments) {
+    Arena arena;
+    add(moments.count, BigDecimal::unpack(Numeric::of_wide(arena, moments.sum, moments.scale)),
+        BigDecimal::unpack(Numeric::of_wide(arena, moments.squares, 0)).coefficient);
+    for (const auto* link = moments.others; link != nullptr; link = link->next) add(link->item);
+    for (const auto* link = moments.merged; link != nullptr; link = link->next) add(link->item);
   }
 
   void add(Numeric number) {
-    ++count;
     is_finite &= number.is_finite();
-    if (!is_finite) return;
-    BigDecimal value = BigDecimal::unpack(number);
-    if (value.scale < sum.scale) value = value.rescaled(sum.scale);
-    if (value.scale > sum.scale) {
-      sum = sum.rescaled(value.scale);
-      squares = squares.rescaled(2 * value.scale);
+    const BigDecimal value = is_finite ? BigDecimal::unpack(number) : BigDecimal();
+    add(1, value, value.coefficient * value.coefficient);
+  }
+
+  // The squares have twice the scale of the sum.
+  void add(int64_t more, const BigDecimal& more_sum, const mpz_class& more_squares) {
+    count += more;
+    if (more_sum.scale > sum.scale) {
+      sum = sum.rescaled(more_sum.scale);
+      squares = squares.rescaled(2 * more_sum.scale);
     }
-    sum.coefficient += value.coefficient;
-    squares.coefficient += value.coefficient * value.coefficient;
+    sum.coefficient += more_sum.rescaled(sum.scale).coefficient;
+    squares.coefficient += BigDecimal{more_squares, 2 * more_sum.scale}.rescaled(squares.scale).coefficient;
   }
 
   std::optional<Numeric> spread(Arena& arena, Basis basis, Measure measure) const {
@@ -66,8 +101,10 @@ struct ExactSums {
 
 // One variable: its sum, and the sum of its squared distances from the mean.
 struct Moments {
+  void add(Arena&, double value) { take(value); }
+
   // Returns the value's distance from the new mean, times the count.
-  double add(double value) {
+  double take(double value) {
     const bool was_finite = std::isfinite(sum) && std::isfinite(value);
     sum += value;
     const double distance = value * ++count - sum;
@@ -77,19 +114,41 @@ struct Moments {
     return distance;
   }
 
+  void merge(Arena&, const Moments& other) {
+    if (count == 0 || other.count == 0) {
+      if (count == 0) *this = other;
+      return;
+    }
+    const bool were_finite = std::isfinite(scatter) && std::isfinite(other.scatter);
+    scatter += other.scatter + weight_with(other) * distance_to(other) * distance_to(other);
+    sum += other.sum;
+    count += other.count;
+    if (were_finite && (std::isinf(sum) || std::isinf(scatter))) throw_float_overflow();
+  }
+  // Of the two means.
+  double distance_to(const Moments& other) const { return sum / count - other.sum / other.count; }
+  double weight_with(const Moments& other) const { return count * other.count / (count + other.count); }
+
   double count = 0;
   double sum = 0;
   double scatter = 0;
 };
 
 template <class T, Basis basis, Measure measure>
-std::optional<Numeric> exact_spread(Group<T> group) {
-  return ExactSums(group).spread(group.arena, basis, measure);
+std::optional<Numeric> exact_spread(Running<ExactMoments<T>> all) {
+  ExactSums sums;
+  sums.add(all.state);
+  return sums.spread(all.arena, basis, measure);
 }
 
 template <Basis basis, Measure measure>
 std::optional<Numeric> finish_spread(Arena& arena, Numeric count, Numeric sum, Numeric squares) {
-  return ExactSums(count.small_coefficient(), sum, squares).spread(arena, basis, measure);
+  ExactSums sums{count.small_coefficient(), sum.is_finite() && squares.is_finite()};
+  if (sums.is_finite) {
+    sums.sum = numeric::BigDecimal::unpack(sum);
+    sums.squares = numeric::BigDecimal::unpack(squares).rescaled(2 * sums.sum.scale);
+  }
+  return sums.spread(arena, basis, measure);
 }
 
 template <Basis basis, Measure measure>
@@ -104,9 +163,8 @@ const Function* finisher_of(const Function& aggregate) {
 }
 
 template <Basis basis, Measure measure>
-std::optional<double> float_spread(Group<double> group) {
-  Moments moments;
-  group.for_each([&](double value) { moments.add(value); });
+std::optional<double> float_spread(Running<Moments> all) {
+  const Moments& moments = all.state;
   if (moments.count <= static_cast<double>(basis)) return {};
   const double variance = moments.scatter / (moments.count - static_cast<double>(basis));
   return measure == Measure::Variance ? variance : std::sqrt(variance);
@@ -115,12 +173,18 @@ std::optional<double> float_spread(Group<double> group) {
 struct Regression {
   using Result = std::optional<double>;
 
-  explicit Regression(const Group<double, double>& group) {
-    group.for_each([&](double dependent, double independent) {
-      const double product = y.add(dependent) * x.add(independent);
-      if (x.count > 1) xy += product / (x.count * (x.count - 1));
-      if (std::isnan(x.scatter) || std::isnan(y.scatter)) xy = NAN;
-    });
+  void add(Arena&, double dependent, double independent) {
+    const double product = y.take(dependent) * x.take(independent);
+    if (x.count > 1) xy += product / (x.count * (x.count - 1));
+    if (std::isnan(x.scatter) || std::isnan(y.scatter)) xy = NAN;
+  }
+
+  void merge(Arena& arena, const Regression& other) {
+    xy += other.xy;
+    if (x.count > 0 && other.x.count > 0)
+      xy += x.weight_with(other.x) * x.distance_to(other.x) * y.distance_to(other.y);
+    x.merge(arena, other.x);
+    y.merge(arena, other.y);
   }
 
   Result x_scatter() const { return x.scatter; }
@@ -145,16 +209,18 @@ struct Regression {
 };
 
 template <Regression::Result (Regression::*statistic)() const>
-std::optional<double> regress(Group<double, double> group) {
-  const Regression regression(group);
-  return regression.x.count == 0 ? std::nullopt : (regression.*statistic)();
+std::optional<double> regress(Running<Regression> all) {
+  return all.state.x.count == 0 ? std::nullopt : (all.state.*statistic)();
 }
 
-int64_t count_pairs(Group<double, double> group) {
+struct PairCount {
+  void add(Arena&, double, double) { ++count; }
+  void merge(Arena&, const PairCount& other) { count += other.count; }
+
   int64_t count = 0;
-  group.for_each([&](double, double) { ++count; });
-  return count;
-}
+};
+
+int64_t count_pairs(Running<PairCount> all) { return all.state.count; }
 
 template <Basis basis, Measure measure>
 void add_spread(Registry& registry, std::initializer_list<std::string_view> names) {

@@ -5,6 +5,7 @@
 
 #include "sql/catalog/indexes.hpp"
 #include "sql/optimizer/rewrites/dependencies.hpp"
+#include "sql/optimizer/rewrites/split_terms.hpp"
 #include "sql/plan/rewrite.hpp"
 
 namespace firn::sql {
@@ -66,29 +67,6 @@ std::vector<std::vector<ColumnId>> integer_keys_of(const Operator& input) {
   return keys;
 }
 
-const Function* find_aggregate(std::string_view name, TypeId argument) {
-  for (const Function* function : find_functions(name)) {
-    if (function->parameters == std::vector{argument}) return function;
-  }
-  return nullptr;
-}
-
-// The aggregate that combines a term's partial results, or null.
-const Function* combiner_of(const AggregateTerm& term, TypeId partial) {
-  if (term.distinct || !term.order.empty()) return nullptr;
-  switch (term.function->intrinsic) {
-    case Intrinsic::Minimum:
-    case Intrinsic::Maximum:
-      return term.function;
-    case Intrinsic::Sum:
-    case Intrinsic::Count:
-    case Intrinsic::CountRows:
-      return find_aggregate("sum", partial);
-    default:
-      return nullptr;
-  }
-}
-
 // Below a join, a term also sees the rows that find no partner.
 bool can_go_below_join(const AggregateTerm& term) {
   return (!term.filter || cannot_fail(*term.filter)) &&
@@ -99,12 +77,6 @@ bool can_go_below_join(const AggregateTerm& term) {
 // For a term that can be combined: whether a row of NULLs leaves it as it is.
 bool ignores_padding(const AggregateTerm& term) {
   return term.arguments.size() == 1 && !strict_columns(*term.arguments[0]).empty();
-}
-
-// Where only padding has been counted, there is no partial count.
-ExprPtr zero_if_null(ExprPtr count) {
-  const Type type = count->type;
-  return make_expr(Coalesce{}, type, {std::move(count), make_integer(type.id, 0)});
 }
 
 class EarlyGrouping {
@@ -160,10 +132,7 @@ class EarlyGrouping {
   }
 
  private:
-  bool can_combine() const {
-    return std::ranges::all_of(late_.terms,
-                               [&](auto& term) { return combiner_of(term, columns_.type(term.column).id); });
-  }
+  bool can_combine() const { return std::ranges::all_of(late_.terms, can_split); }
 
   bool pays(const Target& target) {
     for (ColumnId key : target.keys) {
@@ -175,7 +144,8 @@ class EarlyGrouping {
            planner_.estimate_rows(*op_->inputs[0]) >= estimate.rows * min_surviving_fraction;
   }
 
-  // Gives the counts new columns, and defines their old ones from those.
+  // Where only padding has been counted, there is no count. So it gives the counts new columns, and defines their old
+  // ones from those.
   std::vector<Definition> counts_or_zero(std::vector<AggregateTerm>& terms) {
     std::vector<Definition> counts;
     for (AggregateTerm& term : terms) {
@@ -187,22 +157,11 @@ class EarlyGrouping {
   }
 
   void combine(Aggregate& early) {
-    std::vector<Definition> results;
-    for (size_t i = 0; i < late_.terms.size(); ++i) {
-      AggregateTerm& term = late_.terms[i];
-      const Type type = columns_.type(term.column);
-      early.terms[i].column = columns_.add(type, columns_.name(term.column));
-      ExprPtr partial = columns_.ref(early.terms[i].column);
-      if (term.function->intrinsic == Intrinsic::Count) partial = zero_if_null(std::move(partial));
-      term = {term.column, combiner_of(term, type.id), {std::move(partial)}};
-      if (term.function->intrinsic != Intrinsic::Sum || term.function->result == type.id) continue;
-      // The sum of bigints is a numeric.
-      const ColumnId total = columns_.add({term.function->result}, columns_.name(term.column));
-      const Cast cast{Cast::Method::Function, find_cast(term.function->result, type.id)->function};
-      results.push_back({term.column, make_expr(cast, type, {columns_.ref(total)})});
-      term.column = total;
-    }
-    op_ = with_map(std::move(op_), std::move(results));
+    SplitTerms split(columns_);
+    for (const AggregateTerm& term : late_.terms) split.add(term);
+    early.terms = std::move(split.early);
+    late_.terms = std::move(split.late);
+    op_ = with_map(std::move(op_), std::move(split.results));
   }
 
   OperatorPtr& op_;

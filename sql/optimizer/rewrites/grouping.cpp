@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sql/optimizer/rewrites/dependencies.hpp"
+#include "sql/optimizer/rewrites/split_terms.hpp"
 
 namespace firn::sql {
 namespace {
@@ -29,32 +30,61 @@ bool drop_determined_keys(Aggregate& aggregate, const Dependencies& dependencies
   return aggregate.carried.size() > carried_before;
 }
 
-// The one argument over whose distinct values all terms range, if there is one.
-ExprPtr distinct_argument(const Aggregate& aggregate) {
-  ExprPtr argument;
-  for (const AggregateTerm& term : aggregate.terms) {
-    if (!term.distinct || term.filter || !term.order.empty() || term.function->intrinsic == Intrinsic::None)
-      return nullptr;
-    if (argument && !equal(*argument, *term.arguments[0])) return nullptr;
-    argument = term.arguments[0];
-  }
-  return argument && is_movable(*argument) ? argument : nullptr;
+// Such aggregates ignore NULLs.
+bool ranges_over_distinct_values(const AggregateTerm& term) {
+  return term.distinct && term.order.empty() && term.function->intrinsic != Intrinsic::None &&
+         is_movable(*term.arguments[0]) && (!term.filter || is_movable(*term.filter));
 }
 
-bool group_twice(Operator& op, Planner& planner) {
-  Aggregate& aggregate = *op.as<Aggregate>();
-  const ExprPtr argument = distinct_argument(aggregate);
-  if (!argument) return false;
-  const double rows = planner.estimate_rows(*op.inputs[0]);
-  if (rows < min_rows_to_group_twice || rows < min_group_size_to_group_twice * planner.estimate_rows(op)) return false;
-  const ColumnId value = planner.columns().add(argument->type, "");
-  Aggregate inner{aggregate.keys, aggregate.carried};
-  inner.keys.push_back(value);
-  op.inputs[0] = make_operator(std::move(inner), with_map(std::move(op.inputs[0]), {{value, argument}}));
-  for (AggregateTerm& term : aggregate.terms) {
-    term.distinct = false;
-    term.arguments = {planner.columns().ref(value)};
+ExprPtr or_null(const ExprPtr& condition, const ExprPtr& value) {
+  return condition ? make_if(condition, value, make_null(value->type)) : value;
+}
+
+// Yields each row once for each of the values, which it shows alone. The other terms see only the first of the copies.
+OperatorPtr copy_for_each_value(OperatorPtr rows, std::span<Definition> values, std::span<AggregateTerm> others,
+                                ColumnTable& columns) {
+  Values copies{{columns.add({TypeId::Int4}, "copy")}};
+  const auto is_copy = [&](size_t number) {
+    return make_compare(Comparison::Equal, columns.ref(copies.columns[0]), copies.rows[number][0]);
+  };
+  for (size_t number = 0; number < values.size(); ++number) {
+    copies.rows.push_back({make_integer(TypeId::Int4, static_cast<int64_t>(number))});
+    values[number].expr = or_null(is_copy(number), values[number].expr);
   }
+  for (AggregateTerm& term : others)
+    term.filter = term.filter ? make_if(is_copy(0), term.filter, make_bool(false)) : is_copy(0);
+  return make_join(Join::Kind::Inner, std::move(rows), make_operator(std::move(copies)));
+}
+
+// The early grouping has the distinct values among its keys, and partial results of the other terms.
+bool group_twice(OperatorPtr& op, Planner& planner) {
+  Aggregate& aggregate = *op->as<Aggregate>();
+  const auto fits = [](const AggregateTerm& term) { return ranges_over_distinct_values(term) || can_split(term); };
+  if (std::ranges::none_of(aggregate.terms, &AggregateTerm::distinct) || !std::ranges::all_of(aggregate.terms, fits))
+    return false;
+  const double rows = planner.estimate_rows(*op->inputs[0]);
+  if (rows < min_rows_to_group_twice || rows < min_group_size_to_group_twice * planner.estimate_rows(*op)) return false;
+
+  ColumnTable& columns = planner.columns();
+  SplitTerms split(columns);
+  std::vector<Definition> values;
+  for (const AggregateTerm& term : aggregate.terms) {
+    if (!term.distinct) {
+      split.add(term);
+      continue;
+    }
+    const ExprPtr value = or_null(term.filter, term.arguments[0]);
+    auto known = std::ranges::find_if(values, [&](const Definition& each) { return equal(*each.expr, *value); });
+    if (known == values.end()) known = values.insert(known, {columns.add(value->type, ""), value});
+    split.late.push_back({term.column, term.function, {columns.ref(known->column)}});
+  }
+  OperatorPtr& input = op->inputs[0];
+  if (values.size() > 1) input = copy_for_each_value(std::move(input), values, split.early, columns);
+  Aggregate early{aggregate.keys, aggregate.carried, std::move(split.early)};
+  for (const Definition& value : values) early.keys.push_back(value.column);
+  input = make_operator(std::move(early), with_map(std::move(input), std::move(values)));
+  aggregate.terms = std::move(split.late);
+  op = with_map(std::move(op), std::move(split.results));
   return true;
 }
 
@@ -76,7 +106,7 @@ bool simplify_grouping(OperatorPtr& tree, Planner& planner) {
     }
     changed |= drop_determined_keys(*aggregate, dependencies, planner.columns());
   }
-  return group_twice(*tree, planner) || changed;
+  return group_twice(tree, planner) || changed;
 }
 
 }  // namespace firn::sql

@@ -1,4 +1,4 @@
-#include "codegen/operators/join_filter.hpp"
+#include "codegen/operators/scan_filters.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -55,6 +55,11 @@ double most_tuples_to_filter(const sql::Operator& op, const sql::Operator& probe
   return std::max(0.02 * scanned, std::min(0.3 * scanned, selective_share * build_source_rows));
 }
 
+ColumnPosition position_in(const sql::Operator& scan, sql::ColumnId column) {
+  const std::vector<sql::ColumnId>& columns = scan.as<sql::Scan>()->columns;
+  return static_cast<ColumnPosition>(std::ranges::find(columns, column) - columns.begin());
+}
+
 }  // namespace
 
 void pass_keys_to_scans(Emitter& e, const sql::Operator& op, std::span<const PassedKey> keys, SiteId id,
@@ -78,9 +83,7 @@ void pass_keys_to_scans(Emitter& e, const sql::Operator& op, std::span<const Pas
       filter = filters.emplace(filter, scan, ScanSite::JoinFilter{{}, id, static_cast<uint32_t>(site.filters.size())});
       site.filters.push_back({{}, 0});
     }
-    const std::vector<sql::ColumnId>& columns = scan->as<sql::Scan>()->columns;
-    filter->second.columns.push_back(
-        static_cast<ColumnPosition>(std::ranges::find(columns, column->id) - columns.begin()));
+    filter->second.columns.push_back(position_in(*scan, column->id));
     JoinSite::Filter& wanted = site.filters[filter->second.filter];
     wanted.keys.push_back(key.number);
     const double most_tuples = most_tuples_to_filter(op, probe, *scan, source_rows(e, build, *key.build));
@@ -90,6 +93,16 @@ void pass_keys_to_scans(Emitter& e, const sql::Operator& op, std::span<const Pas
     e.scan_extensions.emplace(entry.first,
                               [filter = entry.second](ScanSite& scan) { scan.join_filters.push_back(filter); });
   }
+}
+
+void pass_top_to_scan(Emitter& e, const sql::Operator& input, const sql::SortKey& key, SiteId sort) {
+  const sql::Operator* scan = find_scan(input, key.column);
+  if (scan == nullptr || sql::is_volatile(input)) return;
+  // No comparison lets a NULL pass.
+  if (key.nulls_first && !sql::never_null_columns(*scan).contains(key.column)) return;
+  const ScanSite::Top top{position_in(*scan, key.column),
+                          key.descending ? Comparison::GreaterEqual : Comparison::LessEqual, sort};
+  e.scan_extensions.emplace(scan, [top](ScanSite& site) { site.top = top; });
 }
 
 }  // namespace firn::codegen
