@@ -6,6 +6,7 @@
 #include "codegen/operators/buffer.hpp"
 #include "codegen/routine/commit_points.hpp"
 #include "codegen/routine/dead_values.hpp"
+#include "codegen/routine/growing_variables.hpp"
 #include "codegen/routine/look_ahead.hpp"
 #include "codegen/runtime/routines.hpp"
 
@@ -17,7 +18,8 @@ namespace step = sql::step;
 // Constructing one emits the routine.
 class RoutineEmitter {
  public:
-  RoutineEmitter(Emitter& e, const sql::Routine& routine) : e_(e), b_(e.b()), dead_values_(routine) {
+  RoutineEmitter(Emitter& e, const sql::Routine& routine)
+      : e_(e), b_(e.b()), dead_values_(routine), growing_(e, routine) {
     const size_t inputs = std::ranges::count_if(routine.definition->parameters, [](const auto& parameter) {
       return parameter.mode != sql::RoutineDef::Mode::Out;
     });
@@ -34,10 +36,13 @@ class RoutineEmitter {
   }
 
   void emit(const sql::Steps& steps) {
-    for (const sql::Step& step : steps) std::visit(*this, step.node);
+    for (const sql::Step& step : steps) {
+      growing_.prepare_for(step);
+      std::visit(*this, step.node);
+    }
   }
 
-  void operator()(const step::Assign& step) { variables_[step.variable].set(evaluate(e_, *step.value)); }
+  void operator()(const step::Assign& step) { variables_[step.variable].set(growing_.evaluate_assigned(step)); }
   void operator()(const step::Return&) { b_.leave(0); }
   void operator()(const step::Yield& step) {
     e_.call<&runtime::emit_row>(ValueArray(b_, evaluate_all(e_, step.values)).address());
@@ -181,6 +186,7 @@ class RoutineEmitter {
   Emitter& e_;
   Builder& b_;
   DeadValues dead_values_;
+  GrowingVariables growing_;
   std::vector<SqlVar> variables_;
   std::optional<CommitPoints> commit_points_;
   std::unordered_map<sql::LabelId, Targets> targets_;

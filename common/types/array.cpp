@@ -163,6 +163,54 @@ std::string_view Array::bytes_of(uint32_t index) const {
   return {data() + size() * sizeof(uint32_t) + start, load<uint32_t>(data(), index) - start};
 }
 
+std::optional<Array> Array::put_in_place(uint32_t index, const Value& element,
+                                         FunctionRef<char*(size_t)> reserve) const {
+  FIRN_ASSERT(rank() == 1 && index <= size());
+  const bool appends = index == size();
+  if (element.is_null && !has_nulls()) return {};
+  if (!element.is_null && !appends && (*this)[index].is_null) {
+    const std::string_view flags(null_flags(), size());
+    if (flags.find(1, index + 1) == std::string_view::npos && flags.find(1) == index) return {};
+  }
+  const Dimension grown{static_cast<int32_t>(size() + appends), dimension(0).lower};
+  Header header = header_;
+  header.size = checked_size({&grown, 1});
+
+  // A copy, since the element may be another of this array's.
+  const bool is_varlen = header.element_bytes == 0;
+  const std::string text(is_varlen && !element.is_null ? Text::view_of(element.datum) : "");
+  const size_t old_text_bytes = is_varlen && !appends ? bytes_of(index).size() : 0;
+  const size_t slot_bytes = is_varlen ? sizeof(uint32_t) : header.element_bytes;
+  size_t size_bytes = Text::of(datum_).size();
+  const size_t new_size_bytes = size_bytes + appends * (has_nulls() + slot_bytes) + text.size() - old_text_bytes;
+  if (new_size_bytes > Text::max_bytes) throw too_large(Text::max_bytes);
+  char* const bytes = reserve(std::max(size_bytes, new_size_bytes));
+  const auto resize = [&](char* part, size_t old_bytes, size_t new_bytes) {
+    if (new_bytes != old_bytes)
+      std::memmove(part + new_bytes, part + old_bytes, bytes + size_bytes - (part + old_bytes));
+    size_bytes += new_bytes - old_bytes;
+    return part;
+  };
+
+  std::memcpy(bytes, &header, sizeof header);
+  std::memcpy(bytes + sizeof header, &grown, sizeof grown);
+  char* const flags = bytes + sizeof header + sizeof grown;
+  if (has_nulls()) *resize(flags + index, !appends, 1) = element.is_null ? 1 : 0;
+  char* const slots = flags + (has_nulls() ? header.size : 0);
+  char* const slot = resize(slots + index * slot_bytes, appends ? 0 : slot_bytes, slot_bytes);
+  if (!is_varlen) {
+    write_elements({&element, 1}, header.element_bytes, slot);
+    return Array(Text({bytes, size_bytes}).datum());
+  }
+  const uint32_t start = index == 0 ? 0 : load<uint32_t>(slots, index - 1);
+  std::ranges::copy(text, resize(slots + header.size * slot_bytes + start, old_text_bytes, text.size()));
+  for (size_t i = index; i < header.size && (appends || text.size() != old_text_bytes); ++i) {
+    const auto end = static_cast<uint32_t>((appends ? start : load<uint32_t>(slots, i)) + text.size() - old_text_bytes);
+    std::memcpy(slots + i * slot_bytes, &end, sizeof end);
+  }
+  return Array(Text({bytes, size_bytes}).datum());
+}
+
 std::vector<Value> Array::elements() const {
   std::vector<Value> all(size());
   for (uint32_t i = 0; i < size(); ++i) all[i] = (*this)[i];

@@ -1,10 +1,12 @@
 // Arrays are Varlen values: flat bytes without pointers that name their element type and dimensions.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "common/function_ref.hpp"
 #include "common/types/format_settings.hpp"
 #include "common/types/type.hpp"
 #include "common/types/value.hpp"
@@ -53,6 +55,12 @@ class Array {
   std::vector<Value> elements() const;
   // The bytes of a Varlen element where they lie in the array, however short they are.
   std::string_view bytes_of(uint32_t index) const;
+
+  // For the only holder of an array of one dimension: replaces an element, or appends one at size(). `reserve` returns
+  // where the array's bytes are, with room for so many. Nothing, and no change, if the array would have its first NULL
+  // or lose its last.
+  std::optional<Array> put_in_place(uint32_t index, const Value& element,
+                                    FunctionRef<char*(size_t size_bytes)> reserve) const;
 
  private:
   struct Header {

@@ -110,6 +110,10 @@ enum class Intrinsic : uint8_t {
   Unpad,      // The cast from char(n) to text.
   Element,    // (array, subscripts...).
   Series,     // Of integers: (start, stop) or (start, stop, step).
+  // These call their body, unless a routine assigns the result to the variable that is their first argument.
+  Concatenate,    // Of a text or bytea, and anything.
+  AppendElement,  // (array, element).
+  AssignElement,  // (array, element, subscripts...).
   // Aggregates. Sum and Average only over integers, floats and numerics.
   CountRows,
   Count,
@@ -134,6 +138,11 @@ enum class Intrinsic : uint8_t {
 // Whether the intrinsic is arithmetic, and so costs about one instruction.
 constexpr bool is_arithmetic(Intrinsic intrinsic) {
   return intrinsic >= Intrinsic::Add && intrinsic <= Intrinsic::Convert;
+}
+
+// Whether a scalar function with this mark costs a call of its body.
+constexpr bool calls_body(Intrinsic intrinsic) {
+  return intrinsic == Intrinsic::None || (intrinsic >= Intrinsic::Concatenate && intrinsic <= Intrinsic::AssignElement);
 }
 
 struct Function {

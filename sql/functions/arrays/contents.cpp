@@ -169,7 +169,7 @@ int32_t width_bucket(AnyElement value, Array thresholds) {
 }  // namespace
 
 void add_array_contents(Registry& registry) {
-  registry.add<append>("array_append").alias("||");
+  registry.add<append>("array_append").intrinsic(Intrinsic::AppendElement).alias("||");
   registry.add<prepend>("array_prepend").alias("||");
   registry.add<concatenate>("array_cat").alias("||");
   registry.add<position>("array_position");

@@ -121,7 +121,7 @@ void unnest(Rows<Value> rows, Array array) {
 void add_array_subscripts(Registry& registry) {
   registry.add<subscript>("array_subscript").intrinsic(Intrinsic::Element);
   registry.add<slice>("array_slice");
-  registry.add<assign>("array_assign");
+  registry.add<assign>("array_assign").intrinsic(Intrinsic::AssignElement);
   registry.add<measure<&Dimension::length>>("array_length");
   registry.add<measure<&Dimension::lower>>("array_lower");
   registry.add<measure<&Dimension::upper>>("array_upper");

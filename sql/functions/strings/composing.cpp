@@ -145,10 +145,13 @@ void add_composing_functions(Registry& registry) {
     if (type.array == TypeId::Invalid || type.category == 'S') continue;
     const bool has_styles = type.category == 'D' || type.category == 'T';
     const Volatility volatility = has_styles ? Volatility::Stable : Volatility::Immutable;
-    registry.add<append_value>("||").taking({TypeId::Text, type.id}).volatility(volatility);
+    registry.add<append_value>("||")
+        .intrinsic(Intrinsic::Concatenate)
+        .taking({TypeId::Text, type.id})
+        .volatility(volatility);
     registry.add<prepend_value>("||").taking({type.id, TypeId::Text}).volatility(volatility);
   }
-  registry.add<append_value>("||").taking({TypeId::Text, TypeId::AnyEnum});
+  registry.add<append_value>("||").intrinsic(Intrinsic::Concatenate).taking({TypeId::Text, TypeId::AnyEnum});
   registry.add<prepend_value>("||").taking({TypeId::AnyEnum, TypeId::Text});
   add_variadic<concat>(registry, "concat");
   add_variadic<concat_with>(registry, "concat_ws");

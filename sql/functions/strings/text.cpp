@@ -154,7 +154,11 @@ void add_text_functions(Registry& registry) {
   registry.add<padded_length>("length").alias("char_length").alias("character_length");
   registry.add<octet_length>("octet_length").overload({TypeId::Char}).overload({TypeId::Bytea}).alias("length");
   registry.add<bit_length>("bit_length").overload({TypeId::Bytea});
-  registry.add<concatenate>("textcat").alias("||").overload({TypeId::Bytea, TypeId::Bytea}).returning(TypeId::Bytea);
+  registry.add<concatenate>("textcat")
+      .intrinsic(Intrinsic::Concatenate)
+      .alias("||")
+      .overload({TypeId::Bytea, TypeId::Bytea})
+      .returning(TypeId::Bytea);
   registry.add<substring>("substring").intrinsic(Intrinsic::Substring).alias("substr");
   registry.add<substring_from>("substring").alias("substr");
   registry.add<left>("left");

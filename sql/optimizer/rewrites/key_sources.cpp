@@ -20,8 +20,8 @@ constexpr double max_groups_before_computing = 50'000;
 
 bool calls_function(const Expr& expr) {
   bool found = false;
-  for_each_node(
-      expr, [&](const Expr& node) { found |= function_of(node) != nullptr && intrinsic_of(node) == Intrinsic::None; });
+  for_each_node(expr,
+                [&](const Expr& node) { found |= function_of(node) != nullptr && calls_body(intrinsic_of(node)); });
   return found;
 }
 

@@ -28,7 +28,7 @@ bool may_fail(const Expr& root) {
       found |= cast->method != Cast::Method::Relabel && intrinsic != Intrinsic::Convert;
     } else {
       found |= expr.as<RoutineCall>() || expr.as<Subquery>() ||
-               (expr.as<FunctionCall>() && (intrinsic == Intrinsic::None || intrinsic == Intrinsic::Substring));
+               (expr.as<FunctionCall>() && (calls_body(intrinsic) || intrinsic == Intrinsic::Substring));
     }
   });
   return found;

@@ -88,12 +88,18 @@ DateItem take_item(std::string_view& picture) {
   return {picture.starts_with('"') ? Quoted : Literal, take_literal(picture)};
 }
 
-}  // namespace
-
-std::vector<DateItem> parse_date_picture(std::string_view picture) {
+std::vector<DateItem> date_items_of(std::string_view picture) {
   std::vector<DateItem> items;
   while (!picture.empty()) items.push_back(take_item(picture));
   return items;
+}
+
+}  // namespace
+
+const std::vector<DateItem>& parse_date_picture(std::string_view picture) {
+  thread_local std::pair<std::string, std::vector<DateItem>> last;
+  if (picture != last.first) last = std::pair(std::string(picture), date_items_of(picture));
+  return last.second;
 }
 
 }  // namespace firn::sql

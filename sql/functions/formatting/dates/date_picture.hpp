@@ -55,6 +55,7 @@ struct DateItem {
   bool is_number() const { return code >= Code::ZoneMinute; }
 };
 
-std::vector<DateItem> parse_date_picture(std::string_view picture);
+// The result lasts until the thread's next call, and is kept for that in case the picture is the same.
+const std::vector<DateItem>& parse_date_picture(std::string_view picture);
 
 }  // namespace firn::sql

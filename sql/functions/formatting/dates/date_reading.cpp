@@ -21,7 +21,7 @@ bool is_separator(char c) { return c >= ' ' && c <= '~' && !ascii::is_alphanumer
 class DateReader {
  public:
   DateReader(string_view text, string_view picture) : text_(text), rest_(text) {
-    const std::vector<DateItem> items = parse_date_picture(picture);
+    const std::vector<DateItem>& items = parse_date_picture(picture);
     for (size_t i = 0; i < items.size() && !rest_.empty(); ++i) {
       const DateItem& item = items[i];
       if (!exact_ && item.code != Code::Exact && (i == 0 || item.code > Code::Exact)) skip_spaces();
