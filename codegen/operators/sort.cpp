@@ -27,14 +27,18 @@ class SortedRow {
     return SortKeys(std::move(keys));
   }
 
-  void fill(SiteId id, SortSite& site, Word top, size_t added_columns) {
+  void fill(SiteId id, SortSite& site, Word top, size_t added_columns, bool stops_past_top = false) {
     site.input_width = static_cast<uint32_t>(columns_.size());
     site.row_width = static_cast<uint32_t>(columns_.size() + added_columns);
     e_.call<&runtime::sort_open>(id, top);
-    const auto consume = [&] {
-      e_.call<&runtime::sort_add>(id, ValueArray(e_.b(), column_values(e_, columns_)).address());
-    };
-    produce(e_, input_, {sql::ColumnSet(columns_), site.parallel, consume});
+    e_.b().block([&](Label done) {
+      const auto consume = [&] {
+        const ValueArray row(e_.b(), column_values(e_, columns_));
+        if (stops_past_top) e_.b().jump_if(e_.call<&runtime::sort_is_past_top>(id, row.address()), done);
+        e_.call<&runtime::sort_add>(id, row.address());
+      };
+      produce(e_, input_, {sql::ColumnSet(columns_), site.parallel, consume});
+    });
   }
 
   void read(Word list, const Sink& sink) const {
@@ -63,12 +67,13 @@ WindowSite::Term describe_term(const Emitter& e, const sql::Window::Term& term, 
 
 void produce(Emitter& e, const sql::Operator& op, const sql::Sort& node, const Sink& sink) {
   SortedRow row(e, *op.inputs[0], sink.required);
-  auto [id, site] = e.add_site<SortSite>(e.may_parallelize());
+  auto [id, site] = e.add_site<SortSite>(e.may_parallelize() && !node.is_ordered_by_first_key);
   site.keys = row.keys(node.keys);
   site.distinct_keys = node.distinct_keys;
   const SqlValue top = node.top ? evaluate(e, *node.top) : SqlValue::null({TypeId::Int8});
-  if (node.top && !node.keys.empty()) pass_top_to_scan(e, *op.inputs[0], node.keys.front(), id);
-  row.fill(id, site, select(top.is_null, -1, top.low), 0);
+  if (node.top && !node.keys.empty() && !node.is_ordered_by_first_key)
+    pass_top_to_scan(e, *op.inputs[0], node.keys.front(), id);
+  row.fill(id, site, select(top.is_null, -1, top.low), 0, node.is_ordered_by_first_key);
   row.read(e.call<&runtime::sort_finish>(id), sink);
 }
 

@@ -55,6 +55,11 @@ const Value* Sorter::last_wanted_key(const Frame& frame) const {
   return &part.entries[top_ - 1].row[site_.keys.list().front().column];
 }
 
+bool Sorter::is_past_top(const Value* row) const {
+  const scratch::List<SortEntry>& entries = parts_.front().entries;
+  return entries.size() >= top_ && compare_rows(site_.keys.list().first(1), row, entries[top_ - 1].row) > 0;
+}
+
 std::span<Value* const> Sorter::sort(Frame& frame) {
   size_t count = 0;
   for (const Part& part : parts_) count += part.entries.size();
@@ -102,6 +107,10 @@ void sort_open(Frame& frame, SiteId site, int64_t top) {
   frame.state<Sorter>(site).open(frame, static_cast<uint64_t>(top));
 }
 void sort_add(Frame& frame, SiteId site, const Value* row) { frame.state<Sorter>(site).add(frame, row); }
+
+bool sort_is_past_top(Frame& frame, SiteId site, const Value* row) {
+  return frame.state<Sorter>(site).is_past_top(row);
+}
 
 const RowList* sort_finish(Frame& frame, SiteId site) {
   Sorter& sorter = frame.state<Sorter>(site);

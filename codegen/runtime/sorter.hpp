@@ -23,6 +23,8 @@ class Sorter final : public SiteState {
   void add(const Frame& frame, const Value* row);
   // Once this worker has had enough rows for the top: the first key of the last of those. No later one is wanted.
   const Value* last_wanted_key(const Frame& frame) const;
+  // For rows that come in the order of the first key: whether neither this one nor any later is among the top.
+  bool is_past_top(const Value* row) const;
   std::span<Value* const> sort(Frame& frame);
   const RowList& list() const { return list_; }
   void release() override;
@@ -49,6 +51,7 @@ namespace runtime {
 // A negative `top` is none.
 void sort_open(Frame& frame, SiteId site, int64_t top);
 void sort_add(Frame& frame, SiteId site, const Value* row);
+bool sort_is_past_top(Frame& frame, SiteId site, const Value* row);
 const RowList* sort_finish(Frame& frame, SiteId site);
 
 }  // namespace runtime

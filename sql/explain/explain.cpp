@@ -92,6 +92,7 @@ class Describer {
     detail("Sort Key", print(sort.keys));
     detail("Distinct On", print(std::span(sort.keys).first(sort.distinct_keys)));
     detail("Top", sort.top);
+    if (sort.is_ordered_by_first_key) detail("Presorted Key", print(std::span(sort.keys).first(1)));
     return "Sort";
   }
   std::string operator()(const Limit& limit) {

@@ -192,6 +192,7 @@ struct Sort {
   std::vector<SortKey> keys;
   uint32_t distinct_keys = 0;  // DISTINCT ON: keeps the first of the rows that agree in this many leading keys.
   ExprPtr top;                 // Physical: a bigint; no row after so many will be read.
+  bool is_ordered_by_first_key = false;  // Physical: the input is, so it need not be read far beyond the top.
 };
 
 // Both are bigints that refer to no input column; a null pointer or NULL means none.

@@ -16,7 +16,7 @@ constexpr size_t max_exhaustive_relations = 11;
 class JoinOrder {
  public:
   JoinOrder(JoinGraph& graph, Planner& planner)
-      : graph_(graph), estimator_(graph, planner.estimator()), methods_(graph, planner) {
+      : graph_(graph), planner_(planner), estimator_(graph, planner.estimator()), methods_(graph, planner) {
     for (size_t i = 0; i < graph.relations.size(); ++i) {
       const Plan& plan = graph.relations[i].plan;
       best_[only(i)] = {.rows = plan.estimate.rows, .cost = plan.cost};
@@ -24,13 +24,54 @@ class JoinOrder {
     }
   }
 
-  Plan plan() {
+  Plan plan(const Demand& demand) {
     if (graph_.relations.size() <= max_exhaustive_relations) search_exhaustively();
     if (!best_.contains(all_)) search_greedily();
+    if (std::optional<Plan> ordered = follow_index(demand)) return std::move(*ordered);
     return build(all_);
   }
 
  private:
+  // For the first few rows in some order: reads a table by an index that has the order, and joins the others to it one
+  // by one. Only a share of its rows is then read.
+  std::optional<Plan> follow_index(const Demand& demand) {
+    // The matches may all lie at the far end of the index.
+    constexpr double safety_factor = 2;
+    const JoinStep whole = best_.at(all_);
+    if (demand.order.empty() || demand.rows >= whole.rows || graph_.keep_order) return std::nullopt;
+    const RelationSet first = graph_.relations_of({demand.order.front().column});
+    if (!std::has_single_bit(first)) return std::nullopt;
+    const Relation& driver = graph_.relations[first_of(first)];
+    if (!driver.read || driver.dependency) return std::nullopt;
+    const double share = demand.rows / whole.rows;
+    const double driver_rows = std::max(1.0, driver.plan.estimate.rows * share);
+    Plan plan = planner_.plan_read(*driver.read, {demand.order, driver_rows});
+    if (!plan.ordered) return std::nullopt;
+
+    std::vector<JoinStep> steps;
+    for (JoinInput left{first, driver_rows, plan.cost}; left.set != all_;) {
+      const JoinStep& step = steps.emplace_back(next_in_order(left, share));
+      if (step.set() == 0 || step.cost * safety_factor > whole.cost + whole.rows * cost::store_row) return std::nullopt;
+      left = {step.set(), step.rows, step.cost};
+    }
+    for (const JoinStep& step : steps) plan = methods_.build(step, std::move(plan), build(step.right));
+    plan.estimate = Estimate::of_rows(whole.rows);
+    plan.ordered = true;
+    return plan;
+  }
+
+  JoinStep next_in_order(const JoinInput& left, double share) {
+    JoinStep chosen;
+    for (RelationSet rest = neighbours_of(left.set); rest != 0; rest &= rest - 1) {
+      const RelationSet right = only(first_of(rest));
+      if (!methods_.is_allowed(left.set, right)) continue;
+      JoinStep step{.rows = std::max(1.0, estimator_.rows(left.set | right) * share)};
+      methods_.improve(step, left, {right, best_.at(right).rows, best_.at(right).cost}, true);
+      if (step.cost < chosen.cost) chosen = step;
+    }
+    return chosen;
+  }
+
   RelationSet neighbours_of(RelationSet set) const {
     RelationSet neighbours = 0;
     for (RelationSet rest = set; rest != 0; rest &= rest - 1) neighbours |= graph_.relations[first_of(rest)].neighbours;
@@ -42,7 +83,7 @@ class JoinOrder {
     const auto input = [&](RelationSet set) { return JoinInput{set, best_.at(set).rows, best_.at(set).cost}; };
     const auto [entry, is_new] = best_.try_emplace(left | right);
     if (is_new) entry->second.rows = estimator_.rows(left | right);
-    methods_.improve(entry->second, input(left), input(right));
+    methods_.improve(entry->second, input(left), input(right), graph_.keep_order);
   }
 
   // A cross product is tried only if nothing else can be joined to one side, or if that side is a single row.
@@ -98,6 +139,7 @@ class JoinOrder {
   }
 
   JoinGraph& graph_;
+  Planner& planner_;
   JoinEstimator estimator_;
   JoinMethods methods_;
   RelationSet all_ = 0;
@@ -123,11 +165,11 @@ Plan plan_full_join(OperatorPtr op, Planner& planner) {
 
 }  // namespace
 
-Plan plan_joins(OperatorPtr root, Planner& planner) {
+Plan plan_joins(OperatorPtr root, Planner& planner, const Demand& demand) {
   if (const auto* join = root->as<Join>(); join && join->kind == Join::Kind::Full)
     return plan_full_join(std::move(root), planner);
   JoinGraph graph(std::move(root), planner);
-  return JoinOrder(graph, planner).plan();
+  return JoinOrder(graph, planner).plan(demand);
 }
 
 }  // namespace firn::sql

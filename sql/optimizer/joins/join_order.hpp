@@ -6,6 +6,6 @@
 namespace firn::sql {
 
 // `root` is a Join, or a Filter over one.
-Plan plan_joins(OperatorPtr root, Planner& planner);
+Plan plan_joins(OperatorPtr root, Planner& planner, const Demand& demand);
 
 }  // namespace firn::sql

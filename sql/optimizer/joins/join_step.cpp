@@ -106,7 +106,7 @@ double JoinMethods::probe_cost(RelationSet left, size_t relation) {
   return entry->second;
 }
 
-void JoinMethods::improve(JoinStep& best, const JoinInput& left, const JoinInput& right) {
+void JoinMethods::improve(JoinStep& best, const JoinInput& left, const JoinInput& right, bool keeps_left_order) {
   const double base = left.cost + best.rows * cost::row;
   const auto consider = [&](Method method, double cost) {
     if (base + cost < best.cost || best.set() == 0) best = {left.set, right.set, method, best.rows, base + cost};
@@ -124,7 +124,7 @@ void JoinMethods::improve(JoinStep& best, const JoinInput& left, const JoinInput
     consider(Method::BuildRight, right.cost + hash_cost(right.rows, left.rows * passing, keyed) + filtering);
     // An inner join is also tried with its inputs swapped.
     const Kind kind = dependency ? dependency->join.kind : Kind::Inner;
-    if (keyed && !graph_.keep_order && (kind == Kind::Left || kind == Kind::Semi || kind == Kind::Anti)) {
+    if (keyed && !keeps_left_order && (kind == Kind::Left || kind == Kind::Semi || kind == Kind::Anti)) {
       consider(Method::BuildLeft, right.cost + hash_cost(left.rows, right.rows, true) + left.rows * cost::row +
                                       right.rows * cost::scan_value);
     }

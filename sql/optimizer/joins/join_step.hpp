@@ -33,7 +33,7 @@ class JoinMethods {
   // Whether `right` may be the right input of a join with `left`.
   bool is_allowed(RelationSet left, RelationSet right) const;
   // Replaces `best`, whose rows are set, if joining these inputs is cheaper.
-  void improve(JoinStep& best, const JoinInput& left, const JoinInput& right);
+  void improve(JoinStep& best, const JoinInput& left, const JoinInput& right, bool keeps_left_order);
   // `right` is unused by an index probe.
   Plan build(const JoinStep& step, Plan left, Plan right);
 

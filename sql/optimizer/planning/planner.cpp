@@ -33,6 +33,19 @@ bool is_region_of_joins(const Operator& op) {
   return op.as<Join>() || (filter && op.inputs[0]->as<Join>() && is_movable(*filter->condition));
 }
 
+// Whether the column is in an index of a table that is reached through nothing but joins, filters and maps.
+bool is_indexed(const Operator& op, ColumnId column) {
+  if (const auto* scan = op.as<Scan>()) {
+    const size_t position = std::ranges::find(scan->columns, column) - scan->columns.begin();
+    return position < scan->columns.size() &&
+           std::ranges::any_of(
+               scan->table->indexes,
+               [&](const IndexDef& index) { return std::ranges::count(index.columns, position) > 0; });
+  }
+  return (op.as<Join>() || op.as<Filter>() || op.as<Map>()) &&
+         std::ranges::any_of(op.inputs, [&](const OperatorPtr& input) { return is_indexed(*input, column); });
+}
+
 // The expression for how many rows a Limit reads at most, or null.
 ExprPtr rows_read_by(const Limit& limit) {
   if (!limit.count || !is_movable(*limit.count) || is_null(*limit.count)) return nullptr;
@@ -65,7 +78,7 @@ void Planner::preview_spool(const Operator& op) {
 
 Plan Planner::plan(OperatorPtr op, const Demand& demand) {
   if (const std::optional<TableRead> read = as_table_read(*op)) return plan_read(*read, demand);
-  if (is_region_of_joins(*op)) return plan_joins(std::move(op), *this);
+  if (is_region_of_joins(*op)) return plan_joins(std::move(op), *this, demand);
   if (op->inputs.empty()) return plan_leaf(std::move(op));
   if (op->as<Filter>()) return plan_filter(*op);
   if (op->as<Aggregate>()) return plan_aggregate(*op);
@@ -158,6 +171,7 @@ Plan Planner::plan_filter(Operator& op) {
 }
 
 Plan Planner::plan_aggregate(Operator& op) {
+  if (OperatorPtr apart = take_extrema_apart(op)) return plan(std::move(apart));
   try_extremum_by_index(op);
   Plan plan = this->plan(std::move(op.inputs[0]));
   const Aggregate& aggregate = *op.as<Aggregate>();
@@ -177,31 +191,72 @@ Plan Planner::plan_aggregate(Operator& op) {
   return plan;
 }
 
-// A lone min() or max() needs only the first row of an index that is ordered by its argument.
-void Planner::try_extremum_by_index(Operator& op) {
-  const Aggregate& aggregate = *op.as<Aggregate>();
-  if (!aggregate.keys.empty() || aggregate.terms.size() != 1 || aggregate.terms[0].filter) return;
-  const AggregateTerm& term = aggregate.terms[0];
+// A min() or max() needs only the first row of an index that is ordered by its argument.
+std::optional<SortKey> Planner::index_order_for(const Operator& op, const AggregateTerm& term) {
   const bool descending = term.function->intrinsic == Intrinsic::Maximum;
-  if ((!descending && term.function->intrinsic != Intrinsic::Minimum) || !term.arguments[0]->as<ColumnRef>()) return;
+  if (!op.as<Aggregate>()->keys.empty() || term.filter) return std::nullopt;
+  if ((!descending && term.function->intrinsic != Intrinsic::Minimum) || !term.arguments[0]->as<ColumnRef>())
+    return std::nullopt;
   const std::optional<TableRead> read = as_table_read(*op.inputs[0]);
-  if (!read || !read->maps.empty() || is_volatile(*op.inputs[0])) return;
+  if (!read || !read->maps.empty() || is_volatile(*op.inputs[0])) return std::nullopt;
   const SortKey key{*column_of(*term.arguments[0]), descending, descending};
   Estimate estimate = read->access.unfiltered();
   estimator_.filter(estimate, read->terms, read->access.columns());
-  if (!read->access.cheapest(read->terms, std::max(2.0, estimate.rows), {{&key, 1}, 1}).ordered) return;
+  const bool is_ordered = read->access.cheapest(read->terms, std::max(2.0, estimate.rows), {{&key, 1}, 1}).ordered;
+  return is_ordered ? std::optional(key) : std::nullopt;
+}
 
+// If indexes serve all of several terms: the product of an Aggregate for each. Else null.
+OperatorPtr Planner::take_extrema_apart(const Operator& op) {
+  const std::vector<AggregateTerm>& terms = op.as<Aggregate>()->terms;
+  const auto has_index = [&](const AggregateTerm& term) { return index_order_for(op, term).has_value(); };
+  if (terms.size() < 2 || !std::ranges::all_of(terms, has_index)) return nullptr;
+  OperatorPtr product;
+  for (const AggregateTerm& term : terms) {
+    OperatorPtr alone = make_operator(Aggregate{.terms = {term}}, copy_plan(*op.inputs[0]));
+    renew_columns(*alone, columns_);
+    alone->as<Aggregate>()->terms[0].column = term.column;
+    product = product ? make_join(Join::Kind::Inner, std::move(product), std::move(alone)) : std::move(alone);
+  }
+  return product;
+}
+
+void Planner::try_extremum_by_index(Operator& op) {
+  const std::vector<AggregateTerm>& terms = op.as<Aggregate>()->terms;
+  const std::optional<SortKey> order = terms.size() == 1 ? index_order_for(op, terms[0]) : std::nullopt;
+  if (!order) return;
+  const SortKey key = *order;
+  const AggregateTerm& term = terms[0];
   OperatorPtr& input = op.inputs[0];
   if (!never_null_columns(*input).contains(key.column))
     input = with_filter(std::move(input), {make_is_not_null(term.arguments[0])});
   input = make_operator(Limit{make_integer(TypeId::Int8, 1)}, make_operator(Sort{{key}}, std::move(input)));
 }
 
-Plan Planner::plan_sort(Operator& op, const Demand& demand) {
+// An index on only the first key still finds the top rows early, together with those that tie with the last of them.
+std::optional<Plan> Planner::plan_by_first_key(const Operator& op, const Demand& demand) {
   const Sort& sort = *op.as<Sort>();
+  if (sort.keys.size() < 2 || !sort.top) return std::nullopt;
+  const ColumnId first = sort.keys.front().column;
+  if (!is_indexed(*op.inputs[0], first)) return std::nullopt;
+  Plan plan = this->plan(copy_plan(*op.inputs[0]), {{&sort.keys.front(), 1}, demand.rows});
+  if (!std::exchange(plan.ordered, false)) return std::nullopt;
+  const double rows = demand.rows + plan.estimate.rows / estimator_.groups(plan.estimate, {&first, 1});
+  plan.cost = plan.cost * rows / demand.rows + sort_cost(rows, demand.rows);
+  return plan;
+}
+
+Plan Planner::plan_sort(Operator& op, const Demand& demand) {
+  Sort& sort = *op.as<Sort>();
+  std::optional<Plan> presorted = plan_by_first_key(op, demand);
   Plan plan = this->plan(std::move(op.inputs[0]), sort.distinct_keys == 0 ? Demand{sort.keys, demand.rows} : Demand());
   if (std::exchange(plan.ordered, false)) return plan;
   const double cost = sort_cost(plan.estimate.rows, demand.rows);
+  if (presorted && presorted->cost < plan.cost + cost) {
+    sort.is_ordered_by_first_key = true;
+    presorted->add(std::move(op.node), 0);
+    return std::move(*presorted);
+  }
   if (sort.distinct_keys > 0) {
     std::vector<ColumnId> keys;
     for (uint32_t i = 0; i < sort.distinct_keys; ++i) keys.push_back(sort.keys[i].column);
@@ -217,11 +272,11 @@ Plan Planner::plan_limit(Operator& op) {
     return expr ? std::max(0.0, static_cast<double>(estimator_.typical_integer(expr).value_or(assumed_limit))) : 0;
   };
   const double count = limit.count && !is_null(*limit.count) ? std::max(1.0, typical(limit.count)) : Demand().rows;
-  Plan plan = this->plan(std::move(op.inputs[0]), {.rows = count + typical(limit.offset)});
-
-  Operator* source = plan.op.get();
+  Operator* source = op.inputs[0].get();
   while (source->as<Map>()) source = source->inputs[0].get();
   if (auto* sort = source->as<Sort>(); sort && sort->distinct_keys == 0) sort->top = rows_read_by(limit);
+
+  Plan plan = this->plan(std::move(op.inputs[0]), {.rows = count + typical(limit.offset)});
   plan.estimate.rows = std::min(plan.estimate.rows, count);
   plan.add(std::move(op.node), 0);
   return plan;

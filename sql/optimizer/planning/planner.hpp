@@ -47,7 +47,10 @@ class Planner {
   Plan plan_leaf(OperatorPtr op);
   Plan plan_filter(Operator& op);
   Plan plan_aggregate(Operator& op);
+  std::optional<SortKey> index_order_for(const Operator& aggregate, const AggregateTerm& term);
+  OperatorPtr take_extrema_apart(const Operator& aggregate);
   void try_extremum_by_index(Operator& aggregate);
+  std::optional<Plan> plan_by_first_key(const Operator& sort, const Demand& demand);
   Plan plan_sort(Operator& op, const Demand& demand);
   Plan plan_limit(Operator& op);
   Plan plan_union(OperatorPtr op);

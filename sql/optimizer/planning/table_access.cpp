@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sql/catalog/indexes.hpp"
+#include "sql/optimizer/expressions/implications.hpp"
 #include "sql/optimizer/expressions/simplify.hpp"
 #include "sql/optimizer/planning/costs.hpp"
 #include "sql/optimizer/planning/value_list.hpp"
@@ -24,6 +25,16 @@ double sort_cost(double rows) {
 }
 
 bool is_bounded(const IndexAccess& index) { return !index.prefix.empty() || index.lower || index.upper; }
+
+// Runs the scan once for each of the keys of `values`, which fills the gap in its index's prefix.
+OperatorPtr probe_with_each(OperatorPtr values, OperatorPtr scan, ColumnTable& columns) {
+  const double rows = scan->estimated_rows;
+  *std::ranges::find(scan->as<Scan>()->index->prefix, nullptr) = columns.ref(values->as<Aggregate>()->keys[0]);
+  scan->estimated_rows /= values->estimated_rows;
+  OperatorPtr join = make_join(Join::Kind::Inner, std::move(values), std::move(scan));
+  join->estimated_rows = rows;
+  return join;
+}
 
 // In the form that the query's own terms have by now.
 std::vector<IndexExpressions::OfIndex> expressions_over(const Scan& scan, Environment& environment) {
@@ -102,10 +113,40 @@ AccessPath TableAccess::cheapest(const Terms& terms, double result_rows, const D
     best = std::move(path);
     best_cost = total;
   }
-  return best;
+  if (demand.in_stored_order && unfiltered_.rows <= quick_scan_rows) return best;
+  std::optional<AccessPath> several = by_several_indexes(terms);
+  return several && several->cost + (demand.order.empty() ? 0 : sort_cost(result_rows)) < best_cost ? *several : best;
 }
 
 std::optional<AccessPath> TableAccess::cheapest_probe(const Terms& terms) const {
+  const std::optional<AccessPath> one = by_one_index(terms);
+  const std::optional<AccessPath> several = by_several_indexes(terms);
+  return several && (!one || several->cost < one->cost) ? several : one;
+}
+
+// Each arm of an OR, together with the other terms, has to bound an index.
+std::optional<AccessPath> TableAccess::by_several_indexes(const Terms& terms) const {
+  constexpr size_t most_arms = 32;
+  std::optional<AccessPath> best;
+  for (const ExprPtr& term : unfiltered_.rows < small_table_rows ? std::span<const ExprPtr>() : terms) {
+    if (!term->as<Or>() || term->arguments.size() > most_arms || !is_movable(*term)) continue;
+    AccessPath path{.index = IndexAccess{IndexAccess::row_ids, {nullptr}}, .residual = terms};
+    for (const ExprPtr& arm : term->arguments) {
+      Terms arm_terms = filter_terms(arm);
+      std::ranges::remove_copy(terms, std::back_inserter(arm_terms), term);
+      std::optional<AccessPath> found = by_one_index(arm_terms);
+      if (!found) break;
+      path.rows_read += found->rows_read;
+      path.cost += found->cost;
+      path.arms.push_back(std::move(*found));
+    }
+    path.cost += cost::hash_table_setup + path.rows_read * (cost::hash_build_row + cost::index_row);
+    if (path.arms.size() == term->arguments.size() && (!best || path.cost < best->cost)) best = std::move(path);
+  }
+  return best;
+}
+
+std::optional<AccessPath> TableAccess::by_one_index(const Terms& terms) const {
   const std::vector<Bound> bounds = bounds_of(terms);
   std::optional<AccessPath> best = by_row_id(terms, bounds);
   for (uint32_t index = 0; index < scan_.table->indexes.size(); ++index) {
@@ -265,6 +306,24 @@ std::optional<Restriction> TableAccess::restriction_of(const ExprPtr& term) cons
   return Restriction{Kind::Compare, position_of(*column), Comparison::Equal, {make_bool(!negated)}};
 }
 
+// An Aggregate whose one key takes each id once.
+OperatorPtr TableAccess::row_ids_of(std::vector<AccessPath> arms, ColumnTable& columns) const {
+  const ColumnId id = columns.add({TypeId::Tid}, "ctid");
+  OperatorPtr all = make_operator(UnionAll{{id}});
+  for (AccessPath& arm : arms) {
+    OperatorPtr scan = make_operator(scan_);
+    renew_columns(*scan, columns);
+    scan->as<Scan>()->row_id = all->as<UnionAll>()->sources.emplace_back(1, columns.add({TypeId::Tid}, "ctid")).front();
+    scan->as<Scan>()->index = std::move(arm.index);
+    all->estimated_rows += scan->estimated_rows = arm.rows_read;
+    if (arm.list) scan = probe_with_each(distinct_values_of(*arm.list, columns), std::move(scan), columns);
+    all->inputs.push_back(std::move(scan));
+  }
+  OperatorPtr distinct = make_operator(Aggregate{.keys = {id}}, std::move(all));
+  distinct->estimated_rows = distinct->inputs[0]->estimated_rows;
+  return distinct;
+}
+
 Plan TableAccess::build(AccessPath path, Estimate result, ColumnTable& columns) const {
   Plan plan{make_operator(scan_), std::move(result), 0, path.ordered};
   Scan& scan = *plan.op->as<Scan>();
@@ -279,13 +338,9 @@ Plan TableAccess::build(AccessPath path, Estimate result, ColumnTable& columns) 
   }
   const double rows = path.residual.empty() ? plan.estimate.rows : std::max(path.rows_read, plan.estimate.rows);
   plan.op->estimated_rows = rows;
-  if (path.list) {
-    OperatorPtr values = distinct_values_of(*path.list, columns);
-    *std::ranges::find(scan.index->prefix, nullptr) = columns.ref(values->as<Aggregate>()->keys[0]);
-    plan.op->estimated_rows /= values->estimated_rows;
-    plan.op = make_join(Join::Kind::Inner, std::move(values), std::move(plan.op));
-    plan.op->estimated_rows = rows;
-  }
+  if (path.list) plan.op = probe_with_each(distinct_values_of(*path.list, columns), std::move(plan.op), columns);
+  if (!path.arms.empty())
+    plan.op = probe_with_each(row_ids_of(std::move(path.arms), columns), std::move(plan.op), columns);
   add_filter(plan, std::move(path.residual), rows);
   plan.cost = path.cost;
   return plan;

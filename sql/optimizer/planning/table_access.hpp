@@ -11,6 +11,8 @@ struct AccessPath {
   std::optional<IndexAccess> index;
   // A term whose list of values is probed in turn. Its place in the index's prefix is a null pointer.
   ExprPtr list;
+  // The arms of an OR. The rows that any of them finds are then read by their ids, in place of a list.
+  std::vector<AccessPath> arms;
   Terms residual;        // Without an index: all terms.
   double rows_read = 0;  // Before `residual`.
   double cost = 0;
@@ -48,6 +50,9 @@ class TableAccess {
   AccessPath by_scan(const Terms& terms, double result_rows) const;
   std::optional<AccessPath> by_row_id(const Terms& terms, const std::vector<Bound>& bounds) const;
   AccessPath by_index(uint32_t index, const Terms& terms, const std::vector<Bound>& bounds) const;
+  std::optional<AccessPath> by_one_index(const Terms& terms) const;
+  std::optional<AccessPath> by_several_indexes(const Terms& terms) const;
+  OperatorPtr row_ids_of(std::vector<AccessPath> arms, ColumnTable& columns) const;
   double rows_per_prefix(const IndexAccess& access) const;
   Terms bind_key(AccessPath& path, const Terms& terms, const std::vector<Bound>& bounds) const;
   bool arrange(AccessPath& path, std::span<const SortKey> order) const;
