@@ -20,7 +20,7 @@ class KeySieve {
   static uint32_t fold(uint32_t hash, int64_t column) {
     const auto low = static_cast<int32_t>(column);
     const auto excess = static_cast<uint32_t>((static_cast<uint64_t>(column) - low) >> 32);
-    return (std::rotl(hash, 15) ^ (low + excess * mixer)) * golden_ratio;
+    return (hash ^ hash >> 16 ^ (low + excess * mixer)) * golden_ratio;
   }
 
   KeySieve() = default;
