@@ -2,12 +2,11 @@
 
 import statistics
 import time
-from functools import partial
+from contextlib import ExitStack
 
-from tools.experiments.common import MIB, Options, Table, loaded, run_transactions
+from tools.experiments.common import MIB, Options, Table, loaded, run_in_turns, run_transactions
 from tools.harness import chbench
 from tools.harness.servers import Server
-from tools.harness.steal import undisturbed
 
 GROWING = "name IN ('order_line', 'orders', 'history')"
 FORK = (
@@ -20,32 +19,36 @@ def _sum(server: Server, value: str, condition: str = "true") -> float:
     return float(server.sql(f"SELECT coalesce(sum({value}), 0) FROM firn_chunks WHERE {condition}"))
 
 
-def _freezing_row(name: str, setting: str, options: Options) -> list[str]:
-    with loaded(options.warehouses, setting, freeze=name != "off") as server:
-        server.sql("CHECKPOINT")
-        report = run_transactions(server, options.duration_s or 90)
-        rows = _sum(server, "rows", GROWING)
-        index_bytes = float(server.sql(f"SELECT sum(index_bytes) FROM firn_tables WHERE {GROWING}"))
-        return [
-            name,
-            f"{report['per_second']:,.0f}",
-            f"{report['p99_ms']:.1f}",
-            f"{rows:,.0f}",
-            f"{_sum(server, 'rows', f'{GROWING} AND frozen_bytes > 0') / rows:.0%}",
-            f"{_sum(server, 'hot_bytes + frozen_bytes', GROWING) / rows:.1f}",
-            f"{index_bytes / rows:.1f}",
-        ]
+def _freezing_row(name: str, server: Server, report: chbench.Report) -> list[str]:
+    rows = _sum(server, "rows", GROWING)
+    index_bytes = float(server.sql(f"SELECT sum(index_bytes) FROM firn_tables WHERE {GROWING}"))
+    return [
+        name,
+        f"{report['per_second']:,.0f}",
+        f"{report['p99_ms']:.1f}",
+        f"{rows:,.0f}",
+        f"{_sum(server, 'rows', f'{GROWING} AND frozen_bytes > 0') / rows:.0%}",
+        f"{_sum(server, 'hot_bytes + frozen_bytes', GROWING) / rows:.1f}",
+        f"{index_bytes / rows:.1f}",
+    ]
 
 
 def freezing(options: Options) -> Table:
     """TPC-C without background freezing and with each observer, and the size of its three growing tables."""
     yield ["Freezing", "Transactions/s", "p99 ms", "Rows", "Frozen rows", "Bytes a row", "Index bytes a row"]
-    for name, setting in (
-        ("off", chbench.STAY_HOT),
-        ("counters", "firn.access_observer=counters"),
-        ("pages", "firn.access_observer=pages"),
-    ):
-        yield undisturbed(partial(_freezing_row, name, setting, options))
+    settings = {
+        "off": chbench.STAY_HOT,
+        "counters": "firn.access_observer=counters",
+        "pages": "firn.access_observer=pages",
+    }
+    with ExitStack() as stack:
+        servers = [
+            stack.enter_context(loaded(options.warehouses, setting, freeze=name != "off"))
+            for name, setting in settings.items()
+        ]
+        for server in servers:
+            server.sql("CHECKPOINT")
+        yield from map(_freezing_row, settings, servers, run_in_turns(servers, options.duration_s or 32))
 
 
 def _fork_row(server: Server, name: str) -> list[str]:

@@ -9,7 +9,7 @@ from random import Random
 
 from tests.runner.wire import Client
 from tools.experiments import templates
-from tools.experiments.common import Options, Table, loaded, run_transactions
+from tools.experiments.common import Options, Table, loaded, run_in_turns
 from tools.harness import chbench
 from tools.harness.servers import Firn
 
@@ -112,13 +112,10 @@ def _beside_transactions(options: Options) -> Table:
 
 
 def _transactions(options: Options) -> Table:
-    """The best of three runs each, taken in turns: two runs of one kind differ by more than the two kinds do."""
-    rates: dict[str, list[float]] = {"off": [], "on": []}
-    for reuse in [*rates] * 3:
-        with loaded(options.warehouses, f"firn.reuse={reuse}") as server:
+    with loaded(options.warehouses) as off, loaded(options.warehouses, "firn.reuse=on") as on:
+        for server in (off, on):
             chbench.query(server, repeat=3)
-            rates[reuse].append(run_transactions(server, options.duration_s or 8)["per_second"])
-    times = (1e6 / max(each) for each in rates.values())
+        times = [1e6 / report["per_second"] for report in run_in_turns([off, on], options.duration_s or 20)]
     yield ["1,000 transactions, with the 22 queries' entries in place", *_figures(*times)]
 
 
