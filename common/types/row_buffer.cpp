@@ -17,7 +17,7 @@ void RowBuffer::reset(std::span<const Type> types) {
 
 void RowBuffer::clear() {
   if (overflow_ != nullptr) overflow_->discard();
-  handed_over_ = 0;
+  handed_over_ = handed_over_bytes_ = 0;
   drop_rows();
 }
 
@@ -29,9 +29,10 @@ void RowBuffer::drop_rows() {
 }
 
 void RowBuffer::append(const Value* row) {
-  if (overflow_ != nullptr && arena_.size_bytes() + rows_.size() * sizeof row > overflow_bytes) {
+  if (overflow_ != nullptr && held_bytes() > overflow_bytes) {
     overflow_->take(*this);
     handed_over_ += rows_.size();
+    handed_over_bytes_ += held_bytes();
     drop_rows();
   }
   Value* copy = append_uninitialized();
@@ -51,6 +52,7 @@ void RowBuffer::splice(RowBuffer& other) {
   rows_.insert(rows_.end(), other.rows_.begin(), other.rows_.end());
   other.rows_.clear();
   handed_over_ += std::exchange(other.handed_over_, 0);
+  handed_over_bytes_ += std::exchange(other.handed_over_bytes_, 0);
   arena_.adopt(other.arena_);
 }
 
@@ -58,6 +60,7 @@ void RowBuffer::pass_on(RowBuffer& earlier) {
   if (overflow_ == nullptr) return splice(earlier);
   overflow_->take(earlier);
   handed_over_ += earlier.size();
+  handed_over_bytes_ += earlier.held_bytes();
 }
 
 void RowBuffer::write(ByteWriter& out) const {

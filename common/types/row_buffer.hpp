@@ -53,6 +53,7 @@ class RowBuffer {
   size_t size() const { return rows_.size(); }
   // With those that were handed over.
   size_t total_size() const { return handed_over_ + rows_.size(); }
+  size_t total_bytes() const { return handed_over_bytes_ + held_bytes(); }
   bool empty() const { return rows_.empty(); }
   const Value* operator[](size_t index) const { return rows_[index]; }
   std::span<const Value* const> rows() const { return rows_; }
@@ -64,6 +65,7 @@ class RowBuffer {
   void read(ByteReader& in);
 
  private:
+  size_t held_bytes() const { return arena_.size_bytes() + rows_.size() * sizeof(Value*); }
   void drop_rows();
 
   std::vector<Type> types_;
@@ -72,6 +74,7 @@ class RowBuffer {
   Arena arena_;
   RowOverflow* overflow_ = nullptr;
   size_t handed_over_ = 0;
+  size_t handed_over_bytes_ = 0;
 };
 
 }  // namespace firn

@@ -40,21 +40,32 @@ class Standing {
   uint64_t template_key() const { return template_key_; }
   bool is_repeated() const { return is_repeated_; }
   bool deserves_look(const Plan& plan) {
+    if (is_repeated_ && own_.figure() == wants_timing) return false;
     return (is_repeated_ || is_familiar_ || query_of(plan.bound)->estimated_cost >= always_look_ns) &&
            credit_.may_try();
   }
-  void note_plain_run() { own_.set_plain_ns(elapsed_ns()); }
+  void note_plain_run() { own_.set_figure(elapsed_ns()); }
   void note_run(const reuse::Supplier& supplier) {
-    const bool was_slower = !supplier.has_computed() && own_.plain_ns() > 0 && elapsed_ns() > own_.plain_ns();
+    const uint64_t plain_ns = supplier.has_computed() || supplier.hits().empty() ? 0 : own_.figure();
+    const bool was_slower = plain_ns > 0 && elapsed_ns() > plain_ns;
     supplier.hits().empty() || was_slower ? credit_.charge(statement_credits) : credit_.refund();
+    // The plain run may have been a first one, without machine code. A gain that is not clear wears that figure down,
+    // until it is taken again.
+    if (was_slower) {
+      own_.set_figure(wants_timing);
+    } else if (elapsed_ns() > plain_ns / 4 && plain_ns > 0) {
+      own_.set_figure(plain_ns - plain_ns / 8);
+    }
   }
   void note_failure() { credit_.charge(0); }
 
  private:
+  static constexpr uint64_t wants_timing = UINT64_MAX;
+
   static uint64_t hash(const SessionState& session, std::string_view text) {
     return std::hash<std::string_view>{}(text) + raw(session.database->id());
   }
-  int64_t elapsed_ns() const { return reuse::now_ns() - start_ns_; }
+  uint64_t elapsed_ns() const { return reuse::now_ns() - start_ns_; }
 
   const uint64_t template_key_;
   reuse::Ledger::Account& own_;
@@ -85,22 +96,22 @@ uint64_t Reuse::run(SessionState& session, StatementHost& host, const Statement&
                     std::span<const Value> parameters, RowBuffer& rows, std::vector<uint64_t>* counters) {
   const Plan& plan = *statement.plan;
   const SettingValues& settings = session.settings.values();
-  const auto run_plainly = [&] {
-    return plan.program->run(host, program_parameters(&statement, parameters), rows, counters);
+  const auto run_plainly = [&](RowBuffer& out) {
+    return plan.program->run(host, program_parameters(&statement, parameters), out, counters);
   };
-  if (!may_reuse(settings, statement, host.reader) || budget_bytes() == 0) return run_plainly();
+  if (!may_reuse(settings, statement, host.reader) || budget_bytes() == 0) return run_plainly(rows);
 
   Standing standing(state_->ledger, session, statement, parameters);
   const bool keeps_all = settings.reuse_admission == ReuseAdmission::KeepAll;
   // EXPLAIN ANALYZE makes no entry, so that the ordinary plan can be studied again and again.
   const bool explains = std::holds_alternative<sql::statement::Explain>(plan.bound.body);
   if (!keeps_all && !explains && !standing.deserves_look(plan)) {
-    const uint64_t count = run_plainly();
+    const uint64_t count = run_plainly(rows);
     standing.note_plain_run();
     return count;
   }
   reuse::Store::Visit visit(state_->store);
-  if (!visit.is_seated()) return run_plainly();
+  if (!visit.is_seated()) return run_plainly(rows);
 
   // What a transaction sees of its own changes would only have to be taken out again by the next reader.
   const bool may_store = !session.transaction.has_written();
@@ -117,7 +128,7 @@ uint64_t Reuse::run(SessionState& session, StatementHost& host, const Statement&
   } catch (const SqlError& error) {
     if (reuse::is_interruption(error)) throw;
     standing.note_failure();
-    return run_plainly();
+    return run_plainly(rows);
   }
   const uint64_t count = supplier->run(rows, run_plainly);
   standing.note_run(*supplier);

@@ -11,7 +11,7 @@ using Kind = Candidate::Kind;
 constexpr uint32_t template_credits = 4;
 // How often in a row an entry may turn out useless before it is left alone for a while.
 constexpr uint32_t entry_credits = 2;
-constexpr size_t most_result_values = 1 << 16;
+constexpr size_t most_result_bytes = 32 << 20;
 
 }  // namespace
 
@@ -115,6 +115,7 @@ void Supplier::prepare() {
     Lookup lookup = look_up(whole);
     if (!lookup.has_entry) lookup = admit(whole, is_repeated);
     result_ = std::move(lookup);
+    result_key_ = whole.key.low;
     if (result_.rows) return;
     openings = openings.front().inner;
   }
@@ -122,21 +123,36 @@ void Supplier::prepare() {
   if (!supplies_.sources.empty()) rest_ = context_.analysis.plan(context_.host.planner(), nullptr, supplies_.described);
 }
 
-uint64_t Supplier::run(RowBuffer& rows, FunctionRef<uint64_t()> run_plainly) {
-  if (result_.rows) {
-    const PackedRows& kept = result_.rows->bulk();
-    rows.reset(request_.plan.program->parts().result_types);
-    std::vector<Value> row(kept.width());
-    for (size_t number = 0; number < kept.size(); ++number) {
-      kept.read(number, row.data());
-      rows.append(row.data());
-    }
-    return kept.size();
+uint64_t Supplier::run(RowBuffer& rows, Run run_plainly) {
+  if (result_.rows) return yield_result(rows);
+  const auto compute = [&](RowBuffer& out) {
+    return rest_ ? context_.run(*rest_, supplies_.sources, out) : run_plainly(out);
+  };
+  if (!result_key_) return compute(rows);
+
+  // A large result leaves for its client while it grows. So it is held back only if its last size is known to be fine.
+  const uint64_t last_bytes = ledger_[*result_key_].figure();
+  const bool holds_back = result_.to_fill && last_bytes > RowBuffer::overflow_bytes / 2 &&
+                          last_bytes <= std::min<uint64_t>(most_result_bytes, request_.budget_bytes / 2);
+  RowBuffer held({}, Arena::Source::Scratch);
+  RowBuffer& out = holds_back ? held : rows;
+  const uint64_t count = compute(out);
+  ledger_[*result_key_].set_figure(out.total_bytes());
+  if (result_.to_fill && count == out.size() && (holds_back || out.total_bytes() <= most_result_bytes))
+    result_.rows = result_.to_fill->replace(out, now_ns() - start_ns_);
+  return holds_back ? yield_result(rows) : count;
+}
+
+uint64_t Supplier::yield_result(RowBuffer& rows) const {
+  const PackedRows& kept = result_.rows->bulk();
+  rows.reset(request_.plan.program->parts().result_types);
+  std::vector<Value> row(kept.width());
+  for (size_t number = 0; number < kept.size(); ++number) {
+    if (number % 4096 == 4095) context_.host.check_interrupts();
+    kept.read(number, row.data());
+    rows.append(row.data());
   }
-  const uint64_t count = rest_ ? context_.run(*rest_, supplies_.sources, rows) : run_plainly();
-  if (result_.to_fill && count == rows.size() && count * rows.types().size() <= most_result_values)
-    result_.to_fill->replace(rows, now_ns() - start_ns_);
-  return count;
+  return kept.size();
 }
 
 }  // namespace firn::engine::reuse

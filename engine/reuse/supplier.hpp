@@ -8,6 +8,7 @@ namespace firn::engine::reuse {
 
 class Supplier {
  public:
+  using Run = FunctionRef<uint64_t(RowBuffer& out)>;
   struct Request {
     const Plan& plan;  // The ordinary one.
     uint64_t template_key;
@@ -22,7 +23,7 @@ class Supplier {
   // Gets ready all that can be reused. It yields no row yet, so after an error the ordinary plan can still run.
   void prepare();
   // `run_plainly` runs the ordinary plan. Returns the number of rows.
-  uint64_t run(RowBuffer& rows, FunctionRef<uint64_t()> run_plainly);
+  uint64_t run(RowBuffer& rows, Run run_plainly);
 
   bool has_computed() const { return has_computed_; }
   // One for each entry that was used.
@@ -42,6 +43,7 @@ class Supplier {
 
   void supply(std::span<const Opening> openings, Supplies& supplies);
   bool supply(const Opening& opening, const Candidate& candidate, Lookup lookup, Supplies& supplies);
+  uint64_t yield_result(RowBuffer& rows) const;
   Lookup look_up(const Candidate& candidate);
   Lookup revalidate(const Candidate& candidate, std::unique_ptr<Refresh> refresh);
   Lookup admit(const Candidate& candidate, bool is_repeated);
@@ -52,6 +54,7 @@ class Supplier {
   Ledger& ledger_;
   const Request request_;
   Lookup result_;
+  std::optional<uint64_t> result_key_;  // In the ledger, if the whole result can be kept.
   Supplies supplies_;
   std::shared_ptr<const Plan> rest_;
   std::vector<std::unique_ptr<KeptRows>> kept_;

@@ -24,8 +24,9 @@ class Ledger {
     void charge(uint32_t credits);
     void refund();
 
-    int64_t plain_ns() const { return static_cast<int64_t>(value_); }
-    void set_plain_ns(int64_t time_ns) { value_ = time_ns; }
+    // What the last run has shown: for a statement its time without reuse, for a result its bytes.
+    uint64_t figure() const { return value_; }
+    void set_figure(uint64_t figure) { value_ = figure; }
 
    private:
     friend class Ledger;
