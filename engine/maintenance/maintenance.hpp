@@ -1,4 +1,4 @@
-// The work that no client asks for: timeouts, garbage collection, compaction, eviction, and checkpoints that bound the
+// The work that no client asks for: timeouts, garbage collection, compaction, eviction, huge pages, and checkpoints that bound the
 // log. Any thread inside the fork gate may call, holding no token.
 #pragma once
 
