@@ -24,17 +24,6 @@ bool is_at(const KeyTreeNode& leaf, uint32_t position, const KeyProbe& probe) {
   return position < leaf.count() && leaf.compare_entry(probe, position) == 0;
 }
 
-// The least key above all that start with `prefix`; empty if there is none.
-std::string_view successor(std::string_view prefix, KeyTreeNode::KeyBuffer& buffer) {
-  // A prefix that is longer than any key has no keys, and cutting it to one byte more keeps its place among them.
-  prefix = prefix.substr(0, KeyTree::max_key_bytes + 1);
-  while (prefix.ends_with('\xff')) prefix.remove_suffix(1);
-  if (prefix.empty()) return {};
-  std::ranges::copy(prefix, buffer.data());
-  buffer[prefix.size() - 1] = static_cast<char>(static_cast<uint8_t>(prefix.back()) + 1);
-  return {buffer.data(), prefix.size()};
-}
-
 }  // namespace
 
 // The nodes from the root to a leaf, each with the probe's rank in it.
@@ -106,19 +95,6 @@ void KeyTree::find_path(const KeyProbe& probe, Path& path) const {
   path.steps[path.leaf_depth] = {node, node->rank(probe, false)};
 }
 
-std::optional<uint64_t> KeyTree::find(std::string_view key) const {
-  if (root_ == nullptr) return std::nullopt;
-  const KeyProbe probe(key, 0);
-  const KeyTreeNode* leaf = find_leaf(probe);
-  uint32_t position = leaf->rank(probe, false);
-  if (position == leaf->count()) {
-    leaf = leaf->next_leaf();
-    position = 0;
-  }
-  if (leaf == nullptr || leaf->compare_key(probe, position) != 0) return std::nullopt;
-  return leaf->row(position);
-}
-
 KeyTree::Cursor KeyTree::seek(std::string_view key, uint64_t row) const {
   if (root_ == nullptr) return {};
   const KeyProbe probe(key, row);
@@ -134,25 +110,6 @@ KeyTree::Cursor KeyTree::seek_before(std::string_view key, uint64_t row) const {
   Cursor cursor(leaf, leaf->rank(probe, false));
   cursor.previous();
   return cursor;
-}
-
-KeyTree::Cursor KeyTree::seek_after_prefix(std::string_view prefix) const {
-  KeyTreeNode::KeyBuffer buffer;
-  const std::string_view above = successor(prefix, buffer);
-  return above.empty() ? Cursor() : seek(above);
-}
-
-KeyTree::Cursor KeyTree::seek_last_of_prefix(std::string_view prefix) const {
-  KeyTreeNode::KeyBuffer buffer;
-  const std::string_view above = successor(prefix, buffer);
-  return above.empty() ? last() : seek_before(above);
-}
-
-KeyTree::Cursor KeyTree::last() const {
-  if (root_ == nullptr) return {};
-  const KeyTreeNode* node = root_;
-  while (!node->is_leaf()) node = node->child(node->count());
-  return {node, node->count() - 1};
 }
 
 // Makes the probe's leaf the recent one and returns its position there.
@@ -185,20 +142,16 @@ bool KeyTree::has_key_beside(const KeyTreeNode& leaf, uint32_t position, const K
          (next != nullptr && next->compare_key(probe, 0) == 0);
 }
 
-bool KeyTree::insert(std::string_view key, uint64_t row) { return add({key, row}, false); }
-
-bool KeyTree::insert_if_absent(std::string_view key, uint64_t row) { return !add({key, row}, true); }
-
-bool KeyTree::add(const KeyProbe& probe, bool only_if_absent) {
-  if (probe.key().size() > max_key_bytes) {
-    throw SqlError(SqlState::ProgramLimitExceeded, "index key size {} exceeds maximum {}", probe.key().size(),
-                   max_key_bytes)
+bool KeyTree::insert(std::string_view key, uint64_t row) {
+  if (key.size() > max_key_bytes) {
+    throw SqlError(SqlState::ProgramLimitExceeded, "index key size {} exceeds maximum {}", key.size(), max_key_bytes)
         .hint("Index a hash of the value instead.");
   }
   if (root_ == nullptr) root_ = new_node(true);
+  const KeyProbe probe(key, row);
   uint32_t position = locate_for_write(probe);
   const bool had_key = has_key_beside(*recent_.leaf, position, probe);
-  if (had_key && (only_if_absent || is_at(*recent_.leaf, position, probe))) return true;
+  if (had_key && is_at(*recent_.leaf, position, probe)) return true;
   ++change_count_;
   while (!recent_.leaf->insert(position, probe)) {
     make_room(probe);

@@ -7,7 +7,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -58,8 +57,6 @@ class KeyTree {
   // Returns whether the tree already had an entry with this key. Adding the very same entry again changes nothing. A
   // key that is too long throws 54000; after any exception the entries are as before.
   bool insert(std::string_view key, uint64_t row);
-  // Inserts only if no entry has this key, and returns whether it did.
-  bool insert_if_absent(std::string_view key, uint64_t row);
   // Sorts `entries` and inserts them, which leaves the nodes of an empty tree full. Returns whether any key repeats.
   bool load(std::span<Entry> entries);
   // False if there is no such entry.
@@ -67,17 +64,11 @@ class KeyTree {
   void clear() noexcept;
 
   // Keys to look for may have any length.
-  // The lowest row with this key.
-  std::optional<uint64_t> find(std::string_view key) const;
   // The first entry that is not less than (key, row).
   Cursor seek(std::string_view key, uint64_t row = 0) const;
   // The last entry that is less than (key, row).
   Cursor seek_before(std::string_view key, uint64_t row = 0) const;
-  // The first entry above, and the last entry not above, all keys that start with `prefix`.
-  Cursor seek_after_prefix(std::string_view prefix) const;
-  Cursor seek_last_of_prefix(std::string_view prefix) const;
   Cursor first() const { return seek({}); }
-  Cursor last() const;
 
   size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
@@ -97,7 +88,6 @@ class KeyTree {
   const KeyTreeNode* find_leaf(const KeyProbe& probe) const;
   void find_path(const KeyProbe& probe, Path& path) const;
   uint32_t locate_for_write(const KeyProbe& probe);
-  bool add(const KeyProbe& probe, bool only_if_absent);
   bool has_key_beside(const KeyTreeNode& leaf, uint32_t position, const KeyProbe& probe) const;
   void make_room(const KeyProbe& probe);
   bool split(const Path& path, uint32_t depth);

@@ -58,22 +58,18 @@ Model::const_iterator before(const Model& model, Model::const_iterator position)
   return position == model.begin() ? model.end() : std::prev(position);
 }
 
-std::optional<uint64_t> lowest_row(const Model& model, const std::string& key) {
+bool has_key(const Model& model, const std::string& key) {
   const auto found = model.lower_bound({key, 0});
-  return found != model.end() && found->first == key ? std::optional(found->second) : std::nullopt;
+  return found != model.end() && found->first == key;
 }
 
 void check_searches(const KeyTree& tree, const Model& model, const Entry& entry, std::mt19937_64& random) {
   const auto& [key, row] = entry;
   const auto found = model.lower_bound(entry);
-  REQUIRE(tree.find(key) == lowest_row(model, key));
   REQUIRE(is_at(tree.seek(key, row), model, found));
   REQUIRE(is_at(tree.seek_before(key, row), model, before(model, found)));
 
   const std::string prefix = key.substr(0, random() % (key.size() + 1));
-  const auto after = model.lower_bound({prefix + std::string(KeyTree::max_key_bytes + 1, '\xff'), 0});
-  REQUIRE(is_at(tree.seek_after_prefix(prefix), model, after));
-  REQUIRE(is_at(tree.seek_last_of_prefix(prefix), model, before(model, after)));
   if (found == model.end()) return;
   for (const std::string& bound : {prefix, key, found->first + '\0', found->first + 'a'}) {
     REQUIRE((tree.seek(key, row).compare_prefix(bound) <=> 0) == (found->first.substr(0, bound.size()) <=> bound));
@@ -84,7 +80,7 @@ void check_contents(const KeyTree& tree, const Model& model) {
   REQUIRE(tree.size() == model.size());
   bool same = true;
   KeyTree::Cursor forward = tree.first();
-  KeyTree::Cursor backward = tree.last();
+  KeyTree::Cursor backward = tree.seek_before(std::string(KeyTree::max_key_bytes + 1, '\xff'));
   for (auto first = model.begin(), last = model.end(); same && first != model.end(); ++first) {
     same = is_at(forward, model, first) && is_at(backward, model, --last);
     forward.next();
@@ -104,14 +100,11 @@ TEST_CASE("a key tree agrees with a set while it grows and shrinks") {
     for (int step = 0; step < 4000 || (insert_percent == 0 && !model.empty()); ++step) {
       Entry entry{random_key(shape, random), random() % (shape == Shape::Repeated ? 100'000 : 3)};
       if (step % 8 == 0) check_searches(tree, model, entry, random);
-      const bool had_key = lowest_row(model, entry.first).has_value();
+      const bool had_key = has_key(model, entry.first);
       if (random() % 100 >= insert_percent) {
         if (const auto near = model.lower_bound(entry); near != model.end() && step % 5 != 0) entry = *near;
         if (step % 7 == 0 && !model.empty()) entry = *model.begin();
         REQUIRE(tree.erase(entry.first, entry.second) == (model.erase(entry) == 1));
-      } else if (step % 4 == 0) {
-        REQUIRE(tree.insert_if_absent(entry.first, entry.second) == !had_key);
-        if (!had_key) model.insert(entry);
       } else {
         REQUIRE(tree.insert(entry.first, entry.second) == had_key);
         model.insert(entry);
