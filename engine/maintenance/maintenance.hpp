@@ -1,5 +1,5 @@
-// The work that no client asks for: timeouts, garbage collection, compaction, eviction, huge pages, and checkpoints that bound the
-// log. Any thread inside the fork gate may call, holding no token.
+// The work that no client asks for: timeouts, garbage collection, compaction, eviction, huge pages, and checkpoints
+// that bound the log. Any thread inside the fork gate may call, holding no token.
 #pragma once
 
 #include <atomic>
